@@ -1,0 +1,30 @@
+"""Paths measured by distance, for games.
+
+The names listed here, `arcpath.diagnostics`, `arcpath.engines` and the `arcpath.kernels` Cython
+module are the public API. Everything else is private.
+"""
+
+from arcpath.core._build import join
+from arcpath.core._path import Path
+from arcpath.core._results import Frame, Nearest
+from arcpath.curves._controlled import bezier, bspline
+from arcpath.curves._fitting import from_function
+from arcpath.curves._interpolating import cardinal, catmull_rom, hermite, natural
+from arcpath.curves._polyline import polyline
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Frame",
+    "Nearest",
+    "Path",
+    "bezier",
+    "bspline",
+    "cardinal",
+    "catmull_rom",
+    "from_function",
+    "hermite",
+    "join",
+    "natural",
+    "polyline",
+]

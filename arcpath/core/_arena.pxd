@@ -1,0 +1,37 @@
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+
+cdef extern from *:
+    """
+    #ifndef ARCPATH_CHECKED
+    #define ARCPATH_CHECKED 0
+    #endif
+    """
+    const bint CHECKED "ARCPATH_CHECKED"
+
+cdef enum:
+    MAX_BLOCKS = 24
+
+ctypedef struct Block:
+    char* raw
+    char* data
+    size_t size
+
+
+@cython.final
+cdef class Arena:
+    cdef Block blocks[MAX_BLOCKS]
+    cdef int count
+    cdef void* take(self, size_t size) except NULL nogil
+    cdef void* zeros(self, size_t size) except NULL nogil
+    cdef void* resize(self, void* data, size_t size) except NULL nogil
+    cdef size_t size(self) noexcept nogil
+
+
+cdef inline int check_signals() except -1 with gil:
+    return PyErr_CheckSignals()
+
+
+cdef inline int poll(Py_ssize_t step) except -1 nogil:
+    """Call on each turn of a long loop, so that Ctrl-C can interrupt it."""
+    return check_signals() if step & 0x7FFF == 0x7FFF else 0

@@ -1,0 +1,134 @@
+"""Argument checks whose errors name the argument and the index."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Iterator, Sized
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+MAX_COORDINATE = 1e30
+
+
+def _place(name: str, index: tuple[int, ...]) -> str:
+    return name + "".join(f"[{i}]" for i in index)
+
+
+def _as_float(value: object, name: str) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if not isinstance(value, (Real, Decimal, np.bool_)):
+        raise TypeError(f"{name} must be a real number, not {type(value).__name__}")
+    try:
+        return float(value)
+    except OverflowError:
+        raise ValueError(f"{name} is too large for a float") from None
+
+
+def real_number(value: object, name: str) -> float:
+    number = _as_float(value, name)
+    if not math.isfinite(number):
+        raise ValueError(f"{name} must be finite, not {number}")
+    return number
+
+
+def positive(value: object, name: str) -> float:
+    number = real_number(value, name)
+    if number <= 0:
+        raise ValueError(f"{name} must be greater than 0, not {value}")
+    return number
+
+
+def not_negative(value: object, name: str) -> float:
+    number = real_number(value, name)
+    if number < 0:
+        raise ValueError(f"{name} must not be negative, but is {value}")
+    return number
+
+
+def whole_number(value: Any, name: str, least: int, most: int) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
+    number = operator.index(value)
+    if not least <= number <= most:
+        raise ValueError(f"{name} must be from {least:,} to {most:,}, not {number}")
+    return number
+
+
+def flag(value: object, name: str) -> bool:
+    if not isinstance(value, (int, np.bool_)) or value not in (0, 1):
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def _ragged(rows: Any, name: str) -> ValueError:
+    sizes = [len(row) if isinstance(row, Sized) else None for row in rows]
+    for index, size in enumerate(sizes):
+        if size != sizes[0]:
+            has = "is a single number" if size is None else f"has {size} coordinates"
+            before = (
+                "those before it are single numbers"
+                if sizes[0] is None
+                else (f"the points before it have {sizes[0]}")
+            )
+            return ValueError(f"{name}[{index}] {has}, but {before}")
+    return ValueError(f"{name} is ragged: its rows differ in shape")
+
+
+def real_array(value: Any, name: str) -> Floats:
+    """Any nested sequence of real numbers, as float64. Text and complex numbers are refused."""
+    if isinstance(value, Iterator):
+        value = list(value)
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise _ragged(value, name) from None
+    if array.dtype.kind in "biuf":
+        return array.astype(np.float64, copy=False)
+    items = np.asarray(value, dtype=object)
+    numbers = [_as_float(item, _place(name, index)) for index, item in np.ndenumerate(items)]
+    return np.array(numbers, dtype=np.float64).reshape(items.shape)
+
+
+def require_finite(array: Floats, name: str) -> None:
+    finite = np.isfinite(array)
+    if not finite.all():
+        index = np.unravel_index(np.argmin(finite), array.shape)
+        raise ValueError(
+            f"{_place(name, tuple(map(int, index)))} must be finite, not {array[index]}"
+        )
+
+
+def finite_array(value: object, name: str) -> Floats:
+    array = real_array(value, name)
+    require_finite(array, name)
+    return array
+
+
+def bounded_array(value: object, name: str) -> Floats:
+    """Finite numbers that are small enough to be multiplied without overflow."""
+    array = real_array(value, name)
+    if array.size and not np.abs(array).max() <= MAX_COORDINATE:
+        require_finite(array, name)
+        index = tuple(map(int, np.unravel_index(np.abs(array).argmax(), array.shape)))
+        raise ValueError(f"{_place(name, index)} is {array[index]}; the limit is {MAX_COORDINATE}")
+    return array
+
+
+def point_array(value: object, name: str) -> Floats:
+    """One or more 2D or 3D points, as (n, dim)."""
+    array = bounded_array(value, name)
+    if array.ndim and len(array) == 0:
+        raise ValueError(f"{name} is empty")
+    if array.ndim != 2 or array.shape[1] not in (2, 3):
+        raise ValueError(
+            f"{name} must be a sequence of 2D or 3D points, but has the shape {array.shape}"
+        )
+    return array

@@ -1,0 +1,21 @@
+cimport cython
+
+from arcpath.core._baked cimport Baked
+from arcpath.core._feet cimport Finder
+from arcpath.core._frames cimport Frames, Pose, Ribbon
+from arcpath.core._table cimport Table
+
+
+@cython.final
+cdef class Path:
+    cdef const Table* table
+    cdef const Ribbon* ribbon
+    cdef Finder finders[3]
+    cdef readonly Baked _baked
+    cdef readonly Frames _frames
+    cdef dict channel_data
+    cdef object stations
+    cdef object __weakref__
+
+
+cdef object frame_tuple(const Pose* pose, int dim)

@@ -1,0 +1,27 @@
+"""The named tuples that queries return. Batch queries fill them with arrays."""
+
+from typing import Generic, NamedTuple, TypeVar
+
+Number = TypeVar("Number")
+Vector = TypeVar("Vector")
+
+
+class Nearest(NamedTuple, Generic[Number, Vector]):
+    """The closest point of a path to some other point."""
+
+    distance: Number
+    """How far along the path it lies."""
+    point: Vector
+    gap: Number
+    """How far it is from the point that was asked about; never negative."""
+
+
+class Frame(NamedTuple, Generic[Vector]):
+    """A place on a path and its unit axes, in world space."""
+
+    position: Vector
+    forward: Vector
+    left: Vector
+    """Where a positive offset goes: forward turned by +90 degrees, or up x forward in 3D."""
+    up: Vector | None
+    """None in 2D."""

@@ -1,0 +1,1 @@
+"""Control points to chains of cubic Beziers."""

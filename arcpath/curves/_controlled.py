@@ -1,0 +1,107 @@
+"""Curves that their control points steer without lying on them."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any, Unpack
+
+import numpy as np
+
+from arcpath.core._bezier import hermite_beziers, lerp, line_beziers
+from arcpath.core._build import Chain, PathOptions, build_path, point_chain
+from arcpath.core._checks import Floats, flag, point_array, whole_number
+from arcpath.core._path import Path
+from arcpath.curves._fitting import close_with_line, fit_curve
+from arcpath.curves._waypoints import as_ring, one_per_point
+
+MAX_DEGREE = 256
+
+
+def _segments(controls: Floats, degree: int) -> Floats:
+    return np.stack(
+        [controls[k : len(controls) - degree + k : degree] for k in range(degree + 1)], 1
+    )
+
+
+def _as_cubics(segments: Floats) -> Floats:
+    """Lines and quadratics are cubics exactly."""
+    if segments.shape[1] == 2:
+        return line_beziers(segments[:, 0], segments[:, 1])
+    if segments.shape[1] == 3:
+        start, handle, stop = segments.transpose(1, 0, 2)
+        return hermite_beziers(start, stop, 2 * (handle - start), 2 * (stop - handle))
+    return segments
+
+
+def _de_casteljau(segments: Floats, u: Floats) -> Floats:
+    index = np.minimum(u.astype(np.intp), len(segments) - 1)
+    controls = segments[index]
+    while controls.shape[1] > 1:
+        controls = lerp(controls[:, :-1], controls[:, 1:], u - index)
+    return controls[:, 0]
+
+
+def bezier(
+    points: Any, degree: int = 3, *, closed: bool = False, **options: Unpack[PathOptions]
+) -> Path:
+    """A chain of Beziers, from degree * n + 1 control points.
+
+    A closed chain may leave out its last point, which is its first; ends that do not meet are
+    joined by a straight line. Roll and channels take one value for each end of a segment.
+
+    >>> round(bezier([(0, 0), (0, 100), (100, 100), (100, 0)]).length, 9)
+    200.0
+    """
+    controls, closed = point_array(points, "points"), flag(closed, "closed")
+    degree = whole_number(degree, "degree", 1, MAX_DEGREE)
+    anchors = len(controls[::degree])
+    if len(controls) == 1:
+        return build_path(point_chain(controls[0], 1), closed, options)
+    if closed and degree > 1 and len(controls) % degree == 0:
+        controls = np.concatenate([controls, controls[:1]])
+    if (len(controls) - 1) % degree:
+        raise ValueError(
+            f"points has {len(controls)} controls, but a chain of degree {degree} "
+            f"needs {degree} * n + 1"
+        )
+    segments = _segments(controls, degree)
+    if degree <= 3:
+        chain = one_per_point(_as_cubics(segments))
+    else:
+        joints = np.arange(len(segments) + 1.0)
+        chain = fit_curve(partial(_de_casteljau, segments), joints, options.get("tolerance"))
+    beziers = close_with_line(chain.beziers) if closed else chain.beziers
+    return build_path(Chain(beziers, chain.point_parameters[:anchors]), closed, options)
+
+
+def _bspline_beziers(controls: Floats, knots: Floats) -> Floats:
+    """Boehm's construction. Segment j has controls j to j + 3 and spans knots j + 3 to j + 4."""
+    count = len(controls) - 3
+    d0, d1, d2, d3 = (controls[k : k + count] for k in range(4))
+    t1, t2, t3, t4, t5, t6 = (knots[k : k + count] for k in range(1, 7))
+    first, second = lerp(d1, d2, (t3 - t2) / (t5 - t2)), lerp(d1, d2, (t4 - t2) / (t5 - t2))
+    start = lerp(lerp(d0, d1, (t3 - t1) / (t4 - t1)), first, (t3 - t2) / (t4 - t2))
+    stop = lerp(second, lerp(d2, d3, (t4 - t3) / (t6 - t3)), (t4 - t3) / (t5 - t3))
+    stop[:-1] = start[1:]
+    return np.stack([start, first, second, stop], axis=1)
+
+
+def bspline(points: Any, *, closed: bool = False, **options: Unpack[PathOptions]) -> Path:
+    """A uniform cubic B-spline. An open one starts and ends on its first and last points."""
+    controls, closed = point_array(points, "points"), flag(closed, "closed")
+    count = len(controls)
+    if count == 1:
+        chain = point_chain(controls[0], 1)
+    elif closed:
+        ring = as_ring(controls)[:-1]
+        wrapped = ring[np.arange(-1, len(ring) + 2) % len(ring)]
+        beziers = _bspline_beziers(wrapped, np.arange(len(wrapped) + 4.0))
+        beziers[-1, 3] = beziers[0, 0]
+        chain = Chain(beziers, np.arange(float(count)))
+    elif count < 4:
+        chain = Chain(_as_cubics(controls[None]), np.linspace(0, 1, count))
+    else:
+        knots = np.clip(np.arange(-3.0, count + 1), 0, count - 3)
+        greville = (knots[1:-3] + knots[2:-2] + knots[3:-1]) / 3
+        chain = Chain(_bspline_beziers(controls, knots), greville)
+    return build_path(chain, closed, options)

@@ -1,0 +1,172 @@
+"""Any smooth-enough function, fitted with cubic Beziers by de Figueiredo's adaptive sampling."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, Unpack
+
+import numpy as np
+
+from arcpath.core._bezier import line_beziers
+from arcpath.core._build import Chain, PathOptions, build_path
+from arcpath.core._checks import Floats, bounded_array, flag, point_array, real_number
+from arcpath.core._path import Path
+from arcpath.curves._budget import fitting_error
+from arcpath.curves._waypoints import EPSILON, extent, lengths, returns_to_start
+
+MAX_INTERVALS = 200_000
+_MIN_INTERVALS = 16
+# Where an interval is probed. The cubic passes through the second and fourth probes, the others
+# check it, and a failed interval splits at the third. All are jittered, which defeats aliasing.
+_PROBES = np.array([0.13, 0.31, 0.5, 0.69, 0.87])
+_JITTER = 0.05
+# An error below this share of the chord keeps the tangent well within 1e-3 rad.
+_STRAIGHTNESS = 1e-5
+
+
+class _Intervals(NamedTuple):
+    times: Floats  # (n, 3): start, split, stop
+    beziers: Floats
+    middles: Floats  # the point at the split
+    errors: Floats
+
+    def select(self, index: Any) -> _Intervals:
+        return _Intervals(*(field[index] for field in self))
+
+
+def _bernstein(t: Floats) -> Floats:
+    return np.stack([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3], axis=-1)
+
+
+def _fit(
+    sample: Callable[[Floats], Floats], times: Floats, ends: Floats, rng: np.random.Generator
+) -> _Intervals:
+    """Fit a cubic to each interval; times is (n, 2), and ends holds the points there."""
+    low, width = times[:, :1], np.diff(times)
+    probes = low + width * (_PROBES + rng.uniform(-_JITTER, _JITTER, (len(times), len(_PROBES))))
+    points = sample(probes.ravel()).reshape(*probes.shape, -1)
+    basis = _bernstein((probes - low) / width)
+    start, chord = ends[:, :1], np.diff(ends, axis=1)
+    wanted = points - start - basis[..., 3:] * chord
+    handles = np.linalg.solve(basis[:, [1, 3], 1:3], wanted[:, [1, 3]])
+    errors = lengths(basis[..., 1:3] @ handles - wanted).max(axis=1)
+    beziers = np.concatenate([start, start + handles, ends[:, 1:]], axis=1)
+    return _Intervals(np.insert(times, 1, probes[:, 2], axis=1), beziers, points[:, 2], errors)
+
+
+def _turning(beziers: Floats) -> float:
+    """About the total angle that the curve turns through, from the turns within each cubic."""
+    ends = np.stack([beziers[:, 1] - beziers[:, 0], beziers[:, 3] - beziers[:, 2]])
+    ends /= np.maximum(lengths(ends), 1e-300)[..., None]
+    return float(lengths(ends[1] - ends[0]).sum())
+
+
+def _smooth_joints(beziers: Floats, error: float, closed: bool) -> None:
+    """Line up the handles at each joint where that moves them no more than the fit may err."""
+    after = np.arange(0 if closed else 1, len(beziers))
+    joints = beziers[after, 0]
+    arriving, leaving = joints - beziers[after - 1, 2], beziers[after, 1] - joints
+    early, late = lengths(arriving)[:, None], lengths(leaving)[:, None]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        # The longer handle keeps more of its direction, so that both move equally far.
+        shared = (arriving + leaving) / lengths(arriving + leaving)[:, None]
+        moves = np.maximum(lengths(shared * early - arriving), lengths(shared * late - leaving))
+    smooth = (moves <= 8 * error) & (moves <= 1e-3 * np.minimum(early, late)[:, 0])
+    beziers[after[smooth] - 1, 2] = (joints - shared * early)[smooth]
+    beziers[after[smooth], 1] = (joints + shared * late)[smooth]
+
+
+def _halves(failed: _Intervals) -> tuple[Floats, Floats]:
+    ends = np.stack([failed.beziers[:, 0], failed.middles, failed.beziers[:, 3]], axis=1)
+    times = failed.times
+    return np.concatenate([times[:, :2], times[:, 1:]]), np.concatenate([ends[:, :2], ends[:, 1:]])
+
+
+def fit_curve(sample: Callable[[Floats], Floats], joints: Floats, tolerance: object) -> Chain:
+    """Fit sample(times) -> points. No cubic spans any of the ascending joints."""
+    rng = np.random.default_rng(0)
+    points = sample(joints)
+    pairs = np.arange(len(joints) - 1)[:, None] + [0, 1]
+    fitted = _fit(sample, joints[pairs], points[pairs], rng)
+    narrowest = 256 * EPSILON * max(np.abs(joints).max(), joints[-1] - joints[0])
+    while True:
+        on_curve = np.concatenate([fitted.beziers[:, 0], fitted.middles, points[-1:]])
+        error = fitting_error(tolerance, on_curve, _turning(fitted.beziers))
+        chords = lengths(fitted.beziers[:, 3] - fitted.beziers[:, 0])
+        noise = 16 * EPSILON * np.abs(on_curve).max()
+        limits = np.maximum(np.clip(_STRAIGHTNESS * chords, 1e-3 * error, 0.5 * error), noise)
+        failing = (fitted.errors > limits) | (len(chords) < _MIN_INTERVALS)
+        stuck = fitted.times[:, 2] - fitted.times[:, 0] < narrowest
+        if (jumps := stuck & (chords > max(100 * error, 1e-6 * extent(on_curve)))).any():
+            raise ValueError(f"f jumps near t = {fitted.times[jumps.argmax(), 1]:.9g}")
+        if not (failing := failing & ~stuck).any():
+            break
+        if len(chords) + failing.sum() > MAX_INTERVALS + 64 * len(joints):
+            raise ValueError(
+                f"the curve does not settle within {MAX_INTERVALS:,} segments: "
+                "it is noisy, or the tolerance is too small"
+            )
+        refined = _fit(sample, *_halves(fitted.select(failing)), rng)
+        kept = fitted.select(~failing)
+        fitted = _Intervals(*(np.concatenate(pair) for pair in zip(kept, refined, strict=True)))
+    fitted = fitted.select(np.argsort(fitted.times[:, 0]))
+    beziers = fitted.beziers
+    _smooth_joints(beziers, error, closed=returns_to_start(np.vstack([beziers[:, 0], points[-1:]])))
+    return Chain(beziers, np.searchsorted(fitted.times[:, 0], joints).astype(np.float64))
+
+
+def close_with_line(beziers: Floats) -> Floats:
+    """The chain brought back to exactly its start, by a straight run if its ends do not meet."""
+    if not returns_to_start(beziers.reshape(-1, beziers.shape[2])):
+        return np.concatenate([beziers, line_beziers(beziers[-1:, 3], beziers[:1, 0])])
+    beziers = beziers.copy()
+    last = beziers[-1]
+    last[1:][(last[1:] == last[3]).all(axis=1)] = beziers[0, 0]
+    return beziers
+
+
+def from_function(
+    f: Callable[[float], Any],
+    start: float,
+    stop: float,
+    *,
+    closed: bool = False,
+    **options: Unpack[PathOptions],
+) -> Path:
+    """The curve f(t) for t from start to stop, fitted to tolerance.
+
+    f takes one float and gives one point. It is called once for each t, and with the same ones on
+    every run. For roll and channels the curve has two points, its ends.
+    """
+    if not callable(f):
+        raise TypeError(f"f must be a function, not {type(f).__name__}")
+    start, stop = real_number(start, "start"), real_number(stop, "stop")
+    closed, way = flag(closed, "closed"), 1 if stop >= start else -1
+    dims: set[int] = set()
+
+    def sample(times: Floats) -> Floats:
+        results = [f(t) for t in (way * times).tolist()]
+        try:
+            points = point_array(results, "f")
+            dims.add(points.shape[1])
+        except (TypeError, ValueError):
+            for t, result in zip(way * times, results, strict=True):
+                dims.add(_checked_point(result, f"f({t:.9g})"))
+        if len(dims) > 1:
+            raise ValueError("f gives both 2D and 3D points")
+        return points
+
+    if abs(stop - start) <= 1024 * EPSILON * max(abs(start), abs(stop)):
+        ends = sample(way * np.array([start, stop]))
+        chain = Chain(line_beziers(ends[:1], ends[1:]), np.array([0.0, 1.0]))
+    else:
+        chain = fit_curve(sample, way * np.array([start, stop]), options.get("tolerance"))
+    beziers = close_with_line(chain.beziers) if closed else chain.beziers
+    return build_path(Chain(beziers, chain.point_parameters), closed, options)
+
+
+def _checked_point(result: object, name: str) -> int:
+    point = bounded_array(result, name)
+    if point.shape not in ((2,), (3,)):
+        raise ValueError(f"{name} must be a 2D or 3D point, but has the shape {point.shape}")
+    return len(point)

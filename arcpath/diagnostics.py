@@ -1,0 +1,29 @@
+"""A look at how a path was baked and how hard a projection worked, for overlays and tests."""
+
+from typing import Any, Final
+
+import numpy as np
+
+from arcpath.core._checks import Floats
+from arcpath.core._path import ITERATION_CAP, Path
+
+__all__ = ["MAX_ITERATIONS", "corner_distances", "piece_distances", "projection_iterations"]
+
+MAX_ITERATIONS: Final[int] = ITERATION_CAP
+"""The most iterations that projection spends on any one piece."""
+
+
+def piece_distances(path: Path) -> Floats:
+    """The distance at which each baked piece starts, and then the path's length. Read-only."""
+    return path._baked.starts
+
+
+def corner_distances(path: Path) -> Floats:
+    """The distances at which the tangent jumps."""
+    return path._baked.starts[:-1][path._baked.corners[:-1]]
+
+
+def projection_iterations(path: Path, p: Any, hint: Any = None, window: Any = None) -> Any:
+    """The most iterations that `path.project` takes on one piece: an int, or an array of them."""
+    counts = path._iterations(p, hint, window)
+    return int(counts) if isinstance(counts, float) else counts.astype(np.int64)

@@ -1,0 +1,1 @@
+"""Sample levels, as package data."""

@@ -1,0 +1,64 @@
+"""Compiles the Cython modules; everything else about the package is in pyproject.toml.
+
+ARCPATH_CHECKED=1 builds with bounds checks, AddressSanitizer and UBSan (gcc or clang).
+"""
+
+import os
+from pathlib import Path
+
+import numpy
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+CHECKED = os.environ.get("ARCPATH_CHECKED") == "1"
+JOBS = min(os.cpu_count() or 1, 8)
+
+# Without contraction every kernel rounds alike, whichever instructions the processor has.
+GNU_FLAGS = ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off"]
+SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
+
+
+class BuildExtensions(build_ext):
+    def finalize_options(self) -> None:
+        super().finalize_options()
+        self.parallel = self.parallel or JOBS
+
+    def build_extensions(self) -> None:
+        if self.compiler.compiler_type != "msvc":
+            for extension in self.extensions:
+                extension.extra_compile_args = GNU_FLAGS + ["-O1", "-g1", *SANITIZERS] * CHECKED
+                extension.extra_link_args = SANITIZERS * CHECKED
+        super().build_extensions()
+
+
+extensions = [
+    Extension(
+        ".".join(source.with_suffix("").parts),
+        [source.as_posix()],
+        include_dirs=["arcpath/core", numpy.get_include()],
+        depends=[header.as_posix() for header in Path("arcpath/core").glob("*.h")],
+        define_macros=[
+            ("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION"),
+            ("ARCPATH_CHECKED", str(int(CHECKED))),
+        ],
+    )
+    for source in sorted(Path("arcpath").rglob("*.pyx"))
+]
+
+if __name__ == "__main__":
+    setup(
+        cmdclass={"build_ext": BuildExtensions},
+        ext_modules=cythonize(
+            extensions,
+            build_dir="build/checked" if CHECKED else "build/cython",
+            compiler_directives={
+                "language_level": 3,
+                "binding": False,  # plain C methods are quicker to call
+                "embedsignature": True,
+                "embedsignature.format": "clinic",
+                "boundscheck": CHECKED,
+                "cdivision": True,
+            },
+        ),
+    )

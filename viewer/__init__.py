@@ -1,0 +1,1 @@
+"""The pyglet viewer and editor. Private: use them through the `arcpath` command."""
