@@ -7,17 +7,33 @@ module are the public API. Everything else is private.
 from arcpath.core._build import join
 from arcpath.core._path import Path
 from arcpath.core._results import Frame, Nearest
+from arcpath.core._road import Mesh, ribbon_mesh
 from arcpath.curves._controlled import bezier, bspline
 from arcpath.curves._fitting import from_function
 from arcpath.curves._interpolating import cardinal, catmull_rom, hermite, natural
 from arcpath.curves._polyline import polyline
+from arcpath.motion._cameras import ChaseCamera, RailCamera
+from arcpath.motion._events import Event, FleetEvents
+from arcpath.motion._fleet import Fleet
+from arcpath.motion._follower import Follower
+from arcpath.motion._profile import SpeedProfile
+from arcpath.motion._tracker import Tracker
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "ChaseCamera",
+    "Event",
+    "Fleet",
+    "FleetEvents",
+    "Follower",
     "Frame",
+    "Mesh",
     "Nearest",
     "Path",
+    "RailCamera",
+    "SpeedProfile",
+    "Tracker",
     "bezier",
     "bspline",
     "cardinal",
@@ -27,4 +43,5 @@ __all__ = [
     "join",
     "natural",
     "polyline",
+    "ribbon_mesh",
 ]

@@ -6,8 +6,15 @@ import numpy as np
 
 from arcpath.core._checks import Floats
 from arcpath.core._path import ITERATION_CAP, Path
+from arcpath.core._road import folded_stretches
 
-__all__ = ["MAX_ITERATIONS", "corner_distances", "piece_distances", "projection_iterations"]
+__all__ = [
+    "MAX_ITERATIONS",
+    "corner_distances",
+    "folded_stretches",
+    "piece_distances",
+    "projection_iterations",
+]
 
 MAX_ITERATIONS: Final[int] = ITERATION_CAP
 """The most iterations that projection spends on any one piece."""

@@ -4,12 +4,14 @@ from arcpath.core._arena cimport Arena
 from arcpath.core._extent cimport Extent
 from arcpath.core._project cimport Atlas
 from arcpath.core._source cimport Source
+from arcpath.core._turning cimport Turning
 
 
 @cython.final
 cdef class Baked:
     cdef Atlas atlas
     cdef Source source
+    cdef Turning turning
     cdef Extent extent
     cdef Arena arena
     cdef readonly double tolerance

@@ -15,6 +15,7 @@ from arcpath.core._seeds cimport build_seeds
 from arcpath.core._source cimport Span, source_distance, source_parameter, source_place
 from arcpath.core._table cimport Table, curvature_of, piece_at, piece_length
 from arcpath.core._tree cimport build_tree, describe_pieces
+from arcpath.core._turning cimport build_turning
 from arcpath.core._uniform cimport bake_uniform, match_error
 from arcpath.core._vec cimport Vec, Vec2, Vec3, clamp, filled, norm2, scale, unit
 
@@ -131,6 +132,7 @@ cdef class Baked:
         with nogil:
             describe_pieces(table, self.arena)
             build_tree(&self.atlas.tree, table, self.arena)
+            build_turning(&self.turning, table, &self.atlas.tree, self.arena)
         self.atlas.clearance = build_clearance(table, &self.atlas.tree, self.arena)
         return build_seeds(&self.atlas.seeds, table, &self.extent, self.arena)
 

@@ -36,6 +36,17 @@ cdef class Channel:
         memcpy(self.spans.controls, values.data, values.nbytes)
         guide_over(&self.spans.breaks, self.arena, <double*>keys.data, <int>len(keys) - 1)
 
+    def values_at(self, distances):
+        """A channel of single numbers at an array of distances, clamped and never wrapped."""
+        if self.is_vector:
+            raise ValueError("the channel holds vectors")
+        cdef cnp.ndarray values = np.array(distances, dtype=np.float64, order="C")
+        cdef double* data = <double*>values.data
+        cdef Py_ssize_t i
+        for i in range(cnp.PyArray_SIZE(values)):
+            value_at(&self.spans, data[i], data + i)
+        return values
+
     @property
     def breaks(self):
         cdef Guide* breaks = &self.spans.breaks

@@ -3,8 +3,9 @@
 from libc.math cimport hypot
 
 from arcpath.core._frames cimport ribbon_coordinates
-from arcpath.core._lookups cimport finite_prefix, point_row
+from arcpath.core._lookups cimport point_row
 from arcpath.core._project cimport Atlas, Foot, project_global, project_hinted, project_windowed
+from arcpath.core._scan cimport finite_prefix
 
 
 cdef inline Foot find_foot(const Finder* finder, const double* given) noexcept nogil:

@@ -34,9 +34,10 @@ cdef class Frames:
     cdef int transport(self, start_up, twist) except -1
 
 
+cdef Vec3 square_to(Vec3 forward, Vec3 wanted, Vec3 otherwise) noexcept nogil
 cdef void pose_on_piece(const Ribbon* ribbon, int piece, double s, Pose* pose) noexcept nogil
 cdef void pose_at(const Ribbon* ribbon, double s, Pose* pose) noexcept nogil
-cdef double heading_at(const Ribbon* ribbon, double s) noexcept nogil
+cdef double heading_at(const Ribbon* ribbon, double s, double way) noexcept nogil
 cdef void write_matrix(const Pose* pose, int dim, double* out) noexcept nogil
 cdef void place_on_ribbon(const Ribbon* ribbon, double s, double offset, double loft,
                           double* out) noexcept nogil

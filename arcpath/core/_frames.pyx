@@ -15,7 +15,7 @@ from arcpath.core._vec cimport (
 cdef double NEAR_VERTICAL = cos(5 * M_PI / 180)
 
 
-cdef inline Vec3 square_to(Vec3 forward, Vec3 wanted, Vec3 otherwise) noexcept nogil:
+cdef Vec3 square_to(Vec3 forward, Vec3 wanted, Vec3 otherwise) noexcept nogil:
     """The unit vector at right angles to forward that is nearest to wanted."""
     cdef Vec3 side = cross(wanted, forward)
     if norm2(side) < 1e-24:
@@ -81,16 +81,17 @@ cdef void pose_at(const Ribbon* ribbon, double s, Pose* pose) noexcept nogil:
     pose_on_piece(ribbon, find(&ribbon.table.starts, s), s, pose)
 
 
-cdef double heading_at(const Ribbon* ribbon, double s) noexcept nogil:
+cdef double heading_at(const Ribbon* ribbon, double s, double way) noexcept nogil:
+    """The heading of the tangent at a confined s, or with way = -1 of its opposite."""
     cdef double t
     cdef double* c = piece_at(ribbon.table, s, &t)
     cdef Vec2 flat
     cdef Vec3 v
     # Adding 0 turns -0 into +0, so that straight back is always +pi.
     if ribbon.table.dim == 2:
-        flat = velocity(<Vec2*>c, t)
+        flat = scale(velocity(<Vec2*>c, t), way)
         return atan2(flat.y + 0.0, flat.x)
-    v = velocity(<Vec3*>c, t)
+    v = scale(velocity(<Vec3*>c, t), way)
     return atan2(dot(v, ribbon.aside) + 0.0, dot(v, ribbon.ahead) + 0.0)
 
 

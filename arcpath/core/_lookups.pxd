@@ -1,9 +1,3 @@
-from arcpath.core._table cimport Table
-
-
 cdef void point_row(const void* table, const double* given, double* out) noexcept nogil
 cdef int point_rows(const void* table, const double** inputs, int count, double* out) noexcept nogil
 cdef void tangent_row(const void* table, const double* given, double* out) noexcept nogil
-cdef int finite_prefix(const double* values, int count) noexcept nogil
-cdef bint vectors_in_use() noexcept nogil
-cdef int vector_points(const Table* table, const double* s, int count, double* out) noexcept nogil

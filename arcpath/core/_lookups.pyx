@@ -1,9 +1,9 @@
 """Table lookups in the form that the batch driver runs."""
 
-from libc.math cimport isfinite
 from libc.stdint cimport int32_t
 
-from arcpath.core._table cimport confine, point_at, tangent_at
+from arcpath.core._scan cimport finite_prefix
+from arcpath.core._table cimport Table, confine, point_at, tangent_at
 from arcpath.core._vec cimport Vec2, Vec3
 
 import os
@@ -28,18 +28,6 @@ def use_vectors(bint wanted):
     global vectors
     vectors = wanted and arc_has_vectors()
     return vectors
-
-
-cdef bint vectors_in_use() noexcept nogil:
-    return vectors
-
-
-cdef int finite_prefix(const double* values, int count) noexcept nogil:
-    cdef int i
-    for i in range(count):
-        if not isfinite(values[i]):
-            return i
-    return count
 
 
 cdef void point_row(const void* table, const double* given, double* out) noexcept nogil:

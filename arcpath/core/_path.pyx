@@ -38,7 +38,7 @@ cdef class ChannelOnPath:
 
 
 cdef void heading_row(const void* ribbon, const double* given, double* out) noexcept nogil:
-    out[0] = heading_at(<Ribbon*>ribbon, confine((<Ribbon*>ribbon).table, given[0]))
+    out[0] = heading_at(<Ribbon*>ribbon, confine((<Ribbon*>ribbon).table, given[0]), 1.0)
 
 
 cdef void curvature_row(const void* baked, const double* given, double* out) noexcept nogil:

@@ -1,0 +1,21 @@
+from collections.abc import Sequence
+
+from arcpath.core._baked import Baked
+from arcpath.core._channel import Channel
+
+class Frames:
+    baked: Baked
+    roll: Channel | None
+    up: tuple[float, float, float]
+    mode: str
+    twist: float
+    def __init__(
+        self,
+        baked: Baked,
+        up: Sequence[float],
+        mode: str,
+        roll: Channel | None = None,
+        start_up: Sequence[float] | None = None,
+        twist: float | None = None,
+    ) -> None: ...
+    def unrolled_up(self, s: float) -> tuple[float, float, float]: ...

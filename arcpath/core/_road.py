@@ -1,0 +1,132 @@
+"""The road that a path's width channels describe: its edges, its mesh and its tight spots."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from arcpath.core._channel import Channel
+from arcpath.core._checks import Floats, not_negative, positive
+from arcpath.core._path import Path
+from arcpath.core._spans import constant
+
+MAX_STATIONS = 1 << 23
+_MITRE_LIMIT = 4.0
+_PROBES = np.array([0.02, 0.34, 0.66, 0.98])
+
+
+class Mesh(NamedTuple):
+    """Triangles, counter-clockwise seen from above. Vertices alternate left and right."""
+
+    vertices: NDArray[Any]
+    """(n, 3); a 2D path lies in z = 0."""
+    normals: NDArray[Any]
+    uvs: NDArray[Any]
+    """(n, 2): 0 on the left edge and 1 on the right, then the distance along the path."""
+    indices: NDArray[np.uint32]
+    """(m, 3)"""
+
+
+def side_channels(path: Path, width: object = None) -> tuple[Channel, Channel] | None:
+    """How far the road reaches to the left and to the right, if the path says."""
+    if width is not None:
+        half = constant(np.array(not_negative(width, "width") / 2), path.length)
+        return half, half
+    channels = path._parts().channels
+    for name in ("width", "width_left", "width_right"):
+        if name in channels and channels[name].is_vector:
+            raise ValueError(f"the channel {name!r} must hold single numbers")
+    either = channels.get("width_left") or channels.get("width_right")
+    if whole := channels.get("width"):
+        either = Channel(whole.breaks, whole.controls / 2)
+    if either is None:
+        return None
+    return channels.get("width_left", either), channels.get("width_right", either)
+
+
+def _required_sides(path: Path, width: object) -> tuple[Channel, Channel]:
+    if not isinstance(path, Path):
+        raise TypeError(f"path must be a Path, not {type(path).__name__}")
+    if (sides := side_channels(path, width)) is None:
+        raise ValueError("give a width, or a path with a width, width_left or width_right channel")
+    return sides
+
+
+def _breaks(path: Path, sides: tuple[Channel, Channel]) -> Floats:
+    """Distances between which the road's edges are smooth."""
+    channels = [*sides, *filter(None, [path._frames.roll])]
+    breaks = np.concatenate([path._baked.starts, *(c.breaks[1:-1] for c in channels)])
+    return np.unique(np.minimum(breaks, path.length))
+
+
+def _stations(path: Path, sides: tuple[Channel, Channel], tolerance: float) -> Floats:
+    breaks = _breaks(path, sides)
+    gaps = np.diff(breaks)
+    probes = breaks[:-1] + _PROBES[:, None] * gaps
+    bend = np.zeros(len(gaps))
+    for sign, side in zip((1, -1), sides, strict=True):
+        edge = path.from_ribbon(probes, sign * side.values_at(probes))
+        early, late = np.diff(edge, 2, axis=0)
+        for at_end in 2 * early - late, 2 * late - early:
+            bend = np.maximum(bend, np.einsum("ij,ij->i", at_end, at_end))
+    # A chord strays by an eighth of the second derivative times its span squared.
+    counts = np.maximum(np.ceil(np.sqrt(np.sqrt(bend) / (8 * tolerance)) / np.diff(_PROBES)[0]), 1)
+    if counts.sum() > MAX_STATIONS:
+        raise ValueError(f"tolerance {tolerance} needs more than {MAX_STATIONS:,} cross-sections")
+    return subdivide(breaks, counts)
+
+
+def subdivide(breaks: Floats, counts: Floats) -> Floats:
+    """breaks, with the kth gap between them split into counts[k] equal parts."""
+    reached = np.append(0, np.cumsum(counts))
+    return np.asarray(np.interp(np.arange(reached[-1] + 1), reached, breaks))
+
+
+def ribbon_mesh(
+    path: Path,
+    width: float | None = None,
+    *,
+    tolerance: float | None = None,
+    dtype: DTypeLike = np.float32,
+) -> Mesh:
+    """The road as triangles, from `width` or else the path's own width channels.
+
+    Its edges are within `tolerance` of the true ones; by default, 100 times the path's.
+    Sharp corners are mitred.
+    """
+    sides = _required_sides(path, width)
+    s = _stations(
+        path, sides, positive(100 * path.tolerance if tolerance is None else tolerance, "tolerance")
+    )
+    frames = path.matrix(s)[:, :, :3]
+    left, up = (frames[:, 1], frames[:, 2]) if path.dim == 2 else (-frames[:, 0], frames[:, 1])
+    corners = np.flatnonzero(np.isin(s, path._baked.starts[path._baked.corners]))
+    before = np.nextafter(np.where(s[corners] > 0, s[corners], path.length), 0)
+    both = left[corners] + np.pad(path.frame(before).left, [(0, 0), (0, 3 - path.dim)])
+    size = np.maximum(np.linalg.norm(both, axis=1, keepdims=True), 1e-9)
+    left[corners] = both / size * np.minimum(2 / size, _MITRE_LIMIT)
+
+    vertices, uvs = np.empty((2 * len(s), 3), dtype), np.empty((2 * len(s), 2), dtype)
+    for k, side in enumerate(sides):
+        vertices[k::2] = frames[:, 3] + ((1 - 2 * k) * side.values_at(s))[:, None] * left
+        uvs[k::2, 0], uvs[k::2, 1] = k, s
+    quads = np.arange(0, 2 * len(s) - 2, 2, dtype=np.uint32)[:, None]
+    indices = (quads + np.array([0, 1, 2, 2, 1, 3], np.uint32)).reshape(-1, 3)
+    return Mesh(vertices, np.repeat(up.astype(dtype), 2, axis=0), uvs, indices)
+
+
+def folded_stretches(path: Path, width: float | None = None) -> Floats:
+    """(n, 2) ranges of distance where the road is wider than its bend allows, and so folds."""
+    if (sides := side_channels(path, width)) is None or path.length == 0:
+        return np.empty((0, 2))
+    breaks = _breaks(path, sides)
+    s = subdivide(breaks, np.full(len(breaks) - 1, 3.0))
+    low, high = s[:-1], s[1:]
+    middle, step = (low + high) / 2, high - low
+    turn = path.tangent(np.nextafter(high, 0)) - path.tangent(low)
+    leftward = np.einsum("ij,ij->i", turn, path.frame(middle).left)
+    inner = np.where(leftward > 0, sides[0].values_at(middle), sides[1].values_at(middle))
+    folded = np.abs(leftward) * inner > 1.001 * step
+    return s[np.flatnonzero(np.diff(folded, prepend=False, append=False))].reshape(-1, 2)

@@ -1,0 +1,34 @@
+"""Tests over whole arrays, done on the bits so that compilers vectorise them."""
+
+from libc.math cimport isfinite
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+
+
+cdef inline uint64_t bits_of(const double* value) noexcept nogil:
+    cdef uint64_t bits
+    memcpy(&bits, value, sizeof(bits))
+    return bits
+
+
+cdef inline bint all_finite(const double* values, Py_ssize_t count) noexcept nogil:
+    cdef uint64_t overflow = 0
+    cdef Py_ssize_t i
+    for i in range(count):  # only an exponent of all ones carries into the sign
+        overflow |= (bits_of(values + i) & (0x7FFULL << 52)) + (1ULL << 52)
+    return overflow >> 63 == 0
+
+
+cdef inline bint all_zero(const double* values, Py_ssize_t count) noexcept nogil:
+    cdef uint64_t seen = 0
+    cdef Py_ssize_t i
+    for i in range(count):
+        seen |= bits_of(values + i)
+    return seen << 1 == 0
+
+
+cdef inline int finite_prefix(const double* values, int count) noexcept nogil:
+    cdef int finite = count if all_finite(values, count) else 0
+    while finite < count and isfinite(values[finite]):
+        finite += 1
+    return finite

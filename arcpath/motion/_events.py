@@ -1,0 +1,63 @@
+"""What a step passed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+End = Literal["stop", "loop", "bounce"]
+Kind = Literal["marker", "lap", "bounce", "end"]
+
+
+class Event(NamedTuple):
+    kind: Kind
+    name: str | None = None
+    """The marker's name; None for the other kinds."""
+
+
+class EventTable:
+    """A route's events by code: its markers in order of distance, and then the fixed ones."""
+
+    def __init__(self, marker_names: list[str]) -> None:
+        self.events = [Event("marker", name) for name in marker_names]
+        self.events += [Event("lap"), Event("bounce"), Event("end")]
+        self.kinds = np.array([event.kind for event in self.events])
+        self.names = np.array([event.name for event in self.events], dtype=object)
+
+
+class FleetEvents:
+    """One step's events as parallel arrays, each agent's in the order that it met them.
+
+    Iterating gives (id, Event) pairs.
+    """
+
+    __slots__ = ("_codes", "_table", "ids", "skipped")
+
+    def __init__(
+        self, table: EventTable, ids: NDArray[np.int64], codes: NDArray[np.int32], skipped: int
+    ) -> None:
+        self._table, self._codes = table, codes
+        self.ids = ids
+        self.skipped = skipped
+        """How many events an enormous step passed beyond those listed."""
+
+    @property
+    def kinds(self) -> NDArray[np.str_]:
+        return self._table.kinds[self._codes]
+
+    @property
+    def names(self) -> NDArray[Any]:
+        return self._table.names[self._codes]
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __iter__(self) -> Iterator[tuple[int, Event]]:
+        events = [self._table.events[code] for code in self._codes.tolist()]
+        return zip(self.ids.tolist(), events, strict=True)
+
+    def __repr__(self) -> str:
+        return f"<FleetEvents: {len(self)}>"

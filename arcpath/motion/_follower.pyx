@@ -1,0 +1,298 @@
+"""One agent on a path."""
+
+cimport cython
+cimport numpy as cnp
+from libc.math cimport copysign
+from libc.stdint cimport int32_t
+from libc.string cimport memset
+
+from arcpath.core._arrays cimport number, point_tuple, tuple_of
+from arcpath.core._frames cimport Pose
+from arcpath.core._path cimport frame_tuple
+from arcpath.core._table cimport confine, point_at
+from arcpath.core._vec cimport Vec2, Vec3, clamp
+from arcpath.motion._easing cimport (
+    EASE_IN, EASE_IN_OUT, EASE_OUT, LINEAR, SMOOTHER, Easing, ease)
+from arcpath.motion._lane cimport Cell
+from arcpath.motion._profile cimport pace_at
+from arcpath.motion._rider cimport angle_row, heading_row, matrix_row, position_row, rider_pose
+from arcpath.motion._route cimport (
+    LOOP, MAX_EVENTS, STOP, Agent, Course, Passage, Route, advance, checked_step, count_events,
+    is_uneventful, settle, write_events)
+
+import numpy as np
+
+from arcpath.core._checks import flag, not_negative, whole_number
+from arcpath.motion._route import MOST_LAPS
+
+cnp.import_array()
+
+cdef dict EASINGS = {"linear": LINEAR, "ease_in": EASE_IN, "ease_out": EASE_OUT,
+                     "ease_in_out": EASE_IN_OUT, "smoother": SMOOTHER}
+
+ctypedef struct Trip:
+    double start
+    double stop
+    double duration
+    double elapsed
+    double covered
+
+
+def _restore(route, face_travel, state, easing, trip):
+    cdef Follower follower = Follower(route.path, end=route.end, markers=route.markers,
+                                      profile=route.profile, face_travel=face_travel)
+    follower.distance, follower.speed, follower.offset, follower.loft = state[:4]
+    follower.agent.laps = whole_number(state[4], "laps", -MOST_LAPS, MOST_LAPS)
+    follower.agent.finished = state[5]
+    follower.easing = easing
+    follower.journey = {name: number(value, name) for name, value in trip.items()}
+    return follower
+
+
+@cython.final
+cdef class Follower:
+    """Moves along a path at a ground speed, in its own lane.
+
+    `end` is "stop", "loop" or "bounce"; by default closed paths loop and open ones stop.
+    `markers` maps names to distances. With a `profile`, `speed` multiplies the profile's speeds,
+    and is 1 by default. With `face_travel` it turns round when its speed is negative.
+    """
+
+    cdef Route route
+    cdef Agent agent
+    cdef Cell cell
+    cdef Trip journey
+    cdef object easing   # None unless a trip is under way
+    cdef bint face_travel
+    cdef double skipped
+    cdef object __weakref__
+
+    def __cinit__(self, path, speed=None, *, distance=0.0, offset=0.0, loft=0.0, end=None,
+                  markers=None, profile=None, face_travel=False):
+        self.route = Route(path, end, markers, profile)
+        self.speed = float(profile is not None) if speed is None else speed
+        self.distance, self.offset, self.loft = distance, offset, loft
+        self.face_travel = flag(face_travel, "face_travel")
+
+    def __reduce__(self):
+        state = (self.agent.s, self.agent.speed, self.agent.offset, self.agent.loft,
+                 self.agent.laps, self.agent.finished)
+        return _restore, (self.route, self.face_travel, state, self.easing, self.journey)
+
+    def __repr__(self):
+        return f"<Follower at {self.agent.s:g} of {self.route.course.table.length:g}>"
+
+    def update(self, dt):
+        """Advance by dt seconds. Gives the events passed, in order."""
+        cdef double step = checked_step(dt), stop
+        cdef Course* course = &self.route.course
+        cdef Passage passage
+        self.skipped = 0
+        if self.easing is not None:
+            return self.continue_trip(step)
+        if (self.agent.offset == 0 and self.agent.loft == 0 and not course.lane.pace
+                and not self.agent.finished):
+            stop = self.agent.s + self.agent.speed * step
+            if is_uneventful(course, self.agent.s, stop):
+                self.agent.s = stop
+                return []
+        if advance(course, &self.agent, &self.cell, step, &passage):
+            return self.events(course, &passage)
+        return []
+
+    cdef list events(self, const Course* course, const Passage* passage):
+        cdef Route route = self.route
+        cdef double count = count_events(course, passage)
+        cdef cnp.ndarray codes = np.empty(<int>min(count, MAX_EVENTS), np.int32)
+        cdef int written = write_events(course, passage, <int32_t*>codes.data, <int>len(codes))
+        self.skipped = count - written
+        cdef list events = route.table.events
+        return [events[code] for code in codes[:written].tolist()]
+
+    def trip(self, duration, *, to=None, easing="ease_in_out"):
+        """Arrive at the distance `to` in exactly `duration` seconds, then stop with an end event.
+
+        By default `to` is the path's end, or one lap on when looping, where it may lie laps away.
+        `easing` is "linear", "ease_in", "ease_out", "ease_in_out", "smoother", or a function from
+        0..1 to 0..1. Setting speed, distance or path calls the trip off.
+        """
+        cdef double seconds = not_negative(duration, "duration")
+        cdef double stop = 0.0 if to is None else number(to, "to")
+        if not callable(easing) and (not isinstance(easing, str) or easing not in EASINGS):
+            raise ValueError(f"easing must be a function or one of {list(EASINGS)}, not {easing!r}")
+        cdef Course* course = &self.route.course
+        if to is None:
+            stop = course.table.length + (self.agent.s if course.end == LOOP else 0.0)
+        if course.end != LOOP:
+            stop = clamp(stop, 0.0, course.table.length)
+        self.journey = Trip(self.agent.s, stop, seconds, 0.0, 0.0)
+        self.easing, self.agent.finished = easing, False
+
+    cdef list continue_trip(self, double dt):
+        cdef Trip trip = self.journey
+        cdef double share = 1.0
+        easing = self.easing
+        trip.elapsed += dt
+        cdef bint arrived = trip.elapsed >= trip.duration * (1 - 1e-11)
+        if not arrived and isinstance(easing, str):
+            share = ease(<Easing><int>EASINGS[easing], trip.elapsed / trip.duration)
+        elif not arrived:
+            share = number(easing(trip.elapsed / trip.duration), "the result of easing")
+            if self.easing is not easing:
+                return []
+        # A trip is measured on the centre line, and only it decides when it has ended.
+        cdef Route route = self.route
+        cdef Course course = route.course
+        cdef Agent agent = self.agent
+        cdef Passage passage
+        cdef double covered = clamp(share * (trip.stop - trip.start), -1e300, 1e300)
+        course.lane.pace = NULL
+        if course.end != LOOP:
+            course.end = STOP
+            covered = clamp(covered, -trip.start, course.table.length - trip.start)
+        agent.speed, agent.offset, agent.loft = covered - trip.covered, 0.0, 0.0
+        advance(&course, &agent, &self.cell, 1.0, &passage)
+        passage.stop, passage.ended, trip.covered = agent.s, arrived, covered
+        self.journey, self.agent.s, self.agent.laps = trip, agent.s, agent.laps
+        if dt > 0:
+            self.agent.speed = clamp(agent.speed / dt, -1e300, 1e300)
+        if arrived:
+            self.easing, self.agent.finished = None, True
+            self.agent.speed = copysign(0.0, trip.stop - trip.start)  # and still faces that way
+            if 0 <= trip.stop < course.table.length:
+                self.agent.s = trip.stop
+        return self.events(&course, &passage)
+
+    cdef inline void rider(self, double* given) noexcept:
+        given[0], given[1], given[2] = self.agent.s, self.agent.offset, self.agent.loft
+        given[3] = self.agent.speed if self.face_travel else 1.0
+
+    cdef int reroute(self, Route route) except -1:
+        self.route, self.easing = route, None
+        self.agent.s = settle(&route.course, self.agent.s)
+        memset(&self.cell, 0, sizeof(Cell))
+        return 0
+
+    @property
+    def path(self):
+        """Setting it keeps the distance, the markers and a profile's limits."""
+        return self.route.path
+
+    @path.setter
+    def path(self, path):
+        self.reroute(self.route.moved_to(path))
+        self.agent.finished = False
+
+    @property
+    def profile(self):
+        return self.route.profile
+
+    @property
+    def speed(self):
+        """Units per second along its own lane; with a profile, a multiple of the profile's."""
+        return self.agent.speed
+
+    @speed.setter
+    def speed(self, value):
+        self.agent.speed, self.easing = number(value, "speed"), None
+
+    @property
+    def ground_speed(self):
+        """Units per second, with the profile applied."""
+        if self.route.profile is None or self.easing is not None:
+            return self.agent.speed
+        return self.agent.speed * pace_at(self.route.course.lane.pace, self.agent.s)
+
+    @property
+    def distance(self):
+        return self.agent.s
+
+    @distance.setter
+    def distance(self, value):
+        cdef double s = number(value, "distance")
+        self.agent.s, self.agent.finished = settle(&self.route.course, s), False
+        self.easing = None
+
+    @property
+    def offset(self):
+        return self.agent.offset
+
+    @offset.setter
+    def offset(self, value):
+        self.agent.offset = number(value, "offset")
+
+    @property
+    def loft(self):
+        return self.agent.loft
+
+    @loft.setter
+    def loft(self, value):
+        self.agent.loft = number(value, "loft")
+
+    @property
+    def position(self):
+        cdef const Course* course = &self.route.course
+        cdef double given[4]
+        cdef double point[3]
+        if self.agent.offset != 0 or self.agent.loft != 0:
+            self.rider(given)
+            position_row(course.lane.ribbon, given, point)
+        elif course.table.dim == 2:
+            point_at(course.table, confine(course.table, self.agent.s), <Vec2*>point)
+        else:
+            point_at(course.table, confine(course.table, self.agent.s), <Vec3*>point)
+        return point_tuple(point, course.table.dim)
+
+    @property
+    def heading(self):
+        """In radians, as Path.heading."""
+        cdef double given[5]
+        self.rider(given)
+        heading_row(self.route.course.lane.ribbon, given, given + 4)
+        return given[4]
+
+    @property
+    def angle(self):
+        """-degrees(heading): what a pygame, pyglet or arcade sprite takes."""
+        cdef double given[5]
+        self.rider(given)
+        angle_row(self.route.course.lane.ribbon, given, given + 4)
+        return given[4]
+
+    @property
+    def frame(self):
+        cdef double given[4]
+        cdef Pose pose
+        self.rider(given)
+        rider_pose(self.route.course.lane.ribbon, given, &pose)
+        return frame_tuple(&pose, self.route.course.table.dim)
+
+    @property
+    def matrix(self):
+        """The model matrix, as 16 floats in OpenGL order."""
+        cdef double given[4]
+        cdef double matrix[16]
+        self.rider(given)
+        matrix_row(self.route.course.lane.ribbon, given, matrix)
+        return tuple_of(matrix, 16)
+
+    @property
+    def progress(self):
+        """The distance as a share of the path's length."""
+        cdef double length = self.route.course.table.length
+        return self.agent.s / length if length > 0 else float(self.agent.finished)
+
+    @property
+    def laps(self):
+        """Crossings of the start when looping: forward ones, less backward ones."""
+        return self.agent.laps
+
+    @property
+    def finished(self):
+        """Whether it has stopped at an end, or at the end of a trip."""
+        return self.agent.finished
+
+    @property
+    def skipped_events(self):
+        """How many events the last update passed beyond the million or so that it listed."""
+        return int(self.skipped)

@@ -1,0 +1,23 @@
+from arcpath.core._frames cimport Ribbon
+from arcpath.core._turning cimport Turning
+from arcpath.motion._profile cimport Pace
+
+ctypedef struct Lane:
+    const Ribbon* ribbon
+    const Turning* turning
+    const Pace* pace   # NULL for a steady speed
+    double offset
+    double loft
+
+# A stretch of one lane on which its length is a cubic in s, and acceleration is constant.
+ctypedef struct Cell:
+    double start
+    double stop
+    double offset
+    double loft
+    double length[3]   # the coefficients of x, x^2 and x^3, where x runs from 0 to 1
+    double entry_speed
+    double exit_speed
+
+
+cdef double traverse(const Lane* lane, Cell* cell, double* s, int way, double budget) noexcept nogil

@@ -1,0 +1,29 @@
+cimport cython
+from libc.math cimport sqrt
+
+from arcpath.core._arena cimport Arena
+from arcpath.core._guide cimport Guide
+from arcpath.core._path cimport Path
+from arcpath.core._vec cimport clamp
+
+ctypedef struct Pace:
+    Guide knots
+    Guide times       # when each knot is passed, on the centre line
+    double* squares   # the speed at each knot, squared
+
+
+@cython.final
+cdef class SpeedProfile:
+    cdef Pace pace
+    cdef Arena arena
+    cdef object limits
+    cdef readonly Path path
+
+
+cdef double pace_at(const Pace* pace, double s) noexcept nogil
+
+
+cdef inline double pace_within(const Pace* pace, int knot, double s) noexcept nogil:
+    cdef double* ends = pace.knots.keys + knot
+    cdef double share = clamp((s - ends[0]) / (ends[1] - ends[0]), 0.0, 1.0)
+    return sqrt((1 - share) * pace.squares[knot] + share * pace.squares[knot + 1])

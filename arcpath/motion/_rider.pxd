@@ -1,0 +1,39 @@
+"""Where an agent is and how it faces. Rows take (s, offset, loft, facing): negative faces back."""
+
+from libc.math cimport M_PI, signbit
+
+from arcpath.core._frames cimport Pose, Ribbon, heading_at, pose_at, write_matrix
+from arcpath.core._table cimport confine
+from arcpath.core._vec cimport add, along, scale
+
+
+cdef inline void rider_pose(const Ribbon* ribbon, const double* given, Pose* pose) noexcept nogil:
+    pose_at(ribbon, confine(ribbon.table, given[0]), pose)
+    pose.position = add(pose.position, along(scale(pose.left, given[1]), pose.up,
+                                             given[2] if ribbon.table.dim == 3 else 0.0))
+    if signbit(given[3]):
+        pose.forward, pose.left = scale(pose.forward, -1.0), scale(pose.left, -1.0)
+
+
+cdef inline void position_row(const void* ribbon, const double* given, double* out) noexcept nogil:
+    cdef Pose pose
+    rider_pose(<Ribbon*>ribbon, given, &pose)
+    out[0], out[1] = pose.position.x, pose.position.y
+    if (<Ribbon*>ribbon).table.dim == 3:
+        out[2] = pose.position.z
+
+
+cdef inline void matrix_row(const void* ribbon, const double* given, double* out) noexcept nogil:
+    cdef Pose pose
+    rider_pose(<Ribbon*>ribbon, given, &pose)
+    write_matrix(&pose, (<Ribbon*>ribbon).table.dim, out)
+
+
+cdef inline void heading_row(const void* ribbon, const double* given, double* out) noexcept nogil:
+    out[0] = heading_at(<Ribbon*>ribbon, confine((<Ribbon*>ribbon).table, given[0]),
+                        -1.0 if signbit(given[3]) else 1.0)
+
+
+cdef inline void angle_row(const void* ribbon, const double* given, double* out) noexcept nogil:
+    heading_row(ribbon, given, out)
+    out[0] = 0.0 - out[0] * (180.0 / M_PI)

@@ -1,0 +1,71 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+from arcpath.core._arena cimport Arena
+from arcpath.core._guide cimport Guide, find
+from arcpath.core._path cimport Path
+from arcpath.core._table cimport Table
+from arcpath.motion._lane cimport Cell, Lane
+from arcpath.motion._profile cimport SpeedProfile
+
+cdef enum End:
+    STOP
+    LOOP
+    BOUNCE
+
+cdef enum:
+    MAX_EVENTS = 1 << 20   # listed by one update; any more are only counted
+
+ctypedef struct Course:
+    const Table* table
+    Lane lane       # the centre line
+    End end
+    Guide stops     # 0, the distinct distances of markers, the length
+    int32_t* ranks  # how many markers lie at or before each of stops
+    int markers
+    double snap     # a step that falls this short of an end or a marker has arrived
+
+ctypedef struct Agent:
+    double s
+    double speed
+    double offset
+    double loft
+    int64_t laps
+    bint finished
+
+# One step, from which its events follow.
+ctypedef struct Passage:
+    double start
+    double stop
+    double turns   # the laps or bounces in between
+    int way        # at the start
+    bint ended
+
+
+@cython.final
+cdef class Route:
+    cdef Course course
+    cdef Arena arena
+    cdef readonly Path path
+    cdef readonly SpeedProfile profile
+    cdef readonly object end
+    cdef readonly dict markers
+    cdef readonly object table
+    cdef Route moved_to(self, path)
+
+
+cdef bint advance(const Course* course, Agent* agent, Cell* cell, double dt,
+                  Passage* passage) noexcept nogil
+cdef double settle(const Course* course, double s) noexcept nogil
+cdef double count_events(const Course* course, const Passage* passage) noexcept nogil
+cdef int write_events(const Course* course, const Passage* passage, int32_t* codes,
+                      int room) noexcept nogil
+cdef double checked_step(object dt) except -1
+
+
+cdef inline bint is_uneventful(const Course* course, double start, double stop) noexcept nogil:
+    """Whether a step from start to stop keeps clear of the ends and of every marker."""
+    cdef double low = min(start, stop) - course.snap, high = max(start, stop) + course.snap
+    if not (0 < low and high < course.table.length):
+        return False
+    return not course.markers or high < course.stops.keys[find(&course.stops, low) + 1]

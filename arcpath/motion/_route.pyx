@@ -1,0 +1,190 @@
+"""The step that Follower and Fleet share: ends, laps and markers on top of a lane."""
+
+cimport cython
+from libc.math cimport fabs, fmod, rint
+
+from arcpath.core._arrays cimport number
+from arcpath.core._guide cimport guide_over
+from arcpath.core._table cimport confine
+from arcpath.motion._lane cimport traverse
+
+from collections.abc import Mapping
+
+from arcpath.motion._events import EventTable
+
+cdef enum:
+    LAP_CODE = 0   # these follow the markers' codes, as in EventTable
+    BOUNCE_CODE = 1
+    END_CODE = 2
+
+cdef double SNAP = 1e-11
+cdef double MOST_TURNS = 2.0 ** 61
+MOST_LAPS = int(MOST_TURNS)
+cdef dict ENDS = {"stop": STOP, "loop": LOOP, "bounce": BOUNCE}
+
+
+cdef double checked_step(object dt) except -1:
+    cdef double step = number(dt, "dt")
+    if step < 0:
+        raise ValueError(f"dt must not be negative, but is {dt}; to go back, negate the speed")
+    return step
+
+
+cdef double settle(const Course* course, double s) noexcept nogil:
+    """s brought onto the path. The end of a closed path is its start only to those who loop."""
+    return s if s == course.table.length and course.end != LOOP else confine(course.table, s)
+
+
+cdef inline int last_stop(const Course* course, double s, bint inclusive) noexcept nogil:
+    """The last of the markers' distances before s, or at it if inclusive; 0 if there is none."""
+    cdef int stop = min(find(&course.stops, s), course.stops.last - 1)
+    return stop - (not inclusive and stop > 0 and course.stops.keys[stop] == s)
+
+
+cdef inline double snapped(const Course* course, double s, int way) noexcept nogil:
+    """s, or the end or marker just ahead of it that only rounding has kept it from."""
+    cdef int behind = last_stop(course, s, way < 0)
+    cdef double ahead = course.stops.keys[behind + (way > 0)]
+    return ahead if fabs(ahead - s) <= course.snap else s
+
+
+cdef bint advance(const Course* course, Agent* agent, Cell* cell, double dt,
+                  Passage* passage) noexcept nogil:
+    """Step a settled agent. Gives whether the passage may hold events."""
+    cdef Lane lane = course.lane
+    cdef double length = course.table.length, budget = min(fabs(agent.speed) * dt, 1e300)
+    cdef double s = agent.s, goal, spent, rest, whole_runs
+    cdef double crumb = SNAP * (lane.pace.times.keys[lane.pace.times.last] if lane.pace else length)
+    cdef int way = 1 if agent.speed > 0 else -1
+    lane.offset, lane.loft = agent.offset, agent.loft if course.table.dim == 3 else 0.0
+    passage.start, passage.turns, passage.way, passage.ended = s, 0.0, way, False
+    if budget == 0 or length == 0 and course.end != STOP:
+        return False
+    while budget > 0:
+        goal = length if way > 0 else 0.0
+        spent = traverse(&lane, cell, &s, way, budget)
+        s = snapped(course, s, way)
+        if s != goal:
+            agent.finished = False
+            break
+        if course.end == STOP:
+            passage.ended, agent.finished = not agent.finished or s != passage.start, True
+            break
+        budget = 0.0 if spent > 0 and budget - spent <= crumb else budget - spent
+        if course.end == LOOP and way < 0 and budget == 0:
+            break  # on the line, but not yet back over it
+        whole_runs = 0.0
+        if passage.turns > 0 and budget >= spent:  # that was a whole run, and more of them follow
+            rest = fmod(budget, spent) if spent > 0 else 0.0
+            whole_runs = min(rint((budget - rest) / spent), MOST_TURNS)
+            budget = 0.0 if rest <= crumb else rest
+            if course.end == LOOP and way < 0 and budget == 0:
+                whole_runs, budget = whole_runs - 1, spent
+        passage.turns += 1 + whole_runs
+        if course.end == LOOP or fmod(whole_runs, 2.0):
+            s = length - s
+        else:
+            way = -way
+    if course.end == LOOP and passage.turns:
+        agent.laps = min(max(agent.laps + way * <int64_t>passage.turns, -<int64_t>MOST_TURNS),
+                         <int64_t>MOST_TURNS)
+    if way != passage.way:
+        agent.speed = -agent.speed
+    agent.s = passage.stop = s
+    return passage.turns > 0 or passage.ended or course.markers and not is_uneventful(
+        course, passage.start, s)
+
+
+cdef inline int leg_markers(const Course* course, const Passage* passage, double leg,
+                            int* first) noexcept nogil:
+    """The markers met between two turns: their count, signed by direction, and the first one.
+
+    A marker counts on arrival, so never at the start of a step, nor again after a bounce.
+    """
+    cdef int way = -passage.way if course.end == BOUNCE and fmod(leg, 2.0) else passage.way
+    cdef double goal = course.table.length if way > 0 else 0.0
+    cdef double start = passage.start if leg == 0 else course.table.length - goal
+    cdef bint reentered = leg > 0 and course.end == LOOP
+    cdef int begin = course.ranks[last_stop(course, start, (way > 0) != reentered)]
+    cdef int end = course.ranks[last_stop(course, passage.stop if leg == passage.turns else goal,
+                                          way > 0)]
+    first[0] = begin if way > 0 else begin - 1
+    return end - begin if (end - begin) * way > 0 else 0
+
+
+cdef double count_events(const Course* course, const Passage* passage) noexcept nogil:
+    cdef int first
+    cdef double count = passage.turns + passage.ended + abs(leg_markers(course, passage, 0, &first))
+    cdef double between = passage.turns - 1, odd = rint(0.5 * between + 0.25)
+    if passage.turns > 0:
+        count += abs(leg_markers(course, passage, passage.turns, &first))
+        count += odd * abs(leg_markers(course, passage, 1, &first))
+        count += (between - odd) * abs(leg_markers(course, passage, 2, &first))
+    return count
+
+
+cdef int write_events(const Course* course, const Passage* passage, int32_t* codes,
+                      int room) noexcept nogil:
+    """The codes of the passage's first events, in order. Gives how many were written."""
+    cdef int written = 0, leg = 0, first, count, k
+    while written < room:
+        count = leg_markers(course, passage, leg, &first)
+        for k in range(min(abs(count), room - written)):
+            codes[written] = first + (k if count > 0 else -k)
+            written += 1
+        if written == room or leg == passage.turns and not passage.ended:
+            break
+        codes[written] = course.markers + (
+            END_CODE if leg == passage.turns else LAP_CODE if course.end == LOOP else BOUNCE_CODE)
+        written += 1
+        if leg == passage.turns:
+            break
+        leg += 1
+    return written
+
+
+@cython.final
+cdef class Route:
+    """A path, with what happens at its ends, its markers and its speed profile. Immutable."""
+
+    def __cinit__(self, path, end, markers, profile):
+        cdef Course* course = &self.course
+        if not isinstance(path, Path):
+            raise TypeError(f"path must be a Path, not {type(path).__name__}")
+        if end is not None and (not isinstance(end, str) or end not in ENDS):
+            raise ValueError(f"end must be 'stop', 'loop' or 'bounce', not {end!r}")
+        if profile is not None and not isinstance(profile, SpeedProfile):
+            raise TypeError(f"profile must be a SpeedProfile, not {type(profile).__name__}")
+        if profile is not None and (<SpeedProfile>profile).path is not path:
+            raise ValueError("profile was made for another path")
+        if markers is not None and not (
+                isinstance(markers, Mapping) and all([isinstance(name, str) for name in markers])):
+            raise TypeError("markers must be a mapping from names to distances")
+        self.path, self.end, self.profile, self.arena = path, end, profile, Arena()
+        self.markers = {name: number(distance, f"markers[{name!r}]")
+                        for name, distance in (markers or {}).items()}
+        course.table, course.snap = self.path.table, SNAP * self.path.table.length
+        course.end = ENDS[end] if end is not None else LOOP if course.table.closed else STOP
+        course.lane.ribbon, course.lane.turning = self.path.ribbon, &self.path._baked.turning
+        course.lane.pace = NULL if profile is None else &self.profile.pace
+
+        placed = sorted([(settle(course, distance), order, name)
+                         for order, (name, distance) in enumerate(self.markers.items())])
+        ranks = {marker[0]: rank + 1 for rank, marker in enumerate(placed)}
+        self.table = EventTable([marker[2] for marker in placed])
+        course.markers = <int>len(placed)
+        course.ranks = <int32_t*>self.arena.zeros((len(ranks) + 1) * sizeof(int32_t))
+        cdef double* stops = <double*>self.arena.zeros((len(ranks) + 2) * sizeof(double))
+        for index, (distance, rank) in enumerate(ranks.items(), 1):
+            stops[index], course.ranks[index] = distance, rank
+        stops[len(ranks) + 1] = course.table.length
+        guide_over(&course.stops, self.arena, stops, <int>len(ranks) + 1)
+
+    cdef Route moved_to(self, path):
+        profile = self.profile
+        if profile is not None and isinstance(path, Path) and path is not self.path:
+            profile = profile._for_path(path)
+        return Route(path, self.end, self.markers, profile)
+
+    def __reduce__(self):
+        return Route, (self.path, self.end, self.markers, self.profile)

@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+from pyglet.math import Mat4, Vec3, Vec4
+from pytest import approx
+from reference import KNOT, SQUARE, circle, norms
+
+import arcpath
+from arcpath import ChaseCamera, Follower, RailCamera, Tracker
+
+
+@pytest.fixture(params=[2, 3])
+def lift(request):
+    return lambda *points: np.squeeze(
+        np.pad(np.array(points, float), [(0, 0), (0, request.param - 2)])
+    )
+
+
+def test_riding_and_looking_ahead(lift):
+    rail = arcpath.polyline(lift(*SQUARE), closed=True, up=(0, 0, 1))
+    camera = RailCamera(rail, speed=4, look_ahead=6)
+    camera.update(1.75)
+    assert camera.position == approx(lift((7, 0)))
+    assert camera.forward == approx(lift((0.5**0.5, 0.5**0.5)))
+    camera.update(0, target=lift((7, -5)))
+    assert camera.forward == approx(lift((0, -1)))
+
+
+@pytest.mark.parametrize("rate", [5, 30, 240])
+def test_damping_does_not_depend_on_frame_rate(lift, rate):
+    rail = arcpath.polyline(lift((0, 0), (100, 0)))
+    car = Follower(rail, 10, distance=20, offset=3)
+    dolly = RailCamera(rail, target=car, damping=0.5, look_ahead=2)
+    chase = ChaseCamera(car, behind=5, damping=0.5)
+    for _ in range(rate):
+        car.update(1 / rate)
+        dolly.update(1 / rate)
+        chase.update(1 / rate)
+    lag = 10 * 0.5 * (1 - np.exp(-1 / 0.5))
+    assert dolly.position[0] == approx(32 - lag, abs=1e-9)
+    assert chase.position[0] == approx(25 - lag, abs=1e-9)
+
+
+def test_the_short_way_across_the_seam(lift):
+    ring = arcpath.from_function(lambda t: lift(circle(10)(t)), 0, 2 * np.pi, closed=True)
+    car = Follower(ring, 5, distance=-5)
+    cameras = RailCamera(ring, target=car, damping=0.3), ChaseCamera(car, damping=0.3)
+    for _ in range(120):
+        car.update(1 / 60)
+        for camera in cameras:
+            camera.update(1 / 60)
+            assert norms(np.subtract(camera.position, car.position)) < 1.6
+
+
+@pytest.mark.parametrize("damping", [0, 0.3])
+def test_no_jump_between_two_stretches_of_rail(lift, damping):
+    rail = arcpath.polyline(lift((0, 0), (100, 0), (100, 20), (0, 20)))
+    camera = RailCamera(rail, target=lift((30, 2)), damping=damping, max_speed=60)
+    positions = []
+    for y in np.minimum(2 + np.arange(1500) / 30, 18):
+        camera.update(1 / 60, lift((30, y)))
+        positions.append(camera.position)
+    steps = norms(np.diff(positions, axis=0))
+    assert steps.max() <= 1.001
+    assert abs(np.diff(np.diff([rail.project(p) for p in positions]))).max() < 0.05
+    assert camera.position == approx(lift((30, 20)), abs=1e-3)
+
+
+def test_view_matrices_match_pyglet():
+    road = arcpath.natural(KNOT, closed=True, roll=0.3)
+    car = Follower(road, distance=12, offset=1)
+    chase = ChaseCamera(car, behind=4, height=2, look_ahead=3)
+    eye, focus = road.from_ribbon(8, 1, 2), road.from_ribbon(15, 1)
+    expected = Mat4.look_at(Vec3(*eye), Vec3(*focus), Vec3(*car.frame.up))
+    assert chase.view_matrix == approx(tuple(expected))
+    rail = RailCamera(road, 0, distance=5, target=(1, 2, 3))
+    expected = Mat4.look_at(Vec3(*road.point(5)), Vec3(1, 2, 3), Vec3(0, 1, 0))
+    assert rail.view_matrix == approx(tuple(expected))
+
+
+@pytest.mark.parametrize(("rotate", "ahead"), [(False, (402, 300)), (True, (400, 302))])
+def test_a_2d_view_centres_the_camera(rotate, ahead):
+    tracker = Tracker(arcpath.polyline(SQUARE))
+    tracker.update((3, 1))
+    camera = ChaseCamera(tracker, look_ahead=2, viewport=(800, 600), zoom=2, rotate=rotate)
+    view = Mat4(*camera.view_matrix)
+    assert view @ Vec4(5, 1, 0, 1) == approx((400, 300, 0, 1))
+    assert view @ Vec4(6, 1, 0, 1) == approx((*ahead, 0, 1))
+
+
+def test_bad_input():
+    camera = RailCamera(arcpath.polyline(SQUARE), 1)
+    with pytest.raises(ValueError, match="must be finite"):
+        camera.update(1, (np.nan, 0))
+    assert (camera.distance, camera.target) == (0, None)
+    with pytest.raises(TypeError, match="Follower or a Tracker"):
+        ChaseCamera((1, 2))
