@@ -10,7 +10,7 @@ cdef extern from *:
     const bint CHECKED "ARCPATH_CHECKED"
 
 cdef enum:
-    MAX_BLOCKS = 24
+    MAX_BLOCKS = 32
 
 ctypedef struct Block:
     char* raw

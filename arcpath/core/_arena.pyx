@@ -5,6 +5,22 @@ from libc.stdint cimport uintptr_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memmove, memset
 
+cdef extern from *:
+    """
+    #ifdef __linux__
+    #include <sys/mman.h>
+    #include <unistd.h>
+    #endif
+    /* Large pages spare a large table most of its page faults and TLB misses. */
+    static void arc_prefer_large_pages(char *data, size_t size) {
+    #ifdef MADV_HUGEPAGE
+        size_t into = (size_t)data % (size_t)sysconf(_SC_PAGESIZE);
+        if (size >= (4u << 20)) madvise(data - into, size + into, MADV_HUGEPAGE);
+    #endif
+    }
+    """
+    void arc_prefer_large_pages(char* data, size_t size) noexcept nogil
+
 # A checked build gives up the alignment, so that a sanitizer sees the very first stray byte.
 cdef size_t SLACK = 0 if CHECKED else 63
 
@@ -18,6 +34,7 @@ cdef void* reallocate(Block* block, size_t size) except NULL nogil:
     cdef char* raw = <char*>realloc(block.raw, max(size + SLACK, <size_t>1))
     if raw == NULL:
         out_of_memory(size)
+    arc_prefer_large_pages(raw, size + SLACK)
     block.raw = raw
     block.data = <char*>((<uintptr_t>raw + SLACK) & ~<uintptr_t>SLACK)
     if block.data != raw + old_shift:

@@ -13,6 +13,7 @@ from arcpath.core._cubic cimport acceleration, velocity
 from arcpath.core._extent cimport measure_extent
 from arcpath.core._seeds cimport build_seeds
 from arcpath.core._source cimport Span, source_distance, source_parameter, source_place
+from arcpath.core._spatial cimport sort_in_space
 from arcpath.core._table cimport Table, curvature_of, piece_at, piece_length
 from arcpath.core._tree cimport build_tree, describe_pieces
 from arcpath.core._turning cimport build_turning
@@ -133,7 +134,8 @@ cdef class Baked:
             describe_pieces(table, self.arena)
             build_tree(&self.atlas.tree, table, self.arena)
             build_turning(&self.turning, table, &self.atlas.tree, self.arena)
-        self.atlas.clearance = build_clearance(table, &self.atlas.tree, self.arena)
+        sort_in_space(&self.atlas.spatial, &self.atlas.tree, table, self.arena)
+        self.atlas.clearance = build_clearance(table, &self.atlas.spatial, self.arena)
         return build_seeds(&self.atlas.seeds, table, &self.extent, self.arena)
 
     cdef double distance_at(self, double u) noexcept nogil:

@@ -9,10 +9,10 @@ leaf, so whatever is farther away stays outside too.
 from libc.math cimport M_PI, sqrt
 
 from arcpath.core._arena cimport poll
-from arcpath.core._table cimport piece_length
-from arcpath.core._tree cimport LEAF, MAX_LEVELS
-from arcpath.core._vec cimport Vec, Vec2, Vec3, along, box_gap2, norm2
 from arcpath.core._cubic cimport velocity
+from arcpath.core._table cimport piece_length, tightest_radius
+from arcpath.core._tree cimport LEAF, MAX_LEVELS, box_of
+from arcpath.core._vec cimport Vec, Vec2, Vec3, along, box_gap2, norm2
 
 # Both keep the build linear. Running out only lowers a clearance, which costs speed alone.
 cdef enum:
@@ -22,6 +22,10 @@ cdef enum:
 ctypedef struct Bend:
     double radius    # at most the tightest radius; 0 at a corner
     double turning   # at least the angle turned through
+
+ctypedef struct Range:
+    int first
+    int last
 
 ctypedef struct Stretch:
     int first   # leaves; on a closed path they may run past either end
@@ -36,7 +40,7 @@ cdef void measure_bends(const Table* table, Vec* c, Bend* bends) noexcept nogil:
     for piece in range(table.count):
         bend = bends + piece // LEAF
         length = piece_length(table, piece)
-        radius = table.shapes[piece].radius
+        radius = tightest_radius(table, piece)
         if table.corners[piece] or table.corners[piece + 1]:
             radius = 0.0
         if piece % LEAF == 0:
@@ -73,31 +77,46 @@ cdef int extend(Vec* boxes, const Bend* bends, int leaves, bint closed, int leaf
         taken += 1
 
 
-cdef inline bint covers(const Stretch* stretch, int first, int last, int leaves) noexcept nogil:
-    return (stretch.first <= first and last <= stretch.last
-            or stretch.first + leaves <= first or last <= stretch.last - leaves)
+cdef inline bint covers(const Stretch* stretch, Range held, int leaves) noexcept nogil:
+    return (stretch.first <= held.first and held.last <= stretch.last
+            or stretch.first + leaves <= held.first or held.last <= stretch.last - leaves)
 
 
-cdef double keep_clear(const Tree* tree, Vec* boxes, int leaf, const Stretch* stretch) noexcept nogil:
-    """The stretch's clearance, cut to half the distance from leaf to the rest of the path."""
-    cdef Vec low = boxes[2 * <size_t>leaf], high = boxes[2 * <size_t>leaf + 1]
+cdef void find_ranges(const Tree* tree, Range* ranges) noexcept nogil:
+    """The first and last leaf under each node."""
+    cdef int level, j
+    cdef Range child
+    cdef Range* node
+    for j in range(tree.width[0]):
+        ranges[j].first = ranges[j].last = tree.order[j]
+    for level in range(1, tree.levels):
+        for j in range(tree.width[level - 1]):
+            child, node = ranges[tree.first[level - 1] + j], ranges + tree.first[level] + j // 2
+            node.first = min(node.first, child.first) if j % 2 else child.first
+            node.last = max(node.last, child.last) if j % 2 else child.last
+
+
+cdef double keep_clear(const Tree* tree, const Range* ranges, Vec* own, int slot,
+                       const Stretch* stretch) noexcept nogil:
+    """The stretch's clearance, cut to half the distance from a leaf to the rest of the path."""
+    cdef Vec low = own[0], high = own[1]
     cdef double reach2 = 4 * stretch.clearance * stretch.clearance, gap2
     cdef int levels[2 * MAX_LEVELS]
     cdef int nodes[2 * MAX_LEVELS]
-    cdef int top = 0, visits = 0, level, j, leaves = tree.width[0]
+    cdef int top = 0, visits = 0, level, j
     cdef Vec* box
     # The siblings of the leaf's ancestors make up the rest of the path; the nearest pop first.
     for level in range(tree.levels - 2, -1, -1):
-        levels[top], nodes[top] = level, (leaf >> level) ^ 1
+        levels[top], nodes[top] = level, (slot >> level) ^ 1
         top += 1
     while top:
         top -= 1
         level, j = levels[top], nodes[top]
-        if j >= tree.width[level]:
+        if j >= tree.width[level] or covers(stretch, ranges[tree.first[level] + j], tree.width[0]):
             continue
-        box = boxes + 2 * <size_t>(tree.first[level] + j)
+        box = box_of(tree, level, j, low)
         gap2 = box_gap2(low, high, box[0], box[1])
-        if gap2 >= reach2 or covers(stretch, j << level, min((j + 1) << level, leaves) - 1, leaves):
+        if gap2 >= reach2:
             continue
         visits += 1
         if level == 0 or visits > MAX_VISITS:
@@ -110,13 +129,14 @@ cdef double keep_clear(const Tree* tree, Vec* boxes, int leaf, const Stretch* st
 
 
 cdef int fill_clearance(const Table* table, const Tree* tree, Vec* boxes, Bend* bends,
-                        float* clearance) except -1 nogil:
-    cdef int leaf
-    cdef int leaves = tree.width[0]
+                        Range* ranges, float* clearance) except -1 nogil:
+    cdef int slot, leaf, leaves = tree.width[0]
     cdef Stretch stretch
     measure_bends(table, <Vec*>table.coefs, bends)
-    for leaf in range(leaves):
-        poll(leaf)
+    find_ranges(tree, ranges)
+    for slot in range(leaves):
+        poll(slot)
+        leaf = tree.order[slot]
         if not bends[leaf].turning < M_PI:
             continue
         stretch.clearance = bends[leaf].radius
@@ -124,18 +144,21 @@ cdef int fill_clearance(const Table* table, const Tree* tree, Vec* boxes, Bend* 
                                       &stretch.clearance)
         stretch.last = leaf + extend(boxes, bends, leaves, table.closed, leaf, 1,
                                      &stretch.clearance)
-        clearance[leaf] = <float>(0.99 * keep_clear(tree, boxes, leaf, &stretch))
+        clearance[leaf] = <float>(
+            0.99 * keep_clear(tree, ranges, boxes + 2 * <size_t>leaf, slot, &stretch))
     return 0
 
 
 cdef float* build_clearance(const Table* table, const Tree* tree, Arena arena) except NULL:
+    """tree is the one sorted in space."""
     cdef Arena scratch = Arena()
     cdef float* clearance = <float*>arena.zeros(tree.width[0] * sizeof(float))
     cdef Bend* bends = <Bend*>scratch.take(tree.width[0] * sizeof(Bend))
+    cdef Range* ranges = <Range*>scratch.take((tree.first[tree.levels - 1] + 1) * sizeof(Range))
     if table.count:
         with nogil:
             if table.dim == 2:
-                fill_clearance(table, tree, <Vec2*>tree.boxes, bends, clearance)
+                fill_clearance(table, tree, <Vec2*>tree.leaves, bends, ranges, clearance)
             else:
-                fill_clearance(table, tree, <Vec3*>tree.boxes, bends, clearance)
+                fill_clearance(table, tree, <Vec3*>tree.leaves, bends, ranges, clearance)
     return clearance

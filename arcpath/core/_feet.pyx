@@ -1,11 +1,22 @@
 """Projection queries in the form that the batch driver runs."""
 
 from libc.math cimport hypot
+from libc.stdint cimport int32_t
 
+from arcpath.core._batch cimport BLOCK
 from arcpath.core._frames cimport ribbon_coordinates
-from arcpath.core._lookups cimport point_row
+from arcpath.core._lookups cimport point_row, vectors_in_use
 from arcpath.core._project cimport Atlas, Foot, project_global, project_hinted, project_windowed
 from arcpath.core._scan cimport finite_prefix
+from arcpath.core._seeds cimport cell_of
+from arcpath.core._simd cimport ArcLookup, lookup_of
+from arcpath.core._table cimport confine, prefetch
+from arcpath.core._tree cimport LEAF_SHIFT
+from arcpath.core._vec cimport Vec2, Vec3
+
+cdef extern from "_simd_project.h" nogil:
+    void arc_project(ArcLookup table, const float* shapes, const float* clearance, int leaf_shift,
+                     const double* points, int count, int32_t* pieces, double* out)
 
 
 cdef inline Foot find_foot(const Finder* finder, const double* given) noexcept nogil:
@@ -24,19 +35,31 @@ cdef void project_row(const void* finder, const double* given, double* out) noex
 
 cdef int project_rows(const void* finder, const double** inputs, int count,
                       double* out) noexcept nogil:
-    cdef int row
     cdef const Atlas* atlas = (<Finder*>finder).ribbon.atlas
-    cdef int dim = atlas.table.dim, extras = (<Finder*>finder).extras
-    if extras == 2:
+    cdef int row, dim = atlas.table.dim, extras = (<Finder*>finder).extras
+    cdef const double* points = inputs[0]
+    cdef const double* hints = inputs[1] if extras else NULL
+    cdef int32_t pieces[BLOCK]
+    if extras == 2 or atlas.table.count == 0 or not vectors_in_use():
         return 0
-    count = finite_prefix(inputs[0], count * dim) // dim
-    if extras:
-        count = finite_prefix(inputs[1], count)
+    count = finite_prefix(points, count * dim) // dim
+    if hints:
+        count = finite_prefix(hints, count)
+        for row in range(count):
+            out[row] = confine(&atlas.table, hints[row])
+    else:
+        for row in range(count):
+            pieces[row] = <int32_t>(cell_of(&atlas.seeds, (<Vec2*>points)[row]) if dim == 2
+                                    else cell_of(&atlas.seeds, (<Vec3*>points)[row]))
+            prefetch(atlas.seeds.pieces + pieces[row])
+        for row in range(count):
+            pieces[row] = atlas.seeds.pieces[pieces[row]]
+    arc_project(lookup_of(&atlas.table), <float*>atlas.table.shapes,
+                NULL if hints else atlas.clearance, LEAF_SHIFT, points, count, pieces, out)
     for row in range(count):
-        if extras:
-            out[row] = project_hinted(atlas, inputs[0] + row * dim, inputs[1][row]).s
-        else:
-            out[row] = project_global(atlas, inputs[0] + row * dim).s
+        if out[row] < 0:
+            out[row] = (project_hinted(atlas, points + row * dim, hints[row]) if hints
+                        else project_global(atlas, points + row * dim)).s
     return count
 
 

@@ -8,7 +8,7 @@ from arcpath.core._arrays cimport number, read_point
 from arcpath.core._channel cimport value_at
 from arcpath.core._cubic cimport direction, position, velocity
 from arcpath.core._guide cimport find
-from arcpath.core._table cimport confine, piece_at, piece_length
+from arcpath.core._table cimport confine, piece_at, piece_length, tightest_radius
 from arcpath.core._vec cimport (
     Vec2, add, along, clamp, cross, divide, dot, largest, norm, norm2, scale, sub, unit, vec3)
 
@@ -154,7 +154,7 @@ cdef bint nears_vertical(const Table* table, Vec3 up) except -1 nogil:
     for piece in range(table.count):
         poll(piece)
         length = piece_length(table, piece)
-        turning = length / table.shapes[piece].radius
+        turning = length / tightest_radius(table, piece)
         if fabs(dot(direction(c, 0.0), up)) + turning >= NEAR_VERTICAL:
             probes = <int>clamp(ceil(turning / 0.01), 1, 256)
             for k in range(probes + 1):

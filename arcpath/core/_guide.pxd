@@ -25,8 +25,7 @@ cdef int build_guide(Guide* guide, Arena arena, double* keys, int last, int dens
 cdef int guide_over(Guide* guide, Arena arena, const double* keys, int last) except -1 nogil
 
 
-cdef inline int find(const Guide* guide, double x) noexcept nogil:
-    """The index of the last key <= x, for x from keys[0] to keys[last]."""
+cdef inline int first_candidate(const Guide* guide, double x) noexcept nogil:
     cdef double scaled = x * guide.rate
     cdef int cell = <int>scaled
     cdef int32_t entry = guide.cells[cell]
@@ -34,6 +33,15 @@ cdef inline int find(const Guide* guide, double x) noexcept nogil:
         scaled = (scaled - cell) * guide.cells[~entry]
         cell = <int>scaled
         entry = guide.cells[~entry + 1 + cell]
-    cdef const double* keys = guide.keys + entry
-    return entry + <int>(x >= keys[1]) + <int>(x >= keys[2]) + <int>(x >= keys[3]) + <int>(
-        x >= keys[4])
+    return entry
+
+
+cdef inline int scan_from(const Guide* guide, int candidate, double x) noexcept nogil:
+    cdef const double* keys = guide.keys + candidate
+    return candidate + (<int>(x >= keys[1]) + <int>(x >= keys[2])
+                        + (<int>(x >= keys[3]) + <int>(x >= keys[4])))
+
+
+cdef inline int find(const Guide* guide, double x) noexcept nogil:
+    """The index of the last key <= x, for x from keys[0] to keys[last]."""
+    return scan_from(guide, first_candidate(guide, x), x)

@@ -9,7 +9,7 @@ from libc.math cimport fabs
 from arcpath.core._cubic cimport acceleration, travel, velocity
 from arcpath.core._roots cimport differentiate, sign_changes
 from arcpath.core._table cimport Shape
-from arcpath.core._vec cimport Vec, add, along, clamp, dot, norm2
+from arcpath.core._vec cimport Vec, add, along, clamp, dot, norm2, scale
 
 cdef enum:
     MAX_ITERATIONS = 32
@@ -57,12 +57,15 @@ cdef inline double quadratic_steps(Vec* c, Vec away, double low, double high, bi
     return guess
 
 
-cdef inline double hybrid(Vec* c, Vec away, double low, double high, double length, bint flat,
+cdef inline double hybrid(Vec* c, Vec away, double low, double high, double length, Shape shape,
                           int* most_iterations) noexcept nogil:
     """The minimum in [low, high], over which D' changes sign once, from below."""
     cdef int iterations
+    cdef bint flat = 16.0 * shape.sag < length
     cdef double t = quadratic_steps(c, away, low, high, flat, &iterations), gradient, step
+    cdef double bracket[2]   # indexed by the slope's sign, which no branch could predict
     cdef Vec gap, v
+    bracket[0], bracket[1] = low, high
     while iterations < MAX_ITERATIONS:
         iterations += 1
         # D'/2 = (P - p) . P'        D''/2 = P' . P' + (P - p) . P''
@@ -70,24 +73,24 @@ cdef inline double hybrid(Vec* c, Vec away, double low, double high, double leng
         gradient = dot(gap, v)
         step = gradient / (norm2(v) + dot(gap, acceleration(c, t)))
         if fabs(step) <= 1e-8 * length and step * gradient >= 0:
-            t = clamp(t - step, low, high)
+            t = clamp(t - step, bracket[0], bracket[1])
             break
-        low, high = (t if gradient < 0 else low), (high if gradient < 0 else t)
-        t = t - step if low < t - step < high else 0.5 * (low + high)
-        if high - low <= 1e-8 * length:
+        bracket[<int>(gradient >= 0)] = t
+        t -= step
+        if not bracket[0] < t < bracket[1]:
+            t = 0.5 * (bracket[0] + bracket[1])
+        if bracket[1] - bracket[0] <= 1e-8 * length:
             break
     most_iterations[0] = max(most_iterations[0], iterations)
     return t
 
 
-cdef inline bint is_convex(Vec* c, Vec away, Shape shape) noexcept nogil:
-    """Whether the whole piece is nearer to p than its tightest radius, so that D'' > 0."""
-    cdef double room = <double>shape.radius - shape.sag
-    return room > 0 and max(norm2(away), norm2(add(away, travel_to_end(c)))) < room * room
-
-
-cdef inline Vec travel_to_end(Vec* c) noexcept nogil:
-    return along(c[4], c[0], -1.0)
+cdef inline bint is_convex(Vec* c, Vec away, double length, Shape shape) noexcept nogil:
+    """Whether D'' > 0 all along: (P - p) . P'' is bilinear but for the sag, so test its corners."""
+    cdef Vec end = add(away, travel(c, length))
+    cdef Vec early = scale(c[2], 2.0), late = acceleration(c, length)
+    return min(min(dot(away, early), dot(away, late)),
+               min(dot(end, early), dot(end, late))) + shape.firmness > 0
 
 
 cdef inline void slope_polynomial(Vec* c, Vec away, double length, double* poly) noexcept nogil:
@@ -145,13 +148,12 @@ cdef inline int local_minima(Vec* c, Vec away, double low, double high, double l
     cdef double before = slope(c, away, low), after
     cdef int stretches = 1, count = 0
     ends[0] = high
-    if not is_convex(c, away, shape):
+    if not is_convex(c, away, length, shape):
         stretches = monotone_stretches(c, away, low, high, length, ends)
     for k in range(stretches):
         after = slope(c, away, ends[k])
         if before <= 0 <= after and before < after:
-            minima[count] = hybrid(c, away, low, ends[k], length, shape.sag < length / 16,
-                                   most_iterations)
+            minima[count] = hybrid(c, away, low, ends[k], length, shape, most_iterations)
             count += 1
         low, before = ends[k], after
     return count

@@ -5,6 +5,7 @@ from arcpath.core._tree cimport Tree
 ctypedef struct Atlas:
     Table table
     Tree tree
+    Tree spatial
     Seeds seeds
     float* clearance
 

@@ -7,12 +7,12 @@ a gap within the clearance proves that foot the closest, and otherwise the box t
 from libc.float cimport DBL_EPSILON
 from libc.math cimport sqrt
 
-from arcpath.core._cubic cimport acceleration, travel, velocity
-from arcpath.core._guide cimport find
-from arcpath.core._hybrid cimport MAX_MINIMA, local_minima, slope
+from arcpath.core._cubic cimport travel
+from arcpath.core._guide cimport SCAN, first_candidate, scan_from
+from arcpath.core._hybrid cimport MAX_MINIMA, hybrid, is_convex, local_minima, slope
 from arcpath.core._seeds cimport cell_of
-from arcpath.core._table cimport confine, piece_length
-from arcpath.core._tree cimport LEAF, LEAF_SHIFT, MAX_LEVELS
+from arcpath.core._table cimport Shape, confine, piece_length, prefetch
+from arcpath.core._tree cimport LEAF, LEAF_SHIFT, MAX_LEVELS, STRIDE_LEVEL, Tree, box_of, leaf_in
 from arcpath.core._vec cimport (
     Vec, Vec2, Vec3, add, box_gap2, clamp, dot, largest, norm2, scale,
     segment_gap2, sub)
@@ -41,9 +41,20 @@ cdef inline Vec within_horizon(Vec p) noexcept nogil:
     return p if size <= HORIZON else scale(p, HORIZON / size)
 
 
+cdef inline void fetch_around(const Table* table, int piece) noexcept nogil:
+    """On a large path, cache misses taken one after another would cost more than the solve."""
+    cdef int k
+    for k in range(-3, 5):
+        prefetch(table.coefs + (<Py_ssize_t>piece + k) * 4 * table.dim)
+    prefetch(table.shapes + piece)
+    prefetch(table.starts.keys + piece)
+
+
 cdef inline Place place_at(const Table* table, double s) noexcept nogil:
     cdef Place place
-    place.piece = min(find(&table.starts, s), table.count - 1)
+    place.piece = first_candidate(&table.starts, s)
+    fetch_around(table, place.piece)
+    place.piece = min(scan_from(&table.starts, place.piece, s), table.count - 1)
     place.t = s - table.starts.keys[place.piece]
     place.level, place.iterations = False, 0
     return place
@@ -67,9 +78,9 @@ cdef inline Vec gap_at(const Atlas* atlas, Vec p, Place place) noexcept nogil:
 cdef inline bint all_downhill(const Tree* tree, Vec p, int level, int j, int way) noexcept nogil:
     """Whether D falls over the whole of a node, by interval arithmetic on (P - p) . P'."""
     cdef int axis
-    cdef size_t node = tree.first[level] + j
-    cdef Vec* box = <Vec*>tree.boxes + 2 * node
-    cdef double* velocities = <double*>(<Vec*>tree.velocities + 2 * (node - tree.width[0]))
+    cdef size_t node = tree.first[level] - tree.first[STRIDE_LEVEL] + j
+    cdef Vec* box = box_of(tree, level, j, p)
+    cdef double* velocities = <double*>(<Vec*>tree.velocities + 2 * node)
     cdef Vec low = scale(sub(box[0], p), way), high = scale(sub(box[1], p), way)
     cdef int dim = 3 if Vec is Vec3 else 2
     cdef double steepest = 0.0, a, b
@@ -84,12 +95,19 @@ cdef int gallop(const Atlas* atlas, Vec p, int piece, int way) noexcept nogil:
     """How many pieces, from this one on, surely hold no minimum. Doubles while that stays so."""
     cdef int level
     cdef int edge = piece if way > 0 else piece + 1, skipped = 0, size
-    for level in range(1, atlas.tree.levels):
+    for level in range(STRIDE_LEVEL, atlas.tree.levels):
         size = LEAF << level
         if edge % size or not all_downhill(&atlas.tree, p, level, piece // size, way):
             break
         skipped = min(size, atlas.table.count - piece) if way > 0 else size
     return skipped
+
+
+cdef inline bint is_bracket(Vec* c, Vec away, double length, Shape shape) noexcept nogil:
+    """Whether a piece holds exactly one minimum. It is then solved as a whole, so that the answer
+    does not depend on the way in."""
+    return (<int>(dot(away, c[1]) <= 0) & <int>(slope(c, away, length) >= 0)
+            & <int>is_convex(c, away, length, shape))
 
 
 cdef Place descend(const Atlas* atlas, Vec p, Place place, int budget) noexcept nogil:
@@ -99,12 +117,22 @@ cdef Place descend(const Atlas* atlas, Vec p, Place place, int budget) noexcept 
     cdef Vec away = sub(c[0], p)
     cdef double length = piece_length(table, place.piece)
     cdef double minima[MAX_MINIMA]
-    cdef int way = -1 if slope(c, away, place.t) > 0 else 1, count, skipped = 0, step = 0, piece
+    cdef int way, count, skipped = 0, step = 0, piece
+    cdef Shape shape = table.shapes[place.piece]
+    if is_bracket(c, away, length, shape):
+        place.t, place.level = hybrid(c, away, 0.0, length, length, shape, &place.iterations), True
+        return place
+    way = -1 if slope(c, away, place.t) > 0 else 1
     while budget > 0:
         if not skipped:
-            count = local_minima(c, away, place.t if way > 0 else 0.0,
-                                 length if way > 0 else place.t, length,
-                                 table.shapes[place.piece], minima, &place.iterations)
+            shape = table.shapes[place.piece]
+            count = 0
+            if is_bracket(c, away, length, shape):
+                minima[0], count = hybrid(c, away, 0.0, length, length, shape, &place.iterations), 1
+            elif not is_convex(c, away, length, shape):
+                count = local_minima(c, away, place.t if way > 0 else 0.0,
+                                     length if way > 0 else place.t, length, shape, minima,
+                                     &place.iterations)
             if count:
                 place.t, place.level = minima[0 if way > 0 else count - 1], True
                 return place
@@ -128,23 +156,28 @@ cdef Place descend(const Atlas* atlas, Vec p, Place place, int budget) noexcept 
 
 
 cdef inline Place guess(const Atlas* atlas, Vec p) noexcept nogil:
-    """Start at the grid's piece, and jump by Newton's method until a jump stays on its piece."""
-    cdef int _
+    """Start at the grid's piece, and jump by Newton's method until a jump lands nearby."""
     cdef const Table* table = &atlas.table
+    cdef double* starts = table.starts.keys
     cdef Place place
     cdef Vec* c
-    cdef Vec gap, v
-    cdef double t
-    place.piece, place.t = atlas.seeds.pieces[cell_of(&atlas.seeds, p)], 0.0
+    cdef Vec away
+    cdef double s
+    cdef int near, _
+    place.piece = atlas.seeds.pieces[cell_of(&atlas.seeds, p)]
     place.level, place.iterations = False, 0
+    fetch_around(table, place.piece)
+    prefetch(atlas.clearance + (place.piece >> LEAF_SHIFT))
     for _ in range(MAX_JUMPS):
         c = piece_of(atlas, place.piece, p)
-        gap, v = gap_at(atlas, p, place), velocity(c, place.t)
-        t = place.t - dot(gap, v) / max(1 + dot(gap, acceleration(c, place.t)), 0.7)
-        if 0 <= t <= piece_length(table, place.piece):
-            place.t = t
+        away = sub(c[0], p)
+        s = starts[place.piece] - dot(away, c[1]) / max(1 + 2 * dot(away, c[2]), 0.7)
+        near = max(place.piece - SCAN, 0)
+        if starts[near] <= s < starts[min(near + 2 * SCAN, table.count)]:
+            near = scan_from(&table.starts, scan_from(&table.starts, near, s), s)
+            place.piece, place.t = near, s - starts[near]
             break
-        place = place_at(table, confine(table, table.starts.keys[place.piece] + t))
+        place = place_at(table, confine(table, s))
     return place
 
 
@@ -177,12 +210,19 @@ cdef void improve(const Atlas* atlas, Vec p, int piece, double start, double sto
             best.piece, best.t = piece, found[k]
 
 
+cdef inline double gap2_to_box(const Tree* tree, int level, int j, Vec p) noexcept nogil:
+    cdef Vec* box = box_of(tree, level, j, p)
+    return box_gap2(box[0], box[1], p, p)
+
+
 cdef void search(const Atlas* atlas, Vec p, double start, double stop, Place* best) noexcept nogil:
     """Move best to the closest point with s in [start, stop], nearer boxes first."""
     cdef int piece
     cdef const Table* table = &atlas.table
-    cdef const Tree* tree = &atlas.tree
-    cdef int first = place_at(table, start).piece, last = place_at(table, stop).piece
+    cdef bint whole = start == 0 and stop == table.length
+    cdef const Tree* tree = &atlas.spatial if whole else &atlas.tree
+    cdef int first = 0 if whole else place_at(table, start).piece
+    cdef int last = table.count - 1 if whole else place_at(table, stop).piece
     cdef int levels[MAX_LEVELS + 1]
     cdef int nodes[MAX_LEVELS + 1]
     cdef double gaps[MAX_LEVELS + 1]
@@ -199,6 +239,7 @@ cdef void search(const Atlas* atlas, Vec p, double start, double stop, Place* be
         if not gaps[top] <= limit2:
             continue
         if level == 0:
+            j = leaf_in(tree, j)
             for piece in range(max(j * LEAF, first), min((j + 1) * LEAF, last + 1)):
                 v, reach = piece_of(atlas, piece, p), sqrt(limit2) + table.shapes[piece].sag
                 if segment_gap2(p, v[0], v[4]) <= reach * reach:
@@ -207,9 +248,8 @@ cdef void search(const Atlas* atlas, Vec p, double start, double stop, Place* be
             continue
         level, j = level - 1, 2 * j
         shift = LEAF_SHIFT + level
-        v = <Vec*>tree.boxes + 2 * <size_t>(tree.first[level] + j)
-        pair[0] = box_gap2(v[0], v[1], p, p) if j >= first >> shift else 1e308
-        pair[1] = box_gap2(v[2], v[3], p, p) if j < last >> shift else 1e308
+        pair[0] = gap2_to_box(tree, level, j, p) if j >= first >> shift else 1e308
+        pair[1] = gap2_to_box(tree, level, j + 1, p) if j < last >> shift else 1e308
         near = pair[1] < pair[0]
         levels[top], nodes[top], gaps[top] = level, j + 1 - near, pair[1 - near]
         top += gaps[top] <= limit2

@@ -10,7 +10,7 @@ from arcpath.core._vec cimport Vec2
 cdef enum:
     CELLS_PER_PIECE = 2
     SPARE_CELLS = 256
-    MAX_CELLS = 1 << 22
+    MAX_CELLS = 1 << 25
     MAX_MARKS = 8   # per piece, so that a tangle of long pieces still builds in linear time
 
 cdef float UNSET = 1e30

@@ -10,17 +10,19 @@
 #include <stdint.h>
 
 #define ARC_BLOCK 256
+#define ARC_CACHED_PIECES 4096
 
 typedef struct {
     const double *coefs, *keys;
     const int32_t *cells;
     double rate, length;
-    int dim, closed;
+    int count, dim, closed;
 } ArcLookup;
 
 #if defined(__x86_64__) && defined(__GNUC__) && !defined(_MSC_VER)
 #include <immintrin.h>
 
+#define ARC_VECTORS 1
 #define ARC_AVX2 __attribute__((target("avx2,fma,popcnt")))
 
 static inline int arc_has_vectors(void) {
@@ -73,29 +75,43 @@ ARC_AVX2 static inline ptrdiff_t arc_find(const ArcLookup *table, const double *
     return entry + __builtin_popcount((unsigned)_mm256_movemask_pd(passed));
 }
 
+ARC_AVX2 static inline void arc_two_points(const double *a, const double *b, __m256d t, double *out) {
+    __m256d v = _mm256_loadu2_m128d(b + 6, a + 6);
+    v = _mm256_add_pd(_mm256_loadu2_m128d(b + 4, a + 4), _mm256_mul_pd(v, t));
+    v = _mm256_add_pd(_mm256_loadu2_m128d(b + 2, a + 2), _mm256_mul_pd(v, t));
+    _mm256_storeu_pd(out, _mm256_add_pd(_mm256_loadu2_m128d(b, a), _mm256_mul_pd(v, t)));
+}
+
+ARC_AVX2 static inline __m256d arc_each_twice(__m128d pair) {
+    return _mm256_permute4x64_pd(_mm256_castpd128_pd256(pair), 0x50);
+}
+
 /* The points at count distances, a multiple of 4 up to ARC_BLOCK. Gives 0 if it cannot. */
-ARC_AVX2 static int arc_points(ArcLookup table, const double *s, int count, double *out) {
+ARC_AVX2 static inline int arc_points(ArcLookup table, const double *s, int count, double *out) {
     double t[ARC_BLOCK];
     int32_t cells[ARC_BLOCK];
     const double *pieces[ARC_BLOCK];
     if (!arc_confine(&table, s, count, t, cells)) return 0;
+    if (table.dim == 2 && table.count < ARC_CACHED_PIECES) {
+        for (int k = 0; k < count; k += 2) {
+            ptrdiff_t a = arc_find(&table, t + k, cells[k]);
+            ptrdiff_t b = arc_find(&table, t + k + 1, cells[k + 1]);
+            __m128d into = _mm_sub_pd(_mm_loadu_pd(t + k), _mm_set_pd(table.keys[b], table.keys[a]));
+            arc_two_points(table.coefs + 8 * a, table.coefs + 8 * b, arc_each_twice(into), out + 2 * k);
+        }
+        return 1;
+    }
     /* Indices first: the cache misses of a large table then overlap. */
     for (int k = 0; k < count; k++) {
         ptrdiff_t piece = arc_find(&table, t + k, cells[k]);
         t[k] -= table.keys[piece];
         pieces[k] = table.coefs + piece * 4 * table.dim;
         __builtin_prefetch(pieces[k]);
+        __builtin_prefetch(pieces[k] + 4 * table.dim - 1);
     }
     if (table.dim == 2) {
-        for (int k = 0; k < count; k += 2) {
-            const double *a = pieces[k], *b = pieces[k + 1];
-            __m256d x = _mm256_permute4x64_pd(_mm256_castpd128_pd256(_mm_loadu_pd(t + k)), 0x50);
-            __m256d v = _mm256_loadu2_m128d(b + 6, a + 6);
-            v = _mm256_add_pd(_mm256_loadu2_m128d(b + 4, a + 4), _mm256_mul_pd(v, x));
-            v = _mm256_add_pd(_mm256_loadu2_m128d(b + 2, a + 2), _mm256_mul_pd(v, x));
-            v = _mm256_add_pd(_mm256_loadu2_m128d(b, a), _mm256_mul_pd(v, x));
-            _mm256_storeu_pd(out + 2 * k, v);
-        }
+        for (int k = 0; k < count; k += 2)
+            arc_two_points(pieces[k], pieces[k + 1], arc_each_twice(_mm_loadu_pd(t + k)), out + 2 * k);
         return 1;
     }
     for (int k = 0; k < count; k++) {

@@ -4,15 +4,25 @@ from libc.math cimport fabs, floor, fma, fmod, sqrt
 from libc.stdint cimport uint8_t
 
 from arcpath.core._cubic cimport acceleration, direction, position, velocity
-from arcpath.core._guide cimport Guide, find
-from arcpath.core._vec cimport Vec, Vec2, cross, norm, norm2, wedge
+from arcpath.core._guide cimport Guide, first_candidate, scan_from
+from arcpath.core._vec cimport Vec, Vec2, clamp, cross, norm, norm2, wedge
+
+cdef extern from *:
+    """
+    #ifdef __GNUC__
+    #define arc_prefetch __builtin_prefetch
+    #else
+    #define arc_prefetch(address) ((void)0)
+    #endif
+    """
+    void prefetch "arc_prefetch" (const void* address) noexcept nogil
 
 cdef enum:
     MAX_PIECES = 1 << 26
 
 ctypedef struct Shape:
-    float radius   # at most the least speed^2 / |P''|, and so at most any radius of curvature
-    float sag      # at least the piece's distance from its chord
+    float sag        # at least the piece's distance from its chord
+    float firmness   # at most the least speed^2, less sag times the greatest |P''|
 
 ctypedef struct Table:
     int dim
@@ -50,11 +60,23 @@ cdef inline double piece_length(const Table* table, int piece) noexcept nogil:
     return table.starts.keys[piece + 1] - table.starts.keys[piece]
 
 
+cdef inline double tightest_radius(const Table* table, int piece) noexcept nogil:
+    """At most the least speed^2 / |P''| on a piece, and so at most any radius of curvature."""
+    cdef Shape shape = table.shapes[piece]
+    cdef double length = piece_length(table, piece)
+    return clamp(shape.firmness * length * length / (8.0 * shape.sag), 0.0, 1e38)
+
+
 cdef inline double* piece_at(const Table* table, double s, double* t) noexcept nogil:
     """The coefficients of the piece at a confined s, and in t how far into it s lies."""
-    cdef int piece = find(&table.starts, s)
+    cdef size_t stride = 4 * table.dim
+    cdef int piece = first_candidate(&table.starts, s)
+    # It is nearly always this piece or the next: fetch them while the keys are still on their way.
+    prefetch(table.coefs + piece * stride)
+    prefetch(table.coefs + (piece + 1) * stride)
+    piece = scan_from(&table.starts, piece, s)
     t[0] = s - table.starts.keys[piece]
-    return table.coefs + <size_t>piece * 4 * table.dim
+    return table.coefs + piece * stride
 
 
 cdef inline void point_at(const Table* table, double s, Vec* out) noexcept nogil:

@@ -7,7 +7,7 @@ from arcpath.core._arena cimport poll
 from arcpath.core._cubic cimport acceleration, to_bezier, velocity
 from arcpath.core._table cimport Shape, piece_length
 from arcpath.core._vec cimport (
-    Vec, Vec2, Vec3, along, clamp, dot, highest, lowest, norm2, sub)
+    Vec, Vec2, Vec3, along, clamp, dot, norm2, sub)
 
 # A smaller jump in the tangent, in radians, is rounding rather than a corner.
 cdef double SMOOTH = 1e-6
@@ -21,8 +21,8 @@ cdef inline Shape shape_of(Vec* c, double length) noexcept nogil:
         min(dot(middle, last), norm2(last)))
     cdef double bend = sqrt(max(norm2(acceleration(c, 0.0)), norm2(acceleration(c, length))))
     cdef Shape shape
-    shape.radius = <float>clamp(0.9999 * slowest2 / bend, 0.0, 3e38)
-    shape.sag = <float>min(1.0001 * bend * length * length / 8, 3e38)
+    shape.sag = <float>clamp(1.0001 * bend * length * length / 8, 1e-37 if bend else 0.0, 3e38)
+    shape.firmness = <float>clamp(0.9999 * slowest2 - shape.sag * bend, -3e38, 3e38)
     return shape
 
 
@@ -49,38 +49,26 @@ cdef int describe_pieces(Table* table, Arena arena) except -1 nogil:
     return describe(table, <Vec3*>table.coefs)
 
 
-cdef inline void enclose(Vec* box, Vec* points, int count, bint fresh) noexcept nogil:
-    cdef int i
-    cdef Vec low = points[0] if fresh else box[0], high = points[0] if fresh else box[1]
-    for i in range(count):
-        low, high = lowest(low, points[i]), highest(high, points[i])
-    box[0], box[1] = low, high
-
-
 cdef int fill_boxes(Tree* tree, const Table* table, Vec* c) except -1 nogil:
     cdef int piece, level, j
-    cdef Vec* boxes = <Vec*>tree.boxes
+    cdef Vec* boxes = <Vec*>tree.leaves
     cdef Vec* velocities = <Vec*>tree.velocities
     cdef Vec hull[4]
     cdef double length
-    cdef size_t node, child
-    cdef int corners, leaves = tree.width[0]
+    cdef int below = tree.first[STRIDE_LEVEL]
     for piece in range(table.count):
         poll(piece)
         length = piece_length(table, piece)
         to_bezier(c, 0.0, length, &hull[0])
         enclose(boxes + 2 * (piece // LEAF), &hull[0], 4, piece % LEAF == 0)
         hull[0], hull[1], hull[2] = c[1], along(c[1], c[2], length), velocity(c, length)
-        enclose(velocities + 2 * (piece // (2 * LEAF)), &hull[0], 3, piece % (2 * LEAF) == 0)
+        enclose(velocities + 2 * (piece // STRIDE), &hull[0], 3, piece % STRIDE == 0)
         c += 4
-    for level in range(1, tree.levels):
-        for j in range(tree.width[level]):
-            node, child = tree.first[level] + j, tree.first[level - 1] + 2 * j
-            corners = 2 * min(2, tree.width[level - 1] - 2 * j)
-            enclose(boxes + 2 * node, boxes + 2 * child, corners, True)
-            if level > 1:
-                enclose(velocities + 2 * (node - leaves), velocities + 2 * (child - leaves),
-                        corners, True)
+    fill_branches(tree, boxes[0])
+    for level in range(STRIDE_LEVEL + 1, tree.levels):
+        for j in range(tree.width[level - 1]):
+            enclose(velocities + 2 * (tree.first[level] - below + j // 2),
+                    velocities + 2 * (tree.first[level - 1] - below + j), 2, j % 2 == 0)
     return 0
 
 
@@ -88,13 +76,14 @@ cdef int build_tree(Tree* tree, const Table* table, Arena arena) except -1 nogil
     cdef int width = max((table.count + LEAF - 1) // LEAF, 1), nodes = 0
     cdef size_t box_size = 2 * table.dim * sizeof(double)
     tree.levels = 0
-    while tree.levels < 2 or tree.width[tree.levels - 1] > 1:
+    while tree.levels <= STRIDE_LEVEL or tree.width[tree.levels - 1] > 1:
         tree.first[tree.levels], tree.width[tree.levels] = nodes, width
         tree.levels += 1
         nodes += width
         width = (width + 1) // 2
-    tree.boxes = <double*>arena.take(nodes * box_size)
-    tree.velocities = <double*>arena.take((nodes - tree.width[0]) * box_size)
+    tree.leaves = <double*>arena.take(nodes * box_size)
+    tree.branches, tree.order = tree.leaves + 2 * table.dim * <size_t>tree.width[0], NULL
+    tree.velocities = <double*>arena.take((nodes - tree.first[STRIDE_LEVEL]) * box_size)
     if table.count == 0:
         return 0
     if table.dim == 2:

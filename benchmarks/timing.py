@@ -1,0 +1,50 @@
+"""Timing that a noisy machine disturbs little."""
+
+from __future__ import annotations
+
+import gc
+import time
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any, TypeVar
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+def seconds(action: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    action()
+    return time.perf_counter() - start
+
+
+def best_times(actions: Mapping[Key, Callable[[], object]], rounds: int = 9) -> dict[Key, float]:
+    """The least time of each. They take turns, so a slow spell hits all alike; each runs three
+    times a turn, so that it finds its own data in the cache."""
+    best = dict.fromkeys(actions, float("inf"))
+    gc.disable()
+    try:
+        for _ in range(rounds):
+            for key, action in actions.items():
+                best[key] = min(best[key], *(seconds(action) for _ in range(3)))
+    finally:
+        gc.enable()
+    return best
+
+
+def each(call: Callable[[Any], object], items: Sequence[Any]) -> Callable[[], None]:
+    def loop() -> None:
+        for item in items:
+            call(item)
+
+    return loop
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+
+
+def duration(nanoseconds: float) -> str:
+    for unit, size in ("s", 1e9), ("ms", 1e6), ("µs", 1e3):
+        if nanoseconds >= 0.9995 * size:
+            return f"{nanoseconds / size:.3g} {unit}"
+    return f"{nanoseconds:.3g} ns"
