@@ -12,6 +12,10 @@ from arcpath.curves._controlled import bezier, bspline
 from arcpath.curves._fitting import from_function
 from arcpath.curves._interpolating import cardinal, catmull_rom, hermite, natural
 from arcpath.curves._polyline import polyline
+from arcpath.curves._svg import from_svg
+from arcpath.formats._errors import LevelError
+from arcpath.formats._level import Level
+from arcpath.formats._load import load
 from arcpath.motion._cameras import ChaseCamera, RailCamera
 from arcpath.motion._events import Event, FleetEvents
 from arcpath.motion._fleet import Fleet
@@ -28,6 +32,8 @@ __all__ = [
     "FleetEvents",
     "Follower",
     "Frame",
+    "Level",
+    "LevelError",
     "Mesh",
     "Nearest",
     "Path",
@@ -39,8 +45,10 @@ __all__ = [
     "cardinal",
     "catmull_rom",
     "from_function",
+    "from_svg",
     "hermite",
     "join",
+    "load",
     "natural",
     "polyline",
     "ribbon_mesh",

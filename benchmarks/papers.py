@@ -131,7 +131,8 @@ def report(pictures: Path | None) -> str:
         [
             table(["", *(f"m = {m}" for m in PIECES), "Fall per doubling"], rows),
             table(
-                ["Band", "Method", "Within 8", f"Not within {GIVE_UP}", "Most, when it converged"], shares
+                ["Band", "Method", "Within 8", f"Not within {GIVE_UP}", "Most, when it converged"],
+                shares,
             ),
         ]
     )

@@ -3,6 +3,8 @@ import pathlib
 import pytest
 from hypothesis import HealthCheck, settings
 
+import arcpath
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -21,3 +23,15 @@ def data():
     if not folder.is_dir():
         pytest.skip("the folder of real files is absent")
     return folder
+
+
+@pytest.fixture
+def load_text(tmp_path):
+    """Loads text as a file of the given name."""
+
+    def load(name, text, **options):
+        file = tmp_path / name
+        file.write_bytes(text if isinstance(text, bytes) else text.encode())
+        return arcpath.load(file, **options)
+
+    return load

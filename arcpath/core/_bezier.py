@@ -38,3 +38,14 @@ def hermite_beziers(starts: Floats, stops: Floats, leaving: Floats, arriving: Fl
 
 def line_beziers(starts: Floats, stops: Floats) -> Floats:
     return hermite_beziers(starts, stops, stops - starts, stops - starts)
+
+
+def affine_image(points: Floats, linear: Floats, shift: Floats) -> Floats:
+    """Summed by hand so that equal points stay equal, which a BLAS product does not promise."""
+    terms = (points[..., [k]] * linear[:, k] for k in range(points.shape[-1]))
+    return sum(terms, np.zeros(len(shift))) + shift
+
+
+def control_points(beziers: Floats) -> Floats:
+    """The 3 n + 1 controls of a chain."""
+    return np.concatenate([beziers[:, :3].reshape(-1, beziers.shape[2]), beziers[-1:, 3]])

@@ -9,7 +9,7 @@ import numpy as np
 
 from arcpath.core import _spans
 from arcpath.core._baked import Baked
-from arcpath.core._bezier import line_beziers, portions
+from arcpath.core._bezier import affine_image, line_beziers, portions
 from arcpath.core._channel import Channel
 from arcpath.core._checks import Floats, bounded_array, real_number
 from arcpath.core._frames import Frames
@@ -133,8 +133,7 @@ def transform(parts: Parts, matrix: object) -> Parts:
     beziers = old.beziers
     dim = beziers.shape[2]
     linear, shift = _affine(matrix, dim)
-    # Summed by hand so that equal controls stay equal, which a BLAS product does not promise.
-    moved = sum((beziers[..., [k]] * linear[:, k] for k in range(dim)), np.zeros(dim)) + shift
+    moved = affine_image(beziers, linear, shift)
     baked = _rebake(old, moved, old.closed, zoom=float(np.linalg.norm(linear, 2)))
     mirrored = bool(np.linalg.det(linear) < 0)
 

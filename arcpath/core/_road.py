@@ -56,9 +56,14 @@ def _required_sides(path: Path, width: object) -> tuple[Channel, Channel]:
 
 def _breaks(path: Path, sides: tuple[Channel, Channel]) -> Floats:
     """Distances between which the road's edges are smooth."""
+    starts = path._baked.starts
     channels = [*sides, *filter(None, [path._frames.roll])]
-    breaks = np.concatenate([path._baked.starts, *(c.breaks[1:-1] for c in channels)])
-    return np.unique(np.minimum(breaks, path.length))
+    extra = np.unique(np.concatenate([channel.breaks for channel in channels]))
+    # A break that only rounding sets apart from another would leave a sliver with no direction.
+    slack = 1e-9 * path.length
+    extra = extra[np.diff(extra, prepend=0) > slack]
+    alone = np.searchsorted(starts, extra - slack) == np.searchsorted(starts, extra + slack)
+    return np.union1d(starts, extra[alone & (extra < path.length)])
 
 
 def _stations(path: Path, sides: tuple[Channel, Channel], tolerance: float) -> Floats:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from arcpath.core._checks import Floats
+from arcpath.core._checks import Floats, bounded_array
 from arcpath.curves._waypoints import lengths
 
 
@@ -14,9 +14,11 @@ def arc_beziers(
 
     Gives their Beziers end to end, and how many each arc took: always an even number.
     """
-    radii = np.hypot(lengths(outward), lengths(onward))
+    bounded_array([starts, outward, onward], "an arc")
+    radii = np.maximum(np.hypot(lengths(outward), lengths(onward)), 1e-100)
     # A cubic over the angle a strays by radius * 2/27 * (a/4)^6.
     widest = np.minimum(4 * (13.5 * error / radii) ** (1 / 6), np.pi / 4)
+    widest = np.maximum(widest, 0.01)  # by when rounding is the greater error
     counts = 2 * np.maximum(np.ceil(np.abs(sweeps) / widest / 2), 1).astype(np.intp)
     arc = np.repeat(np.arange(len(counts)), counts)
     step = (sweeps / counts)[arc, None]

@@ -1,0 +1,1 @@
+"""The level file, and one reader for each foreign format."""

@@ -20,6 +20,7 @@ import operator
 import numpy as np
 
 from arcpath.core._checks import finite_array, flag, require_finite, whole_number
+from arcpath.motion._agent import FleetAgent
 from arcpath.motion._events import FleetEvents
 from arcpath.motion._route import MOST_LAPS
 
@@ -270,6 +271,11 @@ cdef class Fleet:
         if slot is None:
             raise ValueError(f"the fleet has no agent with the id {id!r}")
         return slot
+
+    def agent(self, id):
+        """A live view of one agent, for a camera to follow or a tower to aim at."""
+        self.index(id)
+        return FleetAgent(self, id)
 
     cdef object ask(self, Row row, int inner, out=None):
         cdef Route route = self.route

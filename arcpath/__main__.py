@@ -1,0 +1,5 @@
+import sys
+
+from arcpath.cli import main
+
+sys.exit(main())

@@ -1,0 +1,141 @@
+"""svgelements' segments as chains of Beziers."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import svgelements as svg
+
+from arcpath.core._bezier import affine_image, hermite_beziers, line_beziers
+from arcpath.core._build import Chain
+from arcpath.core._checks import Floats, bounded_array
+from arcpath.curves._arcs import arc_beziers
+from arcpath.curves._budget import fitting_error
+
+NUMBER = r"(?>[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+GAP = r"[ \t\r\n\f]*+,?+[ \t\r\n\f]*+"
+_COUNTS = {"Mm": 2, "LlTt": 2, "HhVv": 1, "SsQq": 4, "Cc": 6}
+_ARC = (NUMBER + GAP) * 3 + ("[01]" + GAP) * 2 + (NUMBER + GAP) * 2
+_COMMANDS = [f"[{letters}]{GAP}(?:(?:{NUMBER}{GAP}){{{n}}})++" for letters, n in _COUNTS.items()]
+_PATH_DATA = re.compile(f"{GAP}(?:{'|'.join(_COMMANDS)}|[Aa]{GAP}(?:{_ARC})++|[Zz]{GAP})*+")
+_IDENTITY = np.eye(2, 3)
+
+
+class Outline(NamedTuple):
+    chain: Chain
+    closed: bool
+    straight: bool
+
+
+class _PathData(svg.Path):  # type: ignore[misc]
+    """svgelements reflects any earlier handle, but S reflects only a cubic's and T a quadratic's."""
+
+    def _handle(self, reflected: type) -> Any:
+        return self.smooth_point if isinstance(self[-1], reflected) else self.current_point
+
+    def smooth_cubic(self, *points: Any, **keywords: Any) -> Any:
+        return self.cubic(self._handle(svg.CubicBezier), *points, **keywords)
+
+    def smooth_quad(self, *points: Any, **keywords: Any) -> Any:
+        return self.quad(self._handle(svg.QuadraticBezier), *points, **keywords)
+
+    def arc(self, rx: float, ry: float, *rest: Any, **keywords: Any) -> Any:
+        if rx == 0 or ry == 0 or self.current_point == rest[-1]:
+            return self.line(rest[-1], **keywords)
+        return super().arc(abs(rx), abs(ry), *rest, **keywords)
+
+
+def with_whole_numbers(text: str) -> str:
+    """Writes "1." as "1.0", since svgelements stops reading at a bare point."""
+    return re.sub(r"(?<=[0-9])\.(?![0-9])", ".0", text)
+
+
+def parse_path_data(d: str) -> Iterable[Any]:
+    """The grammar is checked here because svgelements drops what follows a fault, unannounced."""
+    valid = match.end() if (match := _PATH_DATA.match(d)) else 0
+    if valid < len(d):
+        raise ValueError(
+            f"the path data is invalid at character {valid + 1}: {d[valid : valid + 24]!r}"
+        )
+    if d.strip(" \t\r\n\f")[:1] not in "Mm":
+        raise ValueError("the path data must start with M or m")
+    segments = _PathData()
+    try:
+        segments.parse(with_whole_numbers(d))
+    except (ArithmeticError, ValueError):
+        raise ValueError("the path data holds an arc whose numbers are out of range") from None
+    return segments  # type: ignore[no-any-return]
+
+
+def _subpaths(segments: Iterable[Any]) -> Iterator[list[Any]]:
+    run: list[Any] = []
+    for segment in segments:
+        if not isinstance(segment, svg.Move):
+            run.append(segment)
+        if run and isinstance(segment, (svg.Move, svg.Close)):
+            yield run
+            run = []
+    if run:
+        yield run
+
+
+def _controls(segment: Any) -> list[tuple[float, float]]:
+    """Start, two handles and end. Any but a cubic's handles are placeholders."""
+    if isinstance(segment, svg.CubicBezier):
+        handles = segment.control1, segment.control2
+    else:
+        handles = (getattr(segment, "control", segment.start),) * 2
+    return [(point.x, point.y) for point in (segment.start, *handles, segment.end)]
+
+
+def _arc_axes(arc: Any) -> Floats:
+    """The vectors from the centre to the start, and to a quarter turn further on."""
+    axes = np.array([tuple(arc.prx), tuple(arc.pry)]) - tuple(arc.center)
+    outward = np.subtract(tuple(arc.start), tuple(arc.center))
+    angle = math.atan2(*(axes @ outward / (axes**2).sum(axis=1))[::-1])
+    return np.array([outward, math.cos(angle) * axes[1] - math.sin(angle) * axes[0]])
+
+
+def _outline(run: list[Any], matrix: Floats, tolerance: object) -> Outline:
+    closed = isinstance(run[-1], svg.Close)
+    points = len(run) + 1 - closed
+    if closed and len(run) > 1 and run[-1].start == run[-1].end:
+        run[-2].end, run = run[-1].end, run[:-1]
+    beziers = bounded_array([_controls(segment) for segment in run], "the path data")
+    beziers = affine_image(beziers, matrix[:, :2], matrix[:, 2])
+    lines, quadratics, arcs = (
+        np.array([isinstance(segment, kind) for segment in run])
+        for kind in (svg.Linear, svg.QuadraticBezier, svg.Arc)
+    )
+    start, handle, _, stop = beziers.transpose(1, 0, 2)
+    beziers[lines] = line_beziers(start[lines], stop[lines])
+    beziers[quadratics] = hermite_beziers(start, stop, 2 * (handle - start), 2 * (stop - handle))[
+        quadratics
+    ]
+    counts = np.ones(len(run), np.intp)
+    if arcs.any():
+        turns = [segment for segment in run if isinstance(segment, svg.Arc)]
+        with np.errstate(all="ignore"):
+            axes = bounded_array([_arc_axes(arc) for arc in turns], "an arc") @ matrix[:, :2].T
+        sweeps = bounded_array([arc.sweep for arc in turns], "an arc")
+        # Whatever else the arcs do, they reach their own midpoints.
+        halfway = start[arcs] + axes[:, 0] * (np.cos(sweeps / 2) - 1)[:, None]
+        halfway += axes[:, 1] * np.sin(sweeps / 2)[:, None]
+        error = fitting_error(tolerance, np.vstack([start, stop, halfway]), np.abs(sweeps).sum())
+        fitted, counts[arcs] = arc_beziers(start[arcs], axes[:, 0], axes[:, 1], sweeps, error)
+        fitted[np.cumsum(counts[arcs]) - 1, 3] = stop[arcs]
+        beziers = np.repeat(beziers, counts, axis=0)
+        beziers[np.repeat(arcs, counts)] = fitted
+    joints = np.append(0.0, np.cumsum(counts))[:points]
+    return Outline(Chain(beziers, joints), closed, bool(lines.all()))
+
+
+def outlines_of(
+    segments: Iterable[Any], tolerance: object, matrix: Floats = _IDENTITY
+) -> list[Outline]:
+    """Each subpath, under a 2x3 matrix. Arcs are fitted after it, so tolerance is in its units."""
+    return [_outline(run, matrix, tolerance) for run in _subpaths(segments)]

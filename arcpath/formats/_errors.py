@@ -1,0 +1,35 @@
+"""How faults in files are reported."""
+
+from __future__ import annotations
+
+import difflib
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class LevelError(ValueError):
+    """A fault in a level or in a file being imported. Says the file, the place and the cause."""
+
+
+@contextmanager
+def at(place: object) -> Iterator[None]:
+    """Report a refused value inside the block as a LevelError at a file, line or key."""
+    try:
+        yield
+    except (ValueError, TypeError, OverflowError) as error:
+        raise LevelError(f"{place}: {error}") from None
+    except RecursionError:
+        raise LevelError(f"{place}: it is nested too deeply") from None
+    except OSError as error:
+        raise LevelError(
+            f"{place}: {os.strerror(error.errno) if error.errno else error}"
+        ) from error
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """The tail of a message about an unknown word."""
+    choices = list(choices)[:1000]
+    if close := difflib.get_close_matches(word[:100], choices, 1):
+        return f"; did you mean {close[0]!r}?"
+    return f"; choose from {', '.join(choices[:30])}" if choices else "; there are none"

@@ -1,0 +1,78 @@
+"""Reads any supported file into a Level."""
+
+from __future__ import annotations
+
+import inspect
+import os
+import pathlib
+import tomllib
+from collections.abc import Mapping, Sequence
+from importlib import import_module
+
+import numpy as np
+
+from arcpath.formats._errors import at, suggestion
+from arcpath.formats._files import read_text
+from arcpath.formats._level import Level, level_from
+
+# Each module has read(file, **options) -> Imported, and is imported when it is first needed.
+READERS = {
+    ".svg": "_svg",
+    ".tmx": "_tiled",
+    ".tmj": "_tiled",
+    ".json": "_tiled",
+    ".tscn": "_godot",
+    ".tres": "_godot",
+    ".csv": "_csv",
+    ".tsv": "_csv",
+    ".txt": "_csv",
+}
+
+
+def load(
+    file: str | os.PathLike[str],
+    *,
+    kind: str | None = None,
+    closed: bool | None = None,
+    corner_radius: float | None = None,
+    tolerance: float | None = None,
+    columns: Mapping[str, str | int] | Sequence[str] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Level:
+    """Read a level (.toml), SVG, Tiled map, Godot scene or resource, or CSV or TSV table.
+
+    `tolerance` applies to any import. `kind` and `corner_radius` shape the points of a table or a
+    Tiled map. `closed`, `columns` and `decimal` settle what a table leaves open.
+    Any fault raises LevelError.
+    """
+    source = pathlib.Path(file)
+    given = {"kind": kind, "closed": closed, "corner_radius": corner_radius, "columns": columns}
+    given |= {"tolerance": tolerance, "decimal": decimal, "encoding": encoding}
+    options = {name: value for name, value in given.items() if value is not None}
+    suffix, text = source.suffix.lower(), ""
+    # Overflow in a wild file gives infinities, which the constructors then refuse by name.
+    with at(source), np.errstate(all="ignore"):
+        if suffix == ".toml":
+            _refuse_options(options, ["encoding"], suffix)
+            text = read_text(source, encoding)
+            data = tomllib.loads(text)
+        elif suffix in READERS:
+            read = import_module(f"arcpath.formats.{READERS[suffix]}").read
+            accepted = list(inspect.signature(read).parameters)
+            _refuse_options(options, [*accepted, "tolerance"], suffix)
+            imported = read(source, **{k: v for k, v in options.items() if k in accepted})
+            data = imported.data(source, tolerance)
+        else:
+            source.stat()
+            known = [".toml", *READERS]
+            raise ValueError(
+                f"files ending in {suffix!r} cannot be read{suggestion(suffix, known)}"
+            )
+        return level_from(data, text, source.absolute().parent)
+
+
+def _refuse_options(options: Mapping[str, object], accepted: Sequence[str], suffix: str) -> None:
+    for name in options:
+        if name not in accepted:
+            raise ValueError(f"the option {name} does not apply to a {suffix} file")

@@ -1,0 +1,95 @@
+import csv
+import json
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from pytest import approx
+from reference import KNOT, SQUARE, TRACK, norms
+
+import arcpath
+from arcpath.cli import main
+
+NAMES = ['=HYPERLINK("x")', "<b>&amp;\"'", "# one, two", "-1", "'quoted", "é\nnext"]
+
+
+@pytest.fixture
+def level(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    level = arcpath.Level(y_down=True)
+    level.add_path("ring", "polyline", SQUARE, corner_radius=2, closed=True, channels={"width": 5})
+    for name in NAMES:
+        level.add_path(name, "natural", np.add(TRACK, 99), channels={"@grip": [1, 2, 3, 4]})
+    level.save("in.toml")
+    return level
+
+
+def test_info(level, capsys):
+    assert main(["info", "in.toml", "--json"]) == 0
+    ring = json.loads(capsys.readouterr().out)["paths"][0]
+    assert (ring["length"], ring["closed"]) == (approx(24 + 4 * np.pi), True)
+    assert ring["tightest_radius"] == approx(2, rel=1e-3)
+    assert (ring["pieces"], ring["bytes"]) == (level.paths["ring"].pieces, level.paths["ring"].nbytes)
+    assert np.diff(ring["too_wide"]).sum() == approx(4 * np.pi, rel=1e-3)
+    main(["info", "in.toml"])
+    text = capsys.readouterr().out
+    assert "warning: ring is wider than its bend allows" in text
+    assert len(text.splitlines()) == len(level.paths) + 2
+
+
+@pytest.mark.parametrize("suffix", ["toml", "svg", "csv"])
+def test_conversions_come_back_with_their_names(level, suffix):
+    assert main(["convert", "in.toml", f"out.{suffix}"]) == 0
+    back = arcpath.load(f"out.{suffix}").paths
+    assert list(back) == list(level.paths)
+    for name, path in level.paths.items():
+        assert back[name].closed == path.closed
+        assert back[name].sample(20) == approx(path.sample(20), abs=1e-3)
+
+
+def test_names_stay_text(level):
+    main(["convert", "in.toml", "out.svg"])
+    assert len(list(ElementTree.parse("out.svg").iter())) == 1 + len(level.paths)
+    main(["convert", "in.toml", "out.csv", "--spacing", "50"])
+    with open("out.csv", newline="", encoding="utf-8") as stream:
+        rows = list(csv.reader(stream))
+    assert not any(cell.startswith(tuple("=+-@")) for cell in rows[0] + [row[0] for row in rows])
+
+
+def test_csv_is_evenly_spaced(level):
+    main(["convert", "in.toml", "out.csv", "--path", "ring", "--spacing", "0.1"])
+    rows = np.loadtxt("out.csv", delimiter=",", skiprows=1, usecols=(1, 2, 3))
+    assert norms(np.diff(rows[:, 1:], axis=0)) == approx(rows[1, 0], rel=2e-4)
+    assert 0.099 < rows[1, 0] <= 0.1
+
+
+def test_obj(level, tmp_path):
+    road = arcpath.Level()
+    for name in "a\nv 9 9 9", "b":
+        road.add_path(name, "polyline", KNOT[:2])
+    road.save("road.toml")
+    assert main(["convert", "road.toml", "out.obj", "--width", "2"]) == 0
+    lines = (tmp_path / "out.obj").read_text().splitlines()
+    assert [line for line in lines if line[0] == "o"] == ["o a_v_9_9_9", "o b"]
+    vertices = [tuple(map(float, line.split()[1:])) for line in lines if line.startswith("v ")]
+    assert vertices == [(0, 0, -1), (0, 0, 1), (10, 0, -1), (10, 0, 1)] * 2
+    assert lines[-1] == "f 7/7/7 6/6/6 8/8/8"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("info gone.svg", "gone.svg: No such file"),
+        ("convert in.toml out.dxf", "cannot write '.dxf'"),
+        ("convert in.toml in.toml", "is the file being read"),
+        ("convert in.toml gone/out.svg", "out.svg: No such file"),
+        ("convert in.toml out.obj", "has no width"),
+        ("convert in.toml out.csv --spacing 0", "spacing must be greater than 0"),
+        ("convert in.toml out.csv --spacing 1e-12", "needs more than"),
+        ("convert in.toml out.svg --path rign", "did you mean 'ring'"),
+    ],
+)
+def test_mistakes_get_one_line(level, capsys, arguments, message):
+    assert main(arguments.split()) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line

@@ -1,0 +1,116 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+from arcpath import LevelError
+
+ARCH = '"points": PackedVector2Array(0, 0, 0, 100, 0, 0, 0, 100, 0, 0, 100, 0)'
+GODOT4 = f"""[gd_scene load_steps=2 format=3 uid="uid://x"]
+
+[sub_resource type="GDScript" id="s"]
+script/source = "text with a \\" and
+[node name=\\"Fake\\" type=\\"Path2D\\"]"
+
+[sub_resource type="Curve2D" id="Curve2D_a"]
+_data = {{
+{ARCH}
+}}
+point_count = 2
+
+[node name="Root" type="Node2D" groups=["a", "b"]]
+position = Vector2(10, 0)  ; a comment
+rotation = 1.5707963267948966
+
+[node name="Road" type="Path2D" parent="."]
+position = Vector2(5, 0)
+scale = Vector2(2, 2)
+curve = SubResource("Curve2D_a")
+"""
+GODOT3 = """[gd_scene format=2]
+[sub_resource type="Curve3D" id=1]
+_data = {
+"points": PoolVector3Array( 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, -10 ),
+"tilts": PoolRealArray( 0, 1 )
+}
+[node name="Rail" type="Path"]
+transform = Transform( 0, -1, 0, 1, 0, 0, 0, 0, 1, 7, 8, 9 )
+curve = SubResource( 1 )
+"""
+
+
+def curve3d(places, extra=""):
+    numbers = ", ".join(f"0, 0, 0, 0, 0, 0, {x}, {y}, {z}" for x, y, z in places)
+    return f'[gd_resource type="Curve3D" format=3]\n[resource]\n{extra}\n_data = {{"points": PackedVector3Array({numbers})}}'
+
+
+def test_node_and_parent_transforms(load_text):
+    level = load_text("a.tscn", GODOT4)
+    assert (list(level.paths), level.y_down) == (["Road"], True)
+    assert level.paths["Road"].length == approx(400)
+    assert level.paths["Road"].sample(3) == approx(np.array([(10, 5), (-140, 105), (10, 205)]), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "end"),
+    [
+        ("scale = ", "top_level = true\nscale = ", (205, 0)),
+        ('type="Node2D"', 'type="Node"', (205, 0)),
+        ("rotation = 1.5707963267948966", "rotation_degrees = 180", (-195, 0)),
+        ('parent="."', 'parent="Instanced/Inside"', (10, 205)),
+    ],
+)
+def test_what_a_node_inherits(load_text, old, new, end):
+    assert load_text("a.tscn", GODOT4.replace(old, new)).paths["Road"].point(999) == approx(end, abs=1e-9)
+
+
+def test_godot_3_tilts_are_linear_in_t_and_turn_with_the_node(load_text):
+    rail = load_text("a.tscn", GODOT3).paths["Rail"]
+    for t in 0, 0.25, 0.6, 1:
+        position, _, _, up = rail.frame(10 * t * t * (3 - 2 * t))
+        assert position[:2] == (7, 8)
+        assert up == approx((-np.cos(t), np.sin(t), 0), abs=2e-3)
+
+
+def test_closed_and_a_vertical_start(load_text):
+    (ring,) = load_text("a.tres", curve3d([(0, 0, 0), (3, 0, 0), (3, 0, 4)], "closed = true")).paths.values()
+    assert (ring.closed, ring.length) == (True, 12)
+    (lift,) = load_text("a.tres", curve3d([(0, 0, 0), (0, 5, 0)])).paths.values()
+    assert lift.frame(1).up == approx((1, 0, 0), abs=1e-5)
+
+
+def test_external_unowned_and_empty_curves(tmp_path, load_text):
+    for folder in "curves", "scenes":
+        (tmp_path / folder).mkdir()
+    (tmp_path / "project.godot").touch()
+    (tmp_path / "curves" / "c.tres").write_text(curve3d([(0, 0, 0), (3, 0, 4)]))
+    scene = f"""[gd_scene format=3]
+[ext_resource type="Curve3D" path="res://curves/c.tres" id="1_a"]
+[sub_resource type="Curve2D" id="Curve2D_spare"]
+_data = {{ {ARCH} }}
+[sub_resource type="Curve2D" id="Curve2D_empty"]
+[node name="P" type="Path3D"]
+position = Vector3(0, 9, 0)
+curve = ExtResource("1_a")
+"""
+    with pytest.warns(UserWarning, match="'Curve2D_empty' has no points"):
+        paths = load_text("scenes/a.tscn", scene).paths
+    assert (list(paths), paths["P"].point(5)) == (["P", "Curve2D_spare"], (3, 9, 4))
+    with pytest.raises(LevelError, match="line 2: res://curves/gone.tres: No such file"):
+        load_text("scenes/a.tscn", scene.replace("c.tres", "gone.tres"))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("100, 0)", "100)", "line 7: points holds 11 numbers"),
+        ("100, 0)", "100, nan)", "'nan', which is not a finite number"),
+        ("100, 0)", "100, 0", "line 8: a } matches no bracket"),
+        ("point_count = 2", "point_count = 3", "point_count is 3"),
+        ("Vector2(5, 0)", "Vector2(5)", "line 17: position has 1 numbers"),
+        ('SubResource("Curve2D_a")', 'SubResource("b")', "line 17: .* is not a curve"),
+        ("format=3", "format=9", "formats 2 to 4"),
+    ],
+)
+def test_faults(load_text, old, new, message):
+    with pytest.raises(LevelError, match=message):
+        load_text("a.tscn", GODOT4.replace(old, new))
