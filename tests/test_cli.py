@@ -29,7 +29,10 @@ def test_info(level, capsys):
     ring = json.loads(capsys.readouterr().out)["paths"][0]
     assert (ring["length"], ring["closed"]) == (approx(24 + 4 * np.pi), True)
     assert ring["tightest_radius"] == approx(2, rel=1e-3)
-    assert (ring["pieces"], ring["bytes"]) == (level.paths["ring"].pieces, level.paths["ring"].nbytes)
+    assert (ring["pieces"], ring["bytes"]) == (
+        level.paths["ring"].pieces,
+        level.paths["ring"].nbytes,
+    )
     assert np.diff(ring["too_wide"]).sum() == approx(4 * np.pi, rel=1e-3)
     main(["info", "in.toml"])
     text = capsys.readouterr().out

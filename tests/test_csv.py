@@ -49,16 +49,33 @@ def test_other_columns(table):
     assert found["properties"] == {"columns": {"note": ["start", ""]}}
 
 
+def test_a_column_with_gaps_is_kept_as_text_with_a_warning(table):
+    with pytest.warns(UserWarning, match="'speed' is not all numbers"):
+        found = table("y,# x,speed,roll_rad\nm,m,m/s,m\n0,0,,1\n1,2,5,1\n")
+    assert (found["properties"], found["roll"]) == ({"columns": {"speed": ["", "5"]}}, [1, 1])
+
+
 def test_options(table):
-    found = table("1,5,6,2\n2,7,8,3\n", columns=["", "x", "y", "width"], kind="polyline", closed=True)
-    assert found == {"kind": "polyline", "closed": True, "points": [[5, 6], [7, 8]], "channels": {"width": [2, 3]}}
-    assert table("x,y,z\n1,2,3\n4,5,6", columns={"y": "z", "z": 1})["points"] == [[1, 3, 2], [4, 6, 5]]
+    found = table(
+        "1,5,6,2\n2,7,8,3\n", columns=["", "x", "y", "width"], kind="polyline", closed=True
+    )
+    assert found == {
+        "kind": "polyline",
+        "closed": True,
+        "points": [[5, 6], [7, 8]],
+        "channels": {"width": [2, 3]},
+    }
+    assert table("x,y,z\n1,2,3\n4,5,6", columns={"y": "z", "z": 1})["points"] == [
+        [1, 3, 2],
+        [4, 6, 5],
+    ]
     assert table("a,b\n1,2\n4,5", columns={"x": "b", "y": "a"})["points"] == [[2, 1], [5, 4]]
     assert table("x\ty\n1,234\t0\n0\t0", decimal=".")["points"][0] == [1234, 0]
 
 
 @pytest.mark.parametrize(
-    ("count", "turn", "closed"), [(20, 19 / 20, True), (19, 18 / 19, False), (20, 0.92, False), (5, 1, True)]
+    ("count", "turn", "closed"),
+    [(20, 19 / 20, True), (19, 18 / 19, False), (20, 0.92, False), (5, 1, True)],
 )
 def test_when_a_table_is_a_loop(table, count, turn, closed):
     rows = np.transpose(circle(9)(np.linspace(0, 2 * np.pi * turn, count))).round(9)
@@ -76,6 +93,8 @@ def test_when_a_table_is_a_loop(table, count, turn, closed):
         ("x,x_m,y\n1,2,3\n4,5,6", "both 'x' and 'x_m' could be x"),
         ("x_m,y_ft\n1,2\n4,5", "different units"),
         ("x,y\n1,2\n3,oops\n5,6", r"line 3: column 2 \(y\): 'oops' is not a finite number"),
+        ("x,y\n#DIV/0!,2\n3,4\n5,6", "line 2: .*'#DIV/0!'"),
+        ("x,y\nm,ft\n1,2\n4,5", "different units"),
         ("1,oops\n3,4\n5,6", "line 1: .*'oops'"),
         ("x,y\n1,2\n3\n5,6", "line 3: .*empty"),
         ("x,y\n1,2\n3,nan\n5,6", "line 3: .*'nan'"),
@@ -92,6 +111,12 @@ def test_faults_and_ambiguities(table, text, message):
 
 
 def test_a_large_table_loads_and_saves(tmp_path, load_text):
-    level = load_text("t.csv", "x,y,width\n" + "".join(f"{k / 4},{k % 7 / 99},7.5\n" for k in range(100_000)))
+    level = load_text(
+        "t.csv", "x,y,width\n" + "".join(f"{k / 4},{k % 7 / 99},7.5\n" for k in range(100_000))
+    )
     level.save(tmp_path / "t.toml")
-    assert (tmp_path / "t.toml").read_text().count("],\n") == len(level.paths["t"].point_distances) == 100_000
+    assert (
+        (tmp_path / "t.toml").read_text().count("],\n")
+        == len(level.paths["t"].point_distances)
+        == 100_000
+    )

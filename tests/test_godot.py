@@ -47,7 +47,9 @@ def test_node_and_parent_transforms(load_text):
     level = load_text("a.tscn", GODOT4)
     assert (list(level.paths), level.y_down) == (["Road"], True)
     assert level.paths["Road"].length == approx(400)
-    assert level.paths["Road"].sample(3) == approx(np.array([(10, 5), (-140, 105), (10, 205)]), abs=1e-3)
+    assert level.paths["Road"].sample(3) == approx(
+        np.array([(10, 5), (-140, 105), (10, 205)]), abs=1e-3
+    )
 
 
 @pytest.mark.parametrize(
@@ -60,7 +62,9 @@ def test_node_and_parent_transforms(load_text):
     ],
 )
 def test_what_a_node_inherits(load_text, old, new, end):
-    assert load_text("a.tscn", GODOT4.replace(old, new)).paths["Road"].point(999) == approx(end, abs=1e-9)
+    assert load_text("a.tscn", GODOT4.replace(old, new)).paths["Road"].point(999) == approx(
+        end, abs=1e-9
+    )
 
 
 def test_godot_3_tilts_are_linear_in_t_and_turn_with_the_node(load_text):
@@ -72,7 +76,9 @@ def test_godot_3_tilts_are_linear_in_t_and_turn_with_the_node(load_text):
 
 
 def test_closed_and_a_vertical_start(load_text):
-    (ring,) = load_text("a.tres", curve3d([(0, 0, 0), (3, 0, 0), (3, 0, 4)], "closed = true")).paths.values()
+    (ring,) = load_text(
+        "a.tres", curve3d([(0, 0, 0), (3, 0, 0), (3, 0, 4)], "closed = true")
+    ).paths.values()
     assert (ring.closed, ring.length) == (True, 12)
     (lift,) = load_text("a.tres", curve3d([(0, 0, 0), (0, 5, 0)])).paths.values()
     assert lift.frame(1).up == approx((1, 0, 0), abs=1e-5)

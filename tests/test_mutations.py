@@ -25,7 +25,21 @@ SEEDS = {
                       "properties": [{"name": "corner_radius", "type": "float", "value": 1}]}]}]}),
     "i.toml": FROZEN.read_text("utf-8"),
 }  # fmt: skip
-JUNK = ["", "0", "-1", "1e308", "1e-320", "1e29", "nan", "9" * 400, "null", "true", "[]", "{}", '""']
+JUNK = [
+    "",
+    "0",
+    "-1",
+    "1e308",
+    "1e-320",
+    "1e29",
+    "nan",
+    "9" * 400,
+    "null",
+    "true",
+    "[]",
+    "{}",
+    '""',
+]
 JUNK += [*"\"'[](){}=,;.\n\t\0é", "\ud800"]
 
 

@@ -16,7 +16,9 @@ def test_every_file_loads_and_survives_saving_or_says_why(data, tmp_path):
     assert len(files) >= 37
     for file in files:
         if file.name in INVALID_ON_PURPOSE:
-            with pytest.raises(arcpath.LevelError, match=rf"line \d+.*{INVALID_ON_PURPOSE[file.name]}"):
+            with pytest.raises(
+                arcpath.LevelError, match=rf"line \d+.*{INVALID_ON_PURPOSE[file.name]}"
+            ):
                 arcpath.load(file)
             continue
         level = arcpath.load(file)

@@ -12,9 +12,9 @@ LINE = '<path id="{}" d="M 0 0 H 10"/>'
 
 @pytest.fixture
 def drawing(load_text):
-    return lambda body, size="", **options: load_text(
-        "a.svg", HEAD.format(size) + body + "</svg>", **options
-    ).paths
+    return lambda body, size="", **options: (
+        load_text("a.svg", HEAD.format(size) + body + "</svg>", **options).paths
+    )
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,9 @@ def test_arcs_are_fitted_to_tolerance(tolerance, flags, sweep, middle):
     assert arc.point(arc.length / 2) == approx(5 + bulge * np.array(middle), abs=2 * tolerance)
 
 
-@pytest.mark.parametrize("d", ["", "L 1 1", "M 0 0 L 1", "M 0 0 H 4#9", "M0 0h1M5 5h1", "M0 0h1e999"])
+@pytest.mark.parametrize(
+    "d", ["", "L 1 1", "M 0 0 L 1", "M 0 0 H 4#9", "M0 0h1M5 5h1", "M0 0h1e999"]
+)
 def test_bad_path_data(d):
     with pytest.raises(ValueError, match=r"path data|one subpath"):
         from_svg(d)
@@ -100,7 +102,9 @@ def test_illustrators_entities(load_text):
     assert (list(level.paths), level.y_down) == (["a"], True)
 
 
-DOUBLING = "".join(f'<g id="g{k + 1}"><use href="#g{k}"/><use href="#g{k}"/></g>' for k in range(40))
+DOUBLING = "".join(
+    f'<g id="g{k + 1}"><use href="#g{k}"/><use href="#g{k}"/></g>' for k in range(40)
+)
 
 
 @pytest.mark.parametrize(
@@ -126,7 +130,11 @@ def test_faults(drawing, body, message):
 
 @pytest.mark.parametrize(
     "entities",
-    ['<!ENTITY a "x"><!ENTITY b "&a;&a;">', '<!ENTITY b SYSTEM "beside.txt">', f'<!ENTITY b "{"x" * 10**5}">'],
+    [
+        '<!ENTITY a "x"><!ENTITY b "&a;&a;">',
+        '<!ENTITY b SYSTEM "beside.txt">',
+        f'<!ENTITY b "{"x" * 10**5}">',
+    ],
     ids=["nested", "external", "large"],
 )
 def test_entities_are_limited(load_text, entities):

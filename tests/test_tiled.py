@@ -57,13 +57,22 @@ def test_properties_and_smoothing(tiled):
     def route(name, properties):
         return f'<object name="{name}"><properties>{properties}</properties>{ELBOW}</object>'
 
-    objects = route("plain", """<property name="hp" type="int" value="3"/><property name="note">a\nb</property>
+    objects = route(
+        "plain",
+        """<property name="hp" type="int" value="3"/><property name="note">a\nb</property>
         <property name="ai" type="class"><properties><property name="on" type="bool" value="true"/>
-        </properties></property><property name="width" type="float" value="2.5"/>""")
+        </properties></property><property name="width" type="float" value="2.5"/>""",
+    )
     objects += route("round", '<property name="corner_radius" type="float" value="2"/>')
     objects += route("smooth", '<property name="smooth" type="bool" value="true"/>')
     level = tiled(objects)
-    assert level.path_properties("plain") == {"layer": "L", "hp": 3, "note": "a\nb", "ai": {"on": True}, "width": 2.5}
+    assert level.path_properties("plain") == {
+        "layer": "L",
+        "hp": 3,
+        "note": "a\nb",
+        "ai": {"on": True},
+        "width": 2.5,
+    }
     assert level.paths["plain"].channel("width", 0) == 2.5
     assert level.paths["round"].length == approx(16 + np.pi)
     kinds = [path["kind"] for path in tiled(objects, kind="natural").to_dict()["paths"].values()]
@@ -73,7 +82,9 @@ def test_properties_and_smoothing(tiled):
 
 def test_templates_in_json(tmp_path, load_text):
     (tmp_path / "t").mkdir()
-    (tmp_path / "t" / "a.tx").write_text(f"""<template><object name="base" rotation="90"><properties>
+    (
+        tmp_path / "t" / "a.tx"
+    ).write_text(f"""<template><object name="base" rotation="90"><properties>
         <property name="a" value="1"/><property name="b" value="1"/></properties>{ELBOW}</object></template>""")
     objects = [{"template": "t/a.tx", "x": 5}, {"template": "t/a.tx", "name": "own", "rotation": 0}]
     objects[1]["properties"] = [{"name": "b", "type": "float", "value": 2}]
@@ -99,7 +110,9 @@ def test_faults(tmp_path, tiled, objects, message):
         tiled(objects)
 
 
-@pytest.mark.parametrize("text", ["[1]", "{", '{"layers": 3}', "[" * 100_000, '{"name": "x"}'], ids=len)
+@pytest.mark.parametrize(
+    "text", ["[1]", "{", '{"layers": 3}', "[" * 100_000, '{"name": "x"}'], ids=len
+)
 def test_json_that_is_no_map(load_text, text):
     with pytest.raises(LevelError, match=r"a\.json: "):
         load_text("a.json", text)

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 MAX_COLUMNS = 256
 _DELIMITERS = "\t", ";", ",", "|", " "
-_COMMENT = re.compile(r'[ \t]*"?(?:#+|//+|%+)[ \t]*')
+# A spreadsheet's #N/A or #DIV/0! is a damaged cell, not a comment.
+_COMMENT = re.compile(r'[ \t]*"?(?!#N/A|#[A-Z/0]+[!?]|#{3,}[,;\t])(?:#+|//+|%+)[ \t]*')
 _SPACES = " \u00a0\u202f\u2009'\u2019"
 _TO_ASCII = str.maketrans({"\u2212": "-", **dict.fromkeys(_SPACES)})
 

@@ -36,7 +36,7 @@ def unit_of(heading: str) -> str:
 
 
 def role_of(heading: str) -> str | None:
-    word = re.sub(r"[\s_.\-]", "", _UNIT.sub("", heading.lower()[:100]))
+    word = re.sub(r"[\s_.#\-]", "", _UNIT.sub("", heading.lower()[:100]))
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, word)), None)
 
 

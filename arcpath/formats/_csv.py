@@ -58,7 +58,10 @@ def _split(rows: list[Row]) -> tuple[list[str], list[Row]]:
     if all(_UNITS_OR_RULE.fullmatch(cell) for cell in body[0].cells):
         units = dict(enumerate(body.pop(0).cells))
         headings = [
-            f"{h} {units.get(k, '')}" if role_of(h) == "roll" else h for k, h in enumerate(headings)
+            f"{heading} {units.get(k, '')}"
+            if role_of(heading) and not unit_of(heading)
+            else heading
+            for k, heading in enumerate(headings)
         ]
     return headings, body
 
@@ -201,6 +204,11 @@ def read(
                 values["roll"], (labels or [headings[places["roll"]] or "roll"])[0]
             )
         words = {key: v for key, v in read_columns.items() if isinstance(v, list) and any(v)}
+        for key in read_columns.keys() - values.keys():
+            if len(groups) == 1 and (
+                role_of(key) or any(re.match(r"-?\d", c) for c in words.get(key, []))
+            ):
+                found.notes.append(f"the column {key!r} is not all numbers, so it is not a channel")
         table = _table(values, kind, closed, corner_radius)
         found.add(name, table | {"properties": {"columns": words} if words else None})
     if assumed and not all(

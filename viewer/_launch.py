@@ -1,0 +1,135 @@
+"""Opens a window or an off-screen context. pyglet's options must be set before its GL loads."""
+
+from __future__ import annotations
+
+import os
+import pathlib
+import sys
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import arcpath
+
+from ._layers import LAYERS
+from ._simulation import Simulation, populate
+from ._views import view_names
+from ._watch import Watcher
+
+if TYPE_CHECKING:
+    from pyglet.window import BaseWindow
+
+    from ._viewer import Viewer
+
+Loader = Callable[[pathlib.Path], arcpath.Level]
+
+_LINUX = sys.platform.startswith("linux")
+_NO_DISPLAY = "no display could be opened; run this on a desktop, or use view --screenshot OUT.png"
+_NO_GL = "OpenGL 3.3 is not available ({}); " + (
+    "on Debian or Ubuntu, install libgl1 libegl1 libgl1-mesa-dri libfontconfig1 fonts-dejavu-core"
+    if _LINUX
+    else "update the graphics driver"
+)
+
+
+def open_window(size: tuple[int, int], visible: bool) -> BaseWindow:
+    if visible and _LINUX and not os.environ.get("DISPLAY"):
+        raise OSError(_NO_DISPLAY)
+    import pyglet
+
+    pyglet.options.headless = _LINUX and not visible
+    pyglet.options.shadow_window = pyglet.options.debug_gl = False
+    pyglet.options.dpi_scaling = "scaled"
+    try:
+        config = pyglet.gl.Config(major_version=3, minor_version=3, double_buffer=True)
+        window = pyglet.window.Window(
+            *size, "arcpath", resizable=True, visible=visible, config=config, file_drops=visible
+        )
+        pyglet.font.load(None)
+    except Exception as error:  # each platform's loader fails in its own way
+        if type(error).__name__ == "NoSuchDisplayException":
+            raise OSError(_NO_DISPLAY) from None
+        raise OSError(_NO_GL.format(str(error).rstrip(".") or type(error).__name__)) from None
+    return window
+
+
+def _check_output(file: pathlib.Path | None, suffix: str) -> None:
+    if file and file.suffix.lower() != suffix:
+        raise ValueError(f"{file}: the name must end in {suffix}")
+    if file and not file.absolute().parent.is_dir():
+        raise ValueError(f"{file}: its folder does not exist")
+
+
+def off_screen(
+    simulation: Simulation,
+    file: pathlib.Path,
+    size: tuple[int, int],
+    camera: str,
+    layers: Sequence[str] = (),
+) -> Viewer:
+    window = open_window((64, 64), visible=False)
+    from ._viewer import Viewer
+
+    viewer = Viewer(window, simulation, file, layers)
+    viewer.size[:] = size
+    viewer.pointer = 0.56 * size[0], 0.44 * size[1]
+    viewer.look_through(camera)
+    return viewer
+
+
+def view(
+    file: pathlib.Path,
+    load: Loader,
+    *,
+    screenshot: pathlib.Path | None,
+    record: pathlib.Path | None,
+    time: float,
+    duration: float,
+    size: tuple[int, int],
+    camera: str | None,
+    vehicles: int | None,
+    show: Sequence[str],
+) -> None:
+    def load_busy() -> arcpath.Level:
+        level = load(file)
+        populate(level, vehicles)
+        return level
+
+    _check_output(screenshot, ".png")
+    _check_output(record, ".gif")
+    watcher, simulation = Watcher(file), Simulation(load_busy())
+    names = view_names(simulation)
+    camera = camera or names[0]
+    for what, given, known in [
+        ("camera", camera, names),
+        *(("layer", layer, list(LAYERS)) for layer in show),
+    ]:
+        if given not in known:
+            raise ValueError(f"there is no {what} {given!r} here; choose from {', '.join(known)}")
+    simulation.run_until(time)
+    if screenshot or record:
+        viewer = off_screen(simulation, file, size, camera, show)
+        from ._capture import Photographer
+
+        if screenshot:
+            Photographer(viewer).screenshot(screenshot)
+        if record:
+            Photographer(viewer).record(record, duration)
+        return
+    window = open_window(size, visible=True)
+    from ._viewer import Viewer
+
+    viewer = Viewer(window, simulation, file, ["pointer", *show], window.scale)
+    viewer.look_through(camera)
+    viewer.run(watcher, load_busy)
+
+
+def edit(
+    file: pathlib.Path, load: Loader, sample: pathlib.Path | None, size: tuple[int, int], dim: int
+) -> None:
+    from .editor._document import open_document
+
+    document = open_document(file, load, sample)
+    window = open_window(size, visible=True)
+    from .editor._window import Editor
+
+    Editor(window, document, dim, window.scale).run()

@@ -1,0 +1,152 @@
+"""The overlays that show what the library does."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import arcpath
+from arcpath import diagnostics
+
+from . import _style as style
+from ._simulation import Simulation
+from ._sketch import Sketch
+from ._style import Floats, in_space
+from ._views import View
+
+LAYERS = {
+    "ghosts": ("G", "ghosts on the raw curve parameter"),
+    "pointer": ("P", "the pointer's projection"),
+    "controls": ("C", "control points and handles"),
+    "pieces": ("B", "baked pieces"),
+    "comb": ("K", "curvature comb"),
+    "frames": ("T", "frames"),
+    "help": ("H", "this help"),
+}
+_MOST_MARKS = 4000
+_MOST_PICKED = 200
+
+
+def _along(path: arcpath.Path, spacing: float) -> Floats:
+    return np.linspace(0, path.length, int(np.clip(path.length / spacing, 2, _MOST_MARKS)))
+
+
+def _ticks(sketch: Sketch, path: arcpath.Path, _table: Any, pixel: float) -> None:
+    count = len(_along(path, 18 * pixel))
+    even = np.linspace(0, path.length, count)
+    raw = path.distance_at(np.linspace(0, len(path.beziers), count))
+    for side, s, color in (0, even, style.EVEN), (1, raw, style.RAW):
+        edge, sign = style.half_widths(path, s)[side] + 2 * pixel, 1 - 2 * side
+        sketch.lines(
+            path.from_ribbon(s, sign * edge), path.from_ribbon(s, sign * (edge + 9 * pixel)), color
+        )
+
+
+def _controls(sketch: Sketch, path: arcpath.Path, table: dict[str, Any], _pixel: float) -> None:
+    beziers = path.beziers[:_MOST_MARKS]
+    for end, handle in (0, 1), (3, 2):
+        sketch.lines(beziers[:, end], beziers[:, handle], style.EVEN, 1)
+        sketch.dots(beziers[:, handle], style.EVEN, 4)
+    points = np.array(table.get("points", path.point(path.point_distances)), float)
+    sketch.dots(
+        points[:: table.get("degree", 3) if table["kind"] == "bezier" else 1][:_MOST_MARKS],
+        style.TEXT,
+        7,
+    )
+
+
+def _pieces(sketch: Sketch, path: arcpath.Path, _table: Any, _pixel: float) -> None:
+    sketch.dots(path.point(diagnostics.piece_distances(path)[: 10 * _MOST_MARKS]), style.POINTER, 3)
+
+
+def _comb(sketch: Sketch, path: arcpath.Path, _table: Any, pixel: float) -> None:
+    s = _along(path, 5 * pixel)
+    curvature, step = path.curvature(s), 0.01 * pixel
+    inward = (
+        path.frame(s).left if path.dim == 2 else path.tangent(s + step) - path.tangent(s - step)
+    )
+    inward = inward / np.maximum(np.linalg.norm(inward, axis=1, keepdims=True), 1e-300)
+    usual = np.percentile(np.abs(curvature), 95)
+    if usual * path.length > 1e-6:
+        tips = (
+            path.point(s) - inward * (45 * pixel * np.clip(curvature / usual, -2.5, 2.5))[:, None]
+        )
+        sketch.lines(path.point(s), tips, (*style.COMB[:3], 0.55), 1)
+        sketch.polyline(tips, style.COMB, 1.2)
+
+
+def _frames(sketch: Sketch, path: arcpath.Path, _table: Any, pixel: float) -> None:
+    position, *axes = path.frame(_along(path, 55 * pixel))
+    for axis, color in zip(axes, style.AXES, strict=True):
+        if axis is not None:
+            sketch.lines(position, position + 20 * pixel * axis, color, 2)
+
+
+_SKETCHERS: dict[str, Callable[[Sketch, arcpath.Path, Any, float], None]] = {
+    "ghosts": _ticks,
+    "comb": _comb,
+    "frames": _frames,
+    "pieces": _pieces,
+    "controls": _controls,
+}
+
+
+def sketch_layers(
+    sketch: Sketch, simulation: Simulation, layers: Collection[str], pixel: float
+) -> None:
+    for layer, sketcher in _SKETCHERS.items():
+        if layer in layers:
+            for name, path in simulation.paths.items():
+                sketcher(sketch, path, simulation.data["paths"][name], pixel)
+
+
+class Pick(NamedTuple):
+    name: str
+    point: Floats
+    """Where the pointer is in the world, in the path's own dimension."""
+    distance: float
+    pixels: float
+    """How far the foot is from the pointer on the screen."""
+
+
+def _pointer_near(path: arcpath.Path, view: View, x: float, y: float) -> Floats:
+    """In 3D the pointer is a ray: take its point at the depth where the path looks nearest."""
+    if path.dim == 2:
+        return view.on_plane(x, y, np.zeros(3), np.eye(3)[2])[:2]
+    s = np.linspace(0, path.length, 600)
+    for _ in range(2):
+        best = s[np.linalg.norm(view.to_screen(path.point(s)) - (x, y), axis=1).argmin()]
+        s = best + np.linspace(-1, 1, 40) * (s[1] - s[0])
+    return view.on_plane(x, y, np.array(path.point(best)), view.axes[2])
+
+
+def pick(paths: dict[str, arcpath.Path], view: View, x: float, y: float) -> Pick | None:
+    """The path that passes nearest the pointer."""
+    names = list(paths)
+    if len(names) > _MOST_PICKED:
+        corners = view.to_screen(
+            np.array([in_space(np.array(paths[name].bounds)) for name in names])
+        )
+        outside = np.maximum(
+            np.maximum(corners.min(axis=1) - (x, y), (x, y) - corners.max(axis=1)), 0
+        )
+        names = [names[k] for k in np.linalg.norm(outside, axis=1).argsort()[:_MOST_PICKED]]
+    picks = []
+    for name in names:
+        point = _pointer_near(paths[name], view, x, y)
+        found = paths[name].nearest(point)
+        pixels = float(np.linalg.norm(view.to_screen(np.array(found.point)) - (x, y)))
+        picks.append(Pick(name, point, found.distance, pixels))
+    return min(picks, key=lambda found: found.pixels, default=None)
+
+
+def sketch_pointer(sketch: Sketch, path: arcpath.Path, found: Pick) -> None:
+    foot, offset = path.point(found.distance), path.to_ribbon(found.point)[1]
+    iterations = diagnostics.projection_iterations(path, found.point)
+    sketch.lines(found.point, foot, style.POINTER)
+    sketch.dots(foot, style.POINTER)
+    sketch.dots(found.point, style.TEXT, 4)
+    text = f"distance {found.distance:.6g}   offset {offset:+.4g}   {iterations} iterations"
+    sketch.label(text, found.point, style.POINTER)

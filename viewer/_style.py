@@ -1,0 +1,61 @@
+"""Colours, as RGBA from 0 to 1, and what a path's look is taken from."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+import arcpath
+
+Floats = NDArray[np.float64]
+Color = tuple[float, float, float, float]
+
+
+def color(code: str, alpha: float = 1.0) -> Color:
+    digits = code[1:] if len(code) == 7 else "".join(2 * digit for digit in code[1:])
+    red, green, blue = bytes.fromhex(digits)
+    return red / 255, green / 255, blue / 255, alpha
+
+
+GROUND = color("#1d2f2b")
+GRID = color("#ffffff", 0.045)
+LINE = color("#9fb4c0")
+TEXT = color("#e8edf0")
+DIM = color("#98a6ae")
+PANEL = color("#0e1417", 0.86)
+INK = color("#0e1417")
+EVEN = color("#4fd6ff")
+RAW = color("#ffb347")
+POINTER = color("#7dff9b")
+MARKER = color("#ffe066")
+ALARM = color("#ff5a5f")
+COMB = color("#c792ea")
+AXES = color("#ff6b6b"), color("#7dff9b"), color("#6ba8ff")
+VEHICLES = "#ff5a3c", "#38b6ff", "#ffd23f", "#5fe08b", "#d77bff", "#ff8fb1"
+
+ROAD_STYLES = "road", "trail", "rails"
+
+
+def has_width(path: arcpath.Path) -> bool:
+    return bool({"width", "width_left", "width_right"} & set(path.channels))
+
+
+def half_widths(path: arcpath.Path, s: Floats) -> tuple[Floats, Floats]:
+    """How far the road reaches left and right, by the rule that ribbon_mesh follows."""
+    sides = {n: path.channel(n, s) for n in ("width_left", "width_right") if n in path.channels}
+    either = next(iter(sides.values()), np.zeros(np.shape(s)))
+    if "width" in path.channels:
+        either = path.channel("width", s) / 2
+    return sides.get("width_left", either), sides.get("width_right", either)
+
+
+def typical_width(path: arcpath.Path) -> float:
+    return float(np.mean(np.add(*half_widths(path, np.linspace(0, path.length, 16)))))
+
+
+def in_space(points: Floats) -> Floats:
+    """2D points lie in z = 0."""
+    points = np.asarray(points, np.float64)
+    if points.shape[-1] == 3:
+        return points
+    return np.concatenate([points, np.zeros((*points.shape[:-1], 1))], axis=-1)

@@ -1,0 +1,222 @@
+"""Ways of looking at the world. Screen positions are framebuffer pixels from the bottom left."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from ._simulation import Simulation, Stage
+from ._style import Floats, in_space
+
+_FIELD = np.tan(np.radians(50) / 2)
+_MOST_ZOOM = 2e4
+PLANS = "top", "front", "side"
+
+
+class View(ABC):
+    """`axes` holds the directions right, up the screen and toward the viewer."""
+
+    axes: Floats
+    eye: Floats
+    size = np.array([1280.0, 720.0])
+
+    @abstractmethod
+    def _projection(self) -> Floats: ...
+
+    @abstractmethod
+    def pixel_size(self, point: Floats) -> float:
+        """How many world units one pixel covers at a point."""
+
+    @abstractmethod
+    def ray(self, x: float, y: float) -> tuple[Floats, Floats]: ...
+
+    def matrix(self, origin: Floats) -> Floats:
+        """From positions relative to origin, which float32 can hold, to clip space."""
+        view = np.eye(4)
+        view[:3, :3], view[:3, 3] = self.axes, self.axes @ (origin - self.eye)
+        return self._projection() @ view
+
+    def to_screen(self, points: Floats) -> Floats:
+        """Points behind the viewer go far off the screen."""
+        matrix = self.matrix(self.eye)
+        clip = (in_space(points) - self.eye) @ matrix[:, :3].T + matrix[:, 3]
+        seen = clip[..., 3:] > 1e-30
+        return np.where(
+            seen, (clip[..., :2] / np.where(seen, clip[..., 3:], 1) + 1) * self.size / 2, -1e9
+        )
+
+    def on_plane(self, x: float, y: float, point: Floats, normal: Floats) -> Floats:
+        """Where the pointer meets a plane; one seen edge-on is swapped for one facing the viewer."""
+        start, direction = self.ray(x, y)
+        slope = float(direction @ normal)
+        if abs(slope) < 0.03 or (
+            not isinstance(self, PlanView) and slope * ((point - start) @ normal) < 0
+        ):
+            normal = self.axes[2]
+        return start + direction * float((point - start) @ normal / (direction @ normal))
+
+    def pan(self, dx: float, dy: float) -> None:  # noqa: B027
+        pass
+
+    def turn(self, dx: float, dy: float) -> None:
+        self.pan(dx, dy)
+
+    def zoom(self, factor: float, x: float, y: float) -> None:  # noqa: B027
+        pass
+
+    def follow(self, simulation: Simulation) -> None:  # noqa: B027
+        """Called before each frame is drawn."""
+
+
+class PlanView(View):
+    def __init__(self, stage: Stage, size: Floats, side: str = "top") -> None:
+        east, north, up = stage.axes
+        if stage.dim == 2 and stage.y_down:
+            north = -north
+        sides = {"top": (east, north, up), "front": (east, up, -north), "side": (north, up, east)}
+        self.axes, self.size, self.eye = np.array(sides[side]), size, stage.centre.copy()
+        self._depth = 4 * stage.size
+        spans = np.ptp(stage.corners() @ self.axes[:2].T, axis=0) + 0.1 * stage.size
+        self.scale = self._fitted = float((size * (0.94, 0.9) / spans).min())
+
+    def _projection(self) -> Floats:
+        return np.diag([*(2 * self.scale / self.size), -1 / self._depth, 1])
+
+    def pixel_size(self, point: Floats) -> float:
+        return 1 / self.scale
+
+    def ray(self, x: float, y: float) -> tuple[Floats, Floats]:
+        return self.eye + ((x, y) - self.size / 2) @ self.axes[:2] / self.scale, -self.axes[2]
+
+    def pan(self, dx: float, dy: float) -> None:
+        self.eye = self.eye - np.array([dx, dy]) @ self.axes[:2] / self.scale
+
+    def zoom(self, factor: float, x: float, y: float) -> None:
+        anchor = self.ray(x, y)[0]
+        self.scale = float(
+            np.clip(self.scale * factor, self._fitted / 100, self._fitted * _MOST_ZOOM)
+        )
+        self.eye = self.eye + anchor - self.ray(x, y)[0]
+
+    def follow(self, simulation: Simulation) -> None:
+        self._depth = 4 * (
+            simulation.stage.size + float(np.linalg.norm(simulation.stage.centre - self.eye))
+        )
+
+
+class FollowingPlan(PlanView):
+    """A 2D view that one of the library's cameras steers."""
+
+    def __init__(self, simulation: Simulation, size: Floats, name: str) -> None:
+        super().__init__(simulation.stage, size)
+        self._name, self._resting = name, self.axes
+        close_up = size[1] / (24 * simulation.lead.size) if simulation.lead else 0.0
+        self.scale = max(close_up, 2 * self.scale)
+
+    def follow(self, simulation: Simulation) -> None:
+        camera = simulation.cameras[self._name]
+        self.eye = in_space(np.array(camera.position))
+        if self._name == "cockpit":
+            self.axes = np.reshape(camera.view_matrix, (4, 4))[:3, :3].T.copy()
+            self.axes[0] *= np.linalg.det(self._resting)
+        super().follow(simulation)
+
+
+class Perspective(View):
+    near, far = 0.1, 1000.0
+
+    def _projection(self) -> Floats:
+        near, far = self.near, self.far
+        matrix = np.diag(
+            [self.size[1] / self.size[0] / _FIELD, 1 / _FIELD, (far + near) / (near - far), 0]
+        )
+        matrix[2, 3], matrix[3, 2] = 2 * far * near / (near - far), -1
+        return matrix
+
+    def pixel_size(self, point: Floats) -> float:
+        return float(
+            2
+            * _FIELD
+            * max(abs((in_space(point) - self.eye) @ self.axes[2]), self.near)
+            / self.size[1]
+        )
+
+    def ray(self, x: float, y: float) -> tuple[Floats, Floats]:
+        across = ((x, y) - self.size / 2) * (2 * _FIELD / self.size[1])
+        direction = across @ self.axes[:2] - self.axes[2]
+        return self.eye, direction / np.linalg.norm(direction)
+
+
+class OrbitView(Perspective):
+    def __init__(self, stage: Stage, size: Floats, samples: Floats) -> None:
+        self.size, self._stage, self.target = size, stage, stage.centre.copy()
+        self.yaw, self.pitch, self.range = -0.5, 0.52, stage.size
+        for _ in range(8):  # perspective has no closed form for the best fit
+            self._place()
+            seen = self.to_screen(samples)
+            low, high = seen.min(axis=0), seen.max(axis=0)
+            self.pan(*(self.size - low - high) / 2)
+            self.range *= float(np.clip(((high - low) / self.size).max() / 0.84, 0.5, 2)) ** 0.7
+        self._place()
+
+    def _place(self) -> None:
+        east, north, up = self._stage.axes
+        right = np.cos(self.yaw) * east + np.sin(self.yaw) * north
+        back = np.cos(self.pitch) * np.cross(right, up) + np.sin(self.pitch) * up
+        self.axes, self.eye = (
+            np.array([right, np.cross(back, right), back]),
+            self.target + self.range * back,
+        )
+        away = float(np.linalg.norm(self.eye - self._stage.centre))
+        self.near, self.far = self.range / 50, 4 * (away + self._stage.size + self.range)
+
+    def pan(self, dx: float, dy: float) -> None:
+        self.target = self.target - np.array([dx, dy]) @ self.axes[:2] * self.pixel_size(
+            self.target
+        )
+        self._place()
+
+    def turn(self, dx: float, dy: float) -> None:
+        self.yaw -= 4 * dx / self.size[1]
+        self.pitch = float(np.clip(self.pitch - 4 * dy / self.size[1], -0.2, 1.55))
+        self._place()
+
+    def zoom(self, factor: float, x: float, y: float) -> None:
+        anchor, before = self.on_plane(x, y, self.target, self.axes[2]), self.range
+        self.range = float(np.clip(before / factor, self._stage.size / 500, self._stage.size * 30))
+        self.target = anchor + (self.target - anchor) * self.range / before
+        self._place()
+
+
+class RiddenView(Perspective):
+    """A 3D view that one of the library's cameras steers."""
+
+    def __init__(self, size: Floats, name: str) -> None:
+        self.size, self._name = size, name
+
+    def follow(self, simulation: Simulation) -> None:
+        camera, stage = simulation.cameras[self._name], simulation.stage
+        self.axes = np.reshape(camera.view_matrix, (4, 4))[:3, :3].T
+        self.eye = in_space(np.array(camera.position))
+        self.near = (simulation.lead.size if simulation.lead else stage.size / 70) / 10
+        self.far = 4 * stage.size + 100 * self.near
+
+
+def view_names(simulation: Simulation) -> list[str]:
+    fixed = ["top"] if simulation.stage.dim == 2 else ["orbit", "top"]
+    return list(dict.fromkeys([*fixed, *simulation.cameras]))
+
+
+def make_view(simulation: Simulation, name: str, size: Floats) -> View:
+    stage = simulation.stage
+    view: View
+    if name in simulation.cameras:
+        view = FollowingPlan(simulation, size, name) if stage.dim == 2 else RiddenView(size, name)
+    elif name in PLANS:
+        view = PlanView(stage, size, name)
+    else:
+        paths = [in_space(path.sample(64)) for path in simulation.paths.values() if path.length]
+        view = OrbitView(stage, size, np.concatenate(paths or [stage.corners()]))
+    view.follow(simulation)
+    return view
