@@ -1,9 +1,13 @@
+import os
 import pathlib
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 import arcpath
+
+os.environ["SDL_VIDEODRIVER"] = os.environ["SDL_AUDIODRIVER"] = "dummy"
 
 settings.register_profile(
     "seeded",
@@ -35,3 +39,24 @@ def load_text(tmp_path):
         return arcpath.load(file, **options)
 
     return load
+
+
+@pytest.fixture(scope="session")
+def gl():
+    """pyglet, set up to draw with no display. CI installs OpenGL, so there nothing may skip."""
+    from arcpath.viewer._launch import open_window
+
+    try:
+        open_window((64, 64), visible=False)
+    except OSError as error:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(str(error))
+    return sys.modules["pyglet"]
+
+
+@pytest.fixture
+def desktop(gl, tmp_path, monkeypatch):
+    from desktop import Desktop
+
+    monkeypatch.chdir(tmp_path)
+    yield (screen := Desktop())
+    screen.close()

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from PIL import Image
 from tqdm import tqdm
 
+from arcpath.engines import _gl
 from arcpath.formats._files import write_atomically
 
-from . import _gl
 from ._viewer import Viewer
 
 FRAME_RATE = 25

@@ -8,30 +8,20 @@ from typing import Any
 import numpy as np
 
 import arcpath
+from arcpath.engines import _gl
 
-from . import _gl, _models, _shaders
+from . import _models, _shaders
 from . import _style as style
 from ._scenery import CORNERS, Scenery, stroke_geometry
 from ._simulation import Group, Simulation, Stage
 from ._sketch import Sketch
 from ._style import Floats
-from ._views import PlanView, View
+from ._views import PlanView, View, grid_spacing
 
 _CROWD = 1500  # above this many vehicles they are drawn smaller, or plainer
 _MATRIX = 4, 4, 4, 4
 # The mesh faces -z with +y up; a 2D matrix expects +x and +z.
 _MESH_TO_2D = np.array([[0, 0, -1, 0], [-1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 0, 1.0]])
-
-
-def round_spacing(least: float) -> float:
-    """The first of 1, 2, 5, 10, 20 and so on that is no less than `least`."""
-    decade = 10.0 ** np.floor(np.log10(least))
-    return float(next(k * decade for k in (1, 2, 5, 10, 20) if k * decade >= least))
-
-
-def grid_spacing(view: View, stage: Stage, ui_scale: float) -> float:
-    flat = isinstance(view, PlanView)
-    return round_spacing(30 * ui_scale * view.pixel_size(view.eye) if flat else stage.size / 50)
 
 
 class Renderer:

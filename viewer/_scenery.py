@@ -10,8 +10,9 @@ import numpy as np
 from PIL import Image
 
 import arcpath
+from arcpath.engines import _gl
 
-from . import _gl, _roads
+from . import _roads
 from . import _style as style
 from ._layers import sketch_layers
 from ._simulation import Simulation

@@ -77,7 +77,9 @@ class Stage:
         points = np.concatenate(corners or [empty])
         self.low, self.high = points.min(axis=0), points.max(axis=0)
         self.centre = (self.low + self.high) / 2
-        self.size = float(np.linalg.norm(self.high - self.low)) or 1.0
+        self.size = float(
+            np.linalg.norm(self.high - self.low) or np.linalg.norm(empty[1] - empty[0])
+        )
         # East, north and up, with north up the screen when seen from above.
         east = np.eye(3)[0 if abs(self.up[0]) < 0.9 else 1]
         east = east - self.up * (east @ self.up)
@@ -152,7 +154,7 @@ class Simulation:
             if index < len(old):
                 _carry_on(fleet, old[index].fleet)
             paint = style.color(table.get("color", style.VEHICLES[index % len(style.VEHICLES)]))
-            width = style.typical_width(fleet.path) / max(len(table.get("lanes", [])), 2)
+            width = style.typical_width(fleet.path) / max(len(table.get("lanes", [])), 1.3)
             size = table.get("size", 1.1 * width if width > 0 else self.stage.size / 70)
             self.groups.append(Group(table, fleet, Ghosts(fleet, table.get("end")), paint, size))
         self.lead = next((group for group in self.groups if len(group.fleet)), None)

@@ -203,6 +203,17 @@ class RiddenView(Perspective):
         self.far = 4 * stage.size + 100 * self.near
 
 
+def round_spacing(least: float) -> float:
+    """The first of 1, 2, 5, 10, 20 and so on that is no less than `least`."""
+    decade = 10.0 ** np.floor(np.log10(least))
+    return float(next(k * decade for k in (1, 2, 5, 10, 20) if k * decade >= least))
+
+
+def grid_spacing(view: View, stage: Stage, ui_scale: float) -> float:
+    flat = isinstance(view, PlanView)
+    return round_spacing(30 * ui_scale * view.pixel_size(view.eye) if flat else stage.size / 50)
+
+
 def view_names(simulation: Simulation) -> list[str]:
     fixed = ["top"] if simulation.stage.dim == 2 else ["orbit", "top"]
     return list(dict.fromkeys([*fixed, *simulation.cameras]))

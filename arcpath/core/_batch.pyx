@@ -41,6 +41,7 @@ cdef class Job:
     cdef char* out
     cdef Py_ssize_t next_row
     cdef Py_ssize_t rows
+    cdef Py_ssize_t share
     cdef bint failed
 
     cdef bint run_block(self, Py_ssize_t first, int count, double* out) noexcept nogil:
@@ -80,34 +81,35 @@ cdef class Job:
             first += count
         return True
 
-    cdef int work(self, Py_ssize_t share) except -1:
+    cdef int work(self) except -1:
         """Take shares of the rows until none is left. The GIL guards the handing out."""
         cdef Py_ssize_t first
         cdef bint finite
         while self.next_row < self.rows and not self.failed:
             first = self.next_row
-            self.next_row += share
+            self.next_row += self.share
             with nogil:
-                finite = self.run_rows(first, min(first + share, self.rows))
+                finite = self.run_rows(first, min(first + self.share, self.rows))
             self.failed = self.failed or not finite
             check_signals()
         return 0
 
-    def help(self, Py_ssize_t share):
-        self.work(max(share, 1))
+    def help(self):
+        self.work()
 
     cdef int run(self, int workers) except -1:
         workers = <int>min(workers, self.rows // SHARE)
         if workers <= 1:
-            return self.work(SLICE)
-        cdef Py_ssize_t share = min((self.rows // (8 * workers * SHARE) + 1) * SHARE, SLICE)
+            self.share = SLICE
+            return self.work()
+        self.share = min((self.rows // (8 * workers * SHARE) + 1) * SHARE, SLICE)
         helpers = []
         try:
             for _ in range(workers - 1):
-                helper = threading.Thread(target=self.help, args=(share,))
+                helper = threading.Thread(target=self.help)
                 helper.start()
                 helpers.append(helper)
-            self.work(share)
+            self.work()
         finally:
             self.next_row = self.rows
             for helper in helpers:

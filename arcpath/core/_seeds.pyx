@@ -21,7 +21,7 @@ cdef size_t lay_out(Seeds* seeds, const Table* table, const Extent* extent) noex
     cdef int axis
     cdef double budget = min(CELLS_PER_PIECE * table.count + SPARE_CELLS, MAX_CELLS)
     cdef double cells = budget + 1
-    seeds.rate = budget / extent.diagonal if table.count else 0.0
+    seeds.rate = budget / extent.diagonal if extent.diagonal > 1e-100 else 0.0
     while cells > budget:
         seeds.rate *= 0.5 if cells > 8 * budget else 0.95
         cells = 1

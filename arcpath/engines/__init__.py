@@ -1,0 +1,1 @@
+"""Thin adapters: `arcpath.engines.pygame` and `arcpath.engines.pyglet`. Import the one you use."""

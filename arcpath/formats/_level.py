@@ -34,7 +34,8 @@ class Level:
         self._roads: dict[str, Road] = {}
         self._data: Table = {}
         self._text = ""  # the file as its author wrote it, whose comments a save keeps
-        self._folder: pathlib.Path | None = None
+        self.folder: pathlib.Path | None = None
+        """Where the background's name starts from: the folder last loaded from or saved to."""
         given = {"y_down": y_down or None, "background": background, "properties": properties}
         self._adopt(plain({"format": FORMAT, **given}))
 
@@ -102,7 +103,7 @@ class Level:
     def background_file(self) -> pathlib.Path | None:
         if "background" not in self._data:
             return None
-        return (self._folder or pathlib.Path()) / str(self._data["background"]["image"])
+        return (self.folder or pathlib.Path()) / str(self._data["background"]["image"])
 
     def _road(self, name: str) -> Road:
         if name not in self._roads:
@@ -143,12 +144,12 @@ class Level:
         if target.suffix.lower() != ".toml":
             raise LevelError(f"{target}: a level's name ends in .toml; see `arcpath convert`")
         data, folder = self._data, target.absolute().parent
-        if self._folder not in (None, folder) and (image := self.background_file):
+        if self.folder not in (None, folder) and (image := self.background_file):
             moved = _relative(image, folder, data["background"]["image"])
             data = data | {"background": data["background"] | {"image": moved}}
         text = render(data, self._text)
         write_atomically(target, text.encode())
-        self._data, self._text, self._folder = data, text, folder
+        self._data, self._text, self.folder = data, text, folder
 
     def __eq__(self, other: object) -> bool:
         return self._data == other._data if isinstance(other, Level) else NotImplemented
@@ -170,5 +171,5 @@ def _relative(image: pathlib.Path, folder: pathlib.Path, written: str) -> str:
 def level_from(data: Table, text: str, folder: pathlib.Path) -> Level:
     level = Level()
     level._adopt(plain(data))
-    level._text, level._folder = text, folder
+    level._text, level.folder = text, folder
     return level

@@ -75,7 +75,7 @@ def _sections(table: Table, depth: int) -> items.Table:
 
 
 def _key_item(key: str) -> items.Key:
-    return items.SingleKey(key, original=_key(key) + " ", sep="= ")
+    return items.SingleKey(key, original=_key(key), sep=" = ")
 
 
 def _item(value: Any, depth: int) -> items.Item:

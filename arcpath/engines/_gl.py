@@ -1,4 +1,4 @@
-"""Every raw OpenGL call, all of it within 3.3 core."""
+"""Every raw OpenGL call of the adapter and the viewer, all of it within 3.3 core."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from PIL import Image
 from pyglet import gl
 from pyglet.graphics.shader import Shader, ShaderProgram
 
+TRIANGLES = gl.GL_TRIANGLES
 _SAMPLES = 4
 
 
@@ -189,6 +190,10 @@ def set_depth(*, test: bool, write: bool = True) -> None:
     (gl.glEnable if test else gl.glDisable)(gl.GL_DEPTH_TEST)
     gl.glDepthFunc(gl.GL_LEQUAL)
     gl.glDepthMask(write)
+    set_blending()
+
+
+def set_blending() -> None:
     gl.glEnable(gl.GL_BLEND)
     gl.glBlendFuncSeparate(gl.GL_SRC_ALPHA, gl.GL_ONE_MINUS_SRC_ALPHA, gl.GL_ZERO, gl.GL_ONE)
 

@@ -1,0 +1,120 @@
+"""Sprites and drawing for pygame and pygame-ce. Images face right, along +x."""
+
+from __future__ import annotations
+
+import math
+import weakref
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pygame
+
+from arcpath import Event, Fleet, Follower, Path, ribbon_mesh
+
+__all__ = ["PathSprite", "blit_fleet", "draw_path", "draw_road"]
+
+_TURNS = 360
+_PIXEL_TOLERANCE = 0.25
+
+
+class _Rotations(dict[int, pygame.Surface]):
+    """An image at each whole degree, made when first needed.
+
+    Every one is the same size, with the centre in the same place, so a sprite does not wobble.
+    """
+
+    def __init__(self, image: pygame.Surface) -> None:
+        self.side = 2 * math.ceil(math.hypot(*image.get_size()) / 2) + 2
+        # Turning a larger copy smooths the edges, and keeps the centre to a fraction of a pixel.
+        self._zoom = 4 if self.side <= 128 else 2
+        self._large = pygame.Surface((self._zoom * self.side,) * 2, pygame.SRCALPHA)
+        scaled = pygame.transform.scale(image, [self._zoom * side for side in image.get_size()])
+        self._large.blit(scaled, scaled.get_rect(center=self._large.get_rect().center))
+
+    def __missing__(self, degrees: int) -> pygame.Surface:
+        turned = pygame.transform.rotate(self._large, degrees)
+        middle = self._large.get_rect(center=turned.get_rect().center).clip(turned.get_rect())
+        self[degrees] = pygame.transform.smoothscale(turned.subsurface(middle), (self.side,) * 2)
+        return self[degrees]
+
+
+_rotations: weakref.WeakKeyDictionary[pygame.Surface, _Rotations] = weakref.WeakKeyDictionary()
+
+
+def _rotations_of(image: pygame.Surface) -> _Rotations:
+    if image not in _rotations:
+        _rotations[image] = _Rotations(image)
+    return _rotations[image]
+
+
+def _require_flat(path: Path) -> None:
+    if path.dim != 2:
+        raise ValueError("pygame draws 2D paths, but this one is 3D")
+
+
+class PathSprite(pygame.sprite.Sprite):
+    """A sprite that `follower` moves and turns. `update(dt)` leaves what it passed in `events`."""
+
+    def __init__(self, image: pygame.Surface, follower: Follower, *groups: Any) -> None:
+        _require_flat(follower.path)
+        super().__init__(*groups)
+        self.follower, self._rotations = follower, _rotations_of(image)
+        self.events: list[Event] = []
+        self._place()
+
+    def _place(self) -> None:
+        self.image = turned = self._rotations[round(self.follower.angle) % _TURNS]
+        self.rect = turned.get_rect(center=[round(part) for part in self.follower.position])
+
+    def update(self, dt: float) -> None:
+        self.events = self.follower.update(dt)
+        self._place()
+
+
+def blit_fleet(
+    surface: pygame.Surface, fleet: Fleet, image: pygame.Surface, *, shift: Any = (0, 0)
+) -> None:
+    """Draw every agent, turned its way, in one call. `shift` is added to every position."""
+    _require_flat(fleet.path)
+    rotations = _rotations_of(image)
+    corners = (np.rint(fleet.positions + shift) - rotations.side // 2).tolist()
+    degrees = (np.rint(fleet.angles).astype(int) % _TURNS).tolist()
+    surface.blits(list(zip(map(rotations.__getitem__, degrees), corners, strict=True)), False)
+
+
+@lru_cache(maxsize=64)
+def _line(path: Path) -> Any:
+    _require_flat(path)
+    return path.flatten(max(_PIXEL_TOLERANCE, path.tolerance))
+
+
+@lru_cache(maxsize=64)
+def _quads(path: Path, width: float | None) -> Any:
+    _require_flat(path)
+    mesh = ribbon_mesh(path, width, tolerance=_PIXEL_TOLERANCE, dtype=np.float64)
+    return mesh.vertices[mesh.indices[::2, :1] + [0, 1, 3, 2], :2]
+
+
+def draw_path(
+    surface: pygame.Surface, color: Any, path: Path, width: int = 1, *, shift: Any = (0, 0)
+) -> None:
+    """Draw the centre line, `width` pixels thick."""
+    points = (_line(path) + shift).tolist()
+    if width == 1:
+        pygame.draw.aalines(surface, color, False, points)
+    else:
+        pygame.draw.lines(surface, color, False, points, width)
+
+
+def draw_road(
+    surface: pygame.Surface,
+    color: Any,
+    path: Path,
+    width: float | None = None,
+    *,
+    shift: Any = (0, 0),
+) -> None:
+    """Fill the road: `width` across, or as the path's width channels say."""
+    for quad in (_quads(path, width) + shift).tolist():
+        pygame.draw.polygon(surface, color, quad)

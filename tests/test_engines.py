@@ -1,0 +1,160 @@
+"""Pixel tests: in each engine a sprite sits on its path and points along it."""
+
+import os
+import pickle
+import subprocess
+import sys
+
+import numpy as np
+import pygame
+import pytest
+from desktop import where
+from pytest import approx
+from reference import circle, norms
+
+import arcpath
+from arcpath.engines import pygame as for_pygame
+
+RING = arcpath.from_function(circle(60), 0, 2 * np.pi, closed=True).transformed(
+    [[1, 0, 100], [0, 1, 100]]
+)
+RED, BLUE, WHITE = (255, 0, 0), (0, 0, 255), (255, 255, 255)
+ANGLES = [0, 0.7, 2.1, 3.3, 5.2]
+# A blue tail and a red nose, 24 by 10.
+PIXELS = np.array([[(*BLUE, 255)] * 12 + [(*RED, 255)] * 12] * 10, np.uint8).tobytes()
+
+
+def assert_points_along_the_ring(picture, angle):
+    """picture's rows run along +y."""
+    place = 100 + np.array(circle(60)(angle))
+    nose, tail = (
+        found[norms(found - place) < 20].mean(axis=0)
+        for found in (where(picture, c, 100) for c in (RED, BLUE))
+    )
+    assert (nose + tail) / 2 == approx(place, abs=1)
+    assert (nose - tail) / norms(nose - tail) == approx(circle(1)(angle + np.pi / 2), abs=0.06)
+
+
+def assert_is_the_road(picture):
+    radii = norms(where(picture, WHITE) - 100)
+    assert (radii.min(), radii.max()) == approx((55, 65), abs=1.5)
+    assert len(radii) == approx(2 * np.pi * 60 * 10, rel=0.12)
+
+
+def pygame_picture(draw):
+    draw(screen := pygame.Surface((200, 200)))
+    return pygame.surfarray.array3d(screen).swapaxes(0, 1).astype(int)
+
+
+@pytest.mark.parametrize("angle", ANGLES)
+def test_pygame_sprite(angle):
+    image, group = pygame.image.frombuffer(PIXELS, (24, 10), "RGBA"), pygame.sprite.Group()
+    sprite = for_pygame.PathSprite(image, arcpath.Follower(RING, 60, markers={"m": 30}), group)
+    group.update(angle)
+    assert_points_along_the_ring(pygame_picture(group.draw), angle)
+    assert len(sprite.events) == (angle > 0.5)
+
+
+@pytest.mark.parametrize("size", [(24, 10), (7, 13), (150, 31)])
+def test_a_turning_pygame_sprite_keeps_its_centre(size):
+    (image := pygame.Surface(size)).fill(WHITE)
+    sprite = for_pygame.PathSprite(image, arcpath.Follower(RING, 60))
+    first, sizes = sprite.image, set()
+    for _ in range(90):
+        sprite.update(np.radians(4))
+        alpha = pygame.surfarray.array_alpha(sprite.image).astype(float)
+        centre = (np.indices(alpha.shape) * alpha).sum(axis=(1, 2)) / alpha.sum() + 0.5
+        assert centre == approx(np.divide(alpha.shape, 2), abs=0.6)
+        assert alpha.sum() / 255 == approx(np.prod(size), rel=0.05)
+        sizes.add(sprite.rect.size)
+    assert len(sizes) == 1
+    assert sprite.image is first
+
+
+def test_pygame_fleet_road_and_line():
+    fleet = arcpath.Fleet(RING, 5, distance=np.multiply(ANGLES, 60))
+    image = pygame.image.frombuffer(PIXELS, (24, 10), "RGBA")
+    picture = pygame_picture(lambda screen: for_pygame.blit_fleet(screen, fleet, image))
+    for angle in ANGLES:
+        assert_points_along_the_ring(picture, angle)
+    assert_is_the_road(pygame_picture(lambda screen: for_pygame.draw_road(screen, WHITE, RING, 10)))
+    line = pygame_picture(lambda screen: for_pygame.draw_path(screen, WHITE, RING, 2, shift=(9, 0)))
+    assert norms(where(line, WHITE) - (109, 100)) == approx(60, abs=2)
+
+
+@pytest.fixture
+def window(gl):
+    window = gl.window.Window(200, 200, visible=False)
+    yield window
+    window.close()
+
+
+def pyglet_picture(gl, window, draw):
+    window.clear()
+    draw()
+    data = gl.image.get_buffer_manager().get_color_buffer().get_image_data().get_bytes("RGBA")
+    return np.frombuffer(data, np.uint8).reshape(200, 200, 4)[..., :3].astype(int)
+
+
+def test_pyglet_sprite_fleet_and_road(gl, window):
+    from arcpath.engines.pyglet import InstancedFleet, PathSprite, add_road
+
+    image, batch = gl.image.ImageData(24, 10, "RGBA", PIXELS), gl.graphics.Batch()
+    sprites = [PathSprite(image, arcpath.Follower(RING, 60), batch=batch) for _ in ANGLES]
+    for sprite, angle in zip(sprites, ANGLES, strict=True):
+        sprite.advance(angle)
+    fleet = InstancedFleet(arcpath.Fleet(RING, 5, distance=np.multiply(ANGLES, 60)), image)
+    for draw in batch.draw, fleet.draw:
+        picture = pyglet_picture(gl, window, draw)
+        for angle in ANGLES:
+            assert_points_along_the_ring(picture, angle)
+    add_road(roads := gl.graphics.Batch(), RING, WHITE, 10)
+    assert_is_the_road(pyglet_picture(gl, window, roads.draw))
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_a_pyglet_camera_centres_its_target(gl, window, dim):
+    from arcpath.engines.pyglet import InstancedFleet, apply_camera
+
+    fleet = arcpath.Fleet(arcpath.polyline([(0, 0, 0)[:dim], (900, 50, 70)[:dim]]), 1, distance=500)
+    corners = np.array([(1, 1, 0), (-1, 1, 0), (-1, -1, 0), (1, -1, 0)]) * 3
+    drawn = InstancedFleet(fleet, (corners, [(0, 1, 2), (0, 2, 3)]), RED)
+    apply_camera(window, arcpath.ChaseCamera(fleet.agent(0), behind=40 * (dim == 3), height=9))
+    picture = pyglet_picture(gl, window, drawn.draw)
+    assert where(picture, (200, 0, 0), 100).mean(axis=0) == approx((100, 100), abs=1)
+
+
+def test_a_follower_drives_an_arcade_sprite(gl):
+    program = f"""
+import arcade, arcpath, pickle, sys
+from PIL import Image
+window = arcade.Window(200, 200)
+sprites = arcade.SpriteList()
+ring = pickle.load(sys.stdin.buffer)
+for angle in {ANGLES}:
+    car = arcpath.Follower(ring, 60)
+    car.update(angle)
+    sprite = arcade.Sprite(arcade.Texture(Image.frombytes("RGBA", (24, 10), {PIXELS!r})))
+    sprite.position, sprite.angle = car.position, car.angle
+    sprites.append(sprite)
+window.clear()
+sprites.draw()
+sys.stdout.buffer.write(arcade.get_image().convert("RGB").tobytes())
+"""
+    done = subprocess.run(
+        [sys.executable, "-P", "-c", program],
+        input=pickle.dumps(RING),
+        stdout=subprocess.PIPE,
+        env=os.environ | {"ARCADE_HEADLESS": "True"},
+        check=True,
+    )
+    picture = np.frombuffer(done.stdout, np.uint8).reshape(200, 200, 3)[::-1].astype(int)
+    for angle in ANGLES:
+        assert_points_along_the_ring(picture, angle)
+
+
+def test_importing_arcpath_loads_nothing_heavy():
+    program = "import sys, arcpath; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-P", "-c", program], text=True).split()
+    assert "numpy" in loaded
+    assert not {"svgelements", "tomlkit", "pyglet", "pygame", "scipy", "PIL"} & set(loaded)

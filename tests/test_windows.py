@@ -1,0 +1,153 @@
+"""The viewer and the editor in real windows, driven by real input."""
+
+import pathlib
+import subprocess
+
+import numpy as np
+from desktop import eventually, require, where
+from pytest import approx
+from reference import norms
+from test_viewer import paint, ring_level
+
+import arcpath
+
+POINTER, RAW = (125, 255, 155), (255, 179, 71)
+CLICKS = [(200, 500), (250, 200), (600, 180), (800, 480)]
+
+
+def cars(desktop):
+    return paint(desktop.picture())
+
+
+def still(desktop):
+    """The cars, once two looks agree."""
+    looks = [cars(desktop)]
+    eventually(
+        lambda: (
+            looks.append(cars(desktop))
+            or (len(looks) > 4 and all(np.array_equal(looks[-1], look) for look in looks[-5:]))
+        )
+    )
+    return looks[-1]
+
+
+def view_ring(desktop):
+    ring_level().save("ring.toml")
+    desktop.start("view", "ring.toml", "--size", "800x600")
+    eventually(lambda: len(cars(desktop)))
+
+
+def test_pause_step_pan_zoom_fit_and_resize(desktop):
+    view_ring(desktop)
+    first = cars(desktop)
+    eventually(lambda: not np.array_equal(first, cars(desktop)))
+    desktop.keys("space")
+    desktop.wait_for_title("ring.toml (top, paused)")
+    paused = still(desktop)
+    desktop.keys("period")
+    eventually(lambda: not np.array_equal(paused, cars(desktop)))
+    desktop.keys("p")
+    fitted = still(desktop)
+    desktop.drag((400, 300), (420, 305), (440, 310))
+    eventually(lambda: cars(desktop).mean(axis=0) - fitted.mean(axis=0) == approx((40, 10), abs=2))
+    desktop.click(440, 310, button=5)
+    eventually(
+        lambda: (
+            norms(cars(desktop) - (440, 310)).mean()
+            == approx(norms(fitted - (400, 300)).mean() / 1.2, abs=2)
+        )
+    )
+    desktop.keys("f")
+    eventually(lambda: np.array_equal(cars(desktop), fitted))
+    desktop.xdo("windowsize", desktop.window, 1000, 700)
+    eventually(lambda: cars(desktop).mean(axis=0) - fitted.mean(axis=0) == approx((100, 50), abs=2))
+    desktop.keys("v")
+    desktop.wait_for_title("ring.toml (chase")
+    desktop.keys("Escape")
+    assert desktop.app.wait(30) == 0
+
+
+def test_the_pointer_is_projected_and_layers_toggle(desktop):
+    view_ring(desktop)
+    desktop.point(300, 400)
+    # The foot is where the ray from the centre through the pointer meets the ring.
+    radius = norms(cars(desktop) - (400, 300)).mean() / 0.98
+    foot = np.add((400, 300), radius * np.array([-1, 1]) / 2**0.5)
+    eventually(lambda: (norms(where(desktop.picture(), POINTER) - foot) < 4).sum() > 20)
+    assert len(where(desktop.picture(), RAW)) == 0
+    desktop.keys("g")
+    eventually(lambda: len(where(desktop.picture(), RAW)) > 200)
+
+
+def test_reloading_keeps_the_last_good_scene(desktop):
+    view_ring(desktop)
+    file = pathlib.Path("ring.toml")
+    good = file.read_text()
+    file.write_text(good + "\noops")
+    desktop.wait_for_title("ring.toml (top, error)")
+    eventually(lambda: len(where(desktop.picture()[500:], (117, 32, 36), 8)) > 5000)
+    assert len(cars(desktop))
+    file.write_text(good.replace("#00ff00", "#ff00ff"))
+    desktop.wait_for_title("ring.toml (top)")
+    eventually(lambda: len(where(desktop.picture(), (255, 0, 255))) and not len(cars(desktop)))
+
+
+def test_hidpi(desktop):
+    require("xrdb")
+    subprocess.run(
+        ["xrdb", "-nocpp", "-merge"], input=b"Xft.dpi: 192\n", env=desktop.env, check=True
+    )
+    view_ring(desktop)
+    picture = desktop.picture()
+    assert picture.shape[:2] == (1200, 1600)
+    assert norms(paint(picture) - (800, 600)).mean() > 400
+    assert where(picture[:200, :500], (16, 24, 26), 3).min(axis=0) == approx((24, 24), abs=2)
+
+
+def draw(desktop):
+    desktop.start("edit", "new.toml")
+    for place in CLICKS:
+        desktop.click(*place)
+    desktop.wait_for_title("*new.toml")
+
+
+def saved_points(name="new.toml"):
+    """As pixels, going by the first and last of them."""
+    points = np.array(arcpath.load(name).to_dict()["paths"]["path"]["points"]) * (1, -1)
+    scale = (CLICKS[-1][0] - CLICKS[0][0]) / (points[-1, 0] - points[0, 0])
+    return (points - points[0]) * scale + CLICKS[0]
+
+
+def test_draw_drag_undo_and_save(desktop):
+    draw(desktop)
+    desktop.drag((250, 200), (270, 230), (300, 260))
+    desktop.drag((600, 180), (620, 300), (640, 400))
+    desktop.keys("ctrl+z", "c")
+    eventually(lambda: len(where(desktop.picture()[140:240, 1030:1100], (23, 112, 143), 6)) > 900)
+    desktop.click(1180, 398)
+    desktop.xdo("type", "9")
+    desktop.keys("Return", "ctrl+s")
+    desktop.wait_for_title("new.toml")
+    assert saved_points() == approx(np.array([CLICKS[0], (300, 260), *CLICKS[2:]]), abs=0.5)
+    level = arcpath.load("new.toml")
+    assert (level.paths["path"].closed, len(level.make_fleets()[0])) == (True, 9)
+    assert [file.name for file in pathlib.Path().iterdir()] == ["new.toml"]
+
+
+def test_edits_survive_a_kill_and_closing_asks(desktop):
+    draw(desktop)
+    recovery = pathlib.Path(".new.toml.recovery")
+    eventually(lambda: recovery.exists() and recovery.read_text().count("], [") == 3)
+    desktop.stop()
+    desktop.start("edit", "new.toml")
+    desktop.wait_for_title("new.toml (restore?)")
+    desktop.keys("Return", "ctrl+q")
+    desktop.wait_for_title("*new.toml (save?)")
+    pathlib.Path("new.toml").write_text("format = 1  # someone else's\n")
+    desktop.keys("Return")
+    desktop.wait_for_title("*new.toml (save a copy?)")
+    desktop.keys("Return")
+    assert desktop.app.wait(30) == 0
+    assert saved_points("new-2.toml") == approx(np.array(CLICKS), abs=0.5)
+    assert "someone else" in pathlib.Path("new.toml").read_text()
+    assert not recovery.exists()

@@ -1,0 +1,1 @@
+"""`arcpath edit`. Only the window, the panels and the widgets know about pyglet."""

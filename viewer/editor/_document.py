@@ -1,0 +1,156 @@
+"""The level being edited: its history, its file, and the recovery file beside it."""
+
+from __future__ import annotations
+
+import contextlib
+import datetime
+import json
+import pathlib
+from collections.abc import Callable
+from typing import Any
+
+import arcpath
+from arcpath.formats._files import write_atomically
+
+from ._shape import Table
+
+_TAG = "\0moment"  # dates and times are the only TOML values that JSON lacks
+
+
+class ChangedOnDiskError(OSError):
+    pass
+
+
+def _contents(file: pathlib.Path) -> bytes | None:
+    return file.read_bytes() if file.exists() else None
+
+
+def _encode(value: Any) -> Any:
+    return {_TAG: [type(value).__name__, value.isoformat()]}
+
+
+def _decode(table: Table) -> Any:
+    if _TAG not in table:
+        return table
+    kinds: dict[str, Any] = {
+        "date": datetime.date,
+        "time": datetime.time,
+        "datetime": datetime.datetime,
+    }
+    return kinds[table[_TAG][0]].fromisoformat(table[_TAG][1])
+
+
+def free_file(wanted: pathlib.Path) -> pathlib.Path:
+    file, number = wanted, 1
+    while file.exists():
+        number += 1
+        file = wanted.with_stem(f"{wanted.stem}-{number}")
+    return file
+
+
+class Document:
+    """`data` is never changed in place, so undo only has to remember it.
+
+    `level` is the last state that baked; if `data` does not, `problem` says why.
+    """
+
+    def __init__(
+        self, level: arcpath.Level, file: pathlib.Path, opened: pathlib.Path | None = None
+    ) -> None:
+        self.level, self.file, self.problem = level, file, ""
+        self.data = self.baked_data = self._saved = level.to_dict()
+        level.folder, opened = file.absolute().parent, opened or file
+        self.recovery_file = opened.with_name(f".{opened.name}.recovery")
+        self._on_disk, self._recorded = _contents(file), self.data
+        self._undo: list[Table] = []
+        self._redo: list[Table] = []
+        self._gesture: object = None
+
+    @property
+    def modified(self) -> bool:
+        return self.data is not self._saved
+
+    def _show(self, data: Table) -> None:
+        self.data = data
+        try:
+            self.level.update(data)
+        except arcpath.LevelError as error:
+            self.problem = str(error)
+        else:
+            self.baked_data, self.problem = data, ""
+
+    def apply(self, data: Table, gesture: object = None) -> None:
+        """Changes in a row with the same `gesture` are one step to undo."""
+        if data == self.data:
+            return
+        if gesture is None or gesture is not self._gesture:
+            self._undo.append(self.data)
+        self._gesture, self._redo = gesture, []
+        self._show(data)
+
+    def _step(self, source: list[Table], sink: list[Table]) -> bool:
+        if moved := bool(source):
+            sink.append(self.data)
+            self._gesture = None
+            self._show(source.pop())
+        return moved
+
+    def undo(self) -> bool:
+        return self._step(self._undo, self._redo)
+
+    def redo(self) -> bool:
+        return self._step(self._redo, self._undo)
+
+    def changed_on_disk(self) -> bool:
+        return _contents(self.file) not in (self._on_disk, None)
+
+    def save(self, *, overwrite: bool = False, copy: bool = False) -> None:
+        """If it raises, the edits are still here and the old file is whole."""
+        if self.problem:
+            raise ValueError(f"undo or mend this first: {self.problem}")
+        file = free_file(self.file) if copy else self.file
+        if not (copy or overwrite) and self.changed_on_disk():
+            raise ChangedOnDiskError(f"{file.name} was changed by another program")
+        self.level.save(file)
+        self.file, self._saved, self._on_disk, self._gesture = (
+            file,
+            self.data,
+            _contents(file),
+            None,
+        )
+        self.forget_recovery()
+
+    def record_recovery(self) -> None:
+        if self.data is self._recorded:
+            return
+        if not self.modified:
+            return self.forget_recovery()
+        self._recorded = self.data
+        write_atomically(self.recovery_file, json.dumps(self.data, default=_encode).encode())
+
+    def recovered(self) -> Table | None:
+        """Edits that an earlier run left unsaved, if they differ from the file."""
+        try:
+            data = json.loads(self.recovery_file.read_bytes(), object_hook=_decode)
+        except (OSError, ValueError, LookupError):
+            return None
+        return data if isinstance(data, dict) and "format" in data and data != self.data else None
+
+    def forget_recovery(self) -> None:
+        self._recorded = self.data
+        with contextlib.suppress(OSError):
+            self.recovery_file.unlink()
+
+
+def open_document(
+    file: pathlib.Path,
+    load: Callable[[pathlib.Path], arcpath.Level],
+    sample: pathlib.Path | None = None,
+) -> Document:
+    if not file.absolute().parent.is_dir():
+        raise ValueError(f"{file}: its folder does not exist")
+    if file.suffix.lower() != ".toml":
+        return Document(load(file), free_file(file.with_suffix(".toml")), opened=file)
+    if sample or file.exists():
+        return Document(load(sample or file), file)
+    return Document(arcpath.Level(), file)

@@ -1,0 +1,216 @@
+"""A path's table as a list of nodes, each holding all that belongs to one point.
+
+Editing the list then keeps handles, widths, roll and pinned markers with their points.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+import arcpath
+
+Table = dict[str, Any]
+Point = list[float]
+Track = tuple[str, ...]
+"""Where values along a path are kept: ("roll",) or ("channels", name)."""
+
+ROLL, WIDTH = ("roll",), ("channels", "width")
+KINDS = "catmull_rom", "cardinal", "natural", "bspline", "polyline", "bezier", "hermite"
+KIND_KEYS = {
+    "tension",
+    "end_tangents",
+    "continuity",
+    "bias",
+    "alpha",
+    "degree",
+    "corner_radius",
+    "d",
+}
+_GEOMETRY = {"points", "tangents", "closed", "tolerance", "pieces", *KIND_KEYS}
+
+
+@dataclass(frozen=True)
+class Node:
+    point: Point
+    before: Point | None = None
+    """The handles, on Bezier and Hermite paths."""
+    after: Point | None = None
+    values: dict[Track, Any] = field(default_factory=dict)
+    markers: dict[str, Table] = field(default_factory=dict)
+    tangent: Point | None = None
+    """A Hermite path's own numbers, until its handles are changed."""
+
+    def moved(self, shift: Any) -> Node:
+        point, before, after = (
+            None if part is None else np.add(part, shift).tolist()
+            for part in (self.point, self.before, self.after)
+        )
+        return replace(self, point=point or self.point, before=before, after=after)
+
+
+@dataclass(frozen=True)
+class Shape:
+    nodes: list[Node]
+    table: Table
+    """The path as it was written, for everything that does not belong to a point."""
+    constants: dict[Track, Any]
+    by_distance: dict[Track, dict[str, Any]]
+    fixed_markers: dict[str, float]
+
+    @property
+    def closed(self) -> bool:
+        return bool(self.table.get("closed"))
+
+    def having(self, **keys: Any) -> Shape:
+        """A key set to None is removed."""
+        return replace(self, table={k: v for k, v in (self.table | keys).items() if v is not None})
+
+    def bake(self) -> arcpath.Path:
+        """The bare curve."""
+        return _curve(_geometry(self))
+
+    def remeasured(self, move: Callable[[float], float | None]) -> Shape:
+        """Move whatever is placed by distance. What moves to None is dropped."""
+        tracks = {
+            track: {
+                repr(to): value for s, value in values.items() if (to := move(float(s))) is not None
+            }
+            for track, values in self.by_distance.items()
+        }
+        markers = {
+            name: to for name, s in self.fixed_markers.items() if (to := move(s)) is not None
+        }
+        return replace(self, by_distance=tracks, fixed_markers=markers)
+
+
+def _curve(table: Table) -> arcpath.Path:
+    make: Callable[..., arcpath.Path] = getattr(arcpath, table["kind"])
+    return make(**{key: value for key, value in table.items() if key in _GEOMETRY})
+
+
+def _mirror(handle: Point, point: Point) -> Point:
+    return [2 * a - b for a, b in zip(point, handle, strict=True)]
+
+
+def bezier_nodes(controls: list[Point], closed: bool) -> list[Node]:
+    if closed and len(controls) % 3 == 0:
+        controls = [*controls, controls[0]]
+    points = controls[::3]
+    befores, afters = [points[0], *controls[2::3]], [*controls[1::3], points[-1]]
+    if closed and len(points) > 1 and points[0] == points[-1]:
+        del points[-1], afters[-1]
+        befores[0] = befores.pop()
+    elif not closed:  # handles that are not stored, but are needed if the path grows
+        befores[0], afters[-1] = _mirror(afters[0], points[0]), _mirror(befores[-1], points[-1])
+    return [Node(*parts) for parts in zip(points, befores, afters, strict=True)]
+
+
+def _plain_nodes(table: Table) -> list[Node]:
+    if table["kind"] == "bezier":
+        return bezier_nodes(table["points"], bool(table.get("closed")))
+    if table["kind"] != "hermite":
+        return [Node(point) for point in table["points"]]
+    points, thirds = np.array(table["points"]), np.array(table["tangents"]) / 3
+    parts = (
+        table["points"],
+        (points - thirds).tolist(),
+        (points + thirds).tolist(),
+        table["tangents"],
+    )
+    return [Node(p, before, after, tangent=m) for p, before, after, m in zip(*parts, strict=True)]
+
+
+def shape_of(table: Table) -> Shape:
+    """SVG data and Beziers of other degrees come back as cubic Beziers."""
+    cubic = table["kind"] != "from_svg" and table.get("degree", 3) == 3
+    anchors = len(table["points"][:: 3 if table["kind"] == "bezier" else 1]) if cubic else 0
+    plain = _plain_nodes(table) if cubic else [Node(p) for p in _anchor_points(table)]
+    nodes = plain + [Node(plain[0].point) for _ in range(anchors - len(plain))]
+    tracks = {
+        ROLL: table.get("roll"),
+        **{("channels", k): v for k, v in table.get("channels", {}).items()},
+    }
+    shape = Shape(nodes, table, {}, {}, {})
+    for track, given in tracks.items():
+        if isinstance(given, list):
+            for node, value in zip(nodes, given, strict=True):
+                node.values[track] = value
+        elif given is not None:
+            (shape.by_distance if isinstance(given, dict) else shape.constants)[track] = given
+    for name, marker in table.get("markers", {}).items():
+        if isinstance(marker, dict):
+            plain[marker["point"] % len(plain)].markers[name] = marker
+        else:
+            shape.fixed_markers[name] = marker
+    return replace(shape, nodes=plain) if cubic else as_bezier(shape, _curve(table))
+
+
+def _anchor_points(table: Table) -> list[Point]:
+    path = _curve(table)
+    return list(path.point(path.point_distances).tolist())
+
+
+def as_bezier(shape: Shape, path: arcpath.Path) -> Shape:
+    """The same curve as cubic Beziers. New joints take values from between the old points."""
+    beziers = path.beziers
+    controls = np.concatenate([beziers[:, :3].reshape(-1, path.dim), beziers[-1:, 3]]).tolist()
+    nodes = bezier_nodes(controls, path.closed)
+    old, new = path.point_distances[: len(shape.nodes)], path.distance_at(np.arange(len(nodes)))
+    for track in shape.nodes[0].values:
+        values = np.array([node.values[track] for node in shape.nodes], float)
+        period = path.length if path.closed and path.length else None
+        columns = [
+            np.interp(new, old, column, period=period) for column in values.reshape(len(old), -1).T
+        ]
+        for node, row in zip(
+            nodes, np.transpose(columns).reshape(-1, *values.shape[1:]).tolist(), strict=True
+        ):
+            node.values[track] = row
+    for node, s in zip(shape.nodes, old, strict=True):
+        nearest = int(np.abs(new - s).argmin())
+        for name, marker in node.markers.items():
+            rest = float(s - new[nearest]) + marker.get("distance", 0)
+            nodes[nearest].markers[name] = {"distance": rest} if rest else {}
+    converted = shape.having(**dict.fromkeys(KIND_KEYS), kind="bezier", closed=path.closed or None)
+    return replace(converted, nodes=nodes)
+
+
+def _geometry(shape: Shape) -> Table:
+    nodes, table = shape.nodes, dict(shape.table)
+    table["points"] = [node.point for node in nodes]
+    table.pop("tangents", None)
+    if table["kind"] == "bezier":
+        controls = [
+            part or node.point for node in nodes for part in (node.before, node.point, node.after)
+        ]
+        table["points"] = controls[1:] + controls[:1] if shape.closed else controls[1:-1]
+    elif table["kind"] == "hermite":
+        table["tangents"] = [
+            node.tangent or (3 * np.subtract(node.after or node.point, node.point)).tolist()
+            for node in nodes
+        ]
+    return table
+
+
+def table_of(shape: Shape) -> Table:
+    table = _geometry(shape)
+    tracks = shape.constants | shape.by_distance
+    tracks |= {
+        track: [node.values[track] for node in shape.nodes] for track in shape.nodes[0].values
+    }
+    markers: Table = dict(shape.fixed_markers)
+    for index, node in enumerate(shape.nodes):
+        markers |= {
+            name: {"point": index} | marker | {"point": index}
+            for name, marker in node.markers.items()
+        }
+    channels = {track[1]: values for track, values in tracks.items() if track != ROLL}
+    table["roll"] = tracks.get(ROLL)
+    for key, found in ("channels", channels), ("markers", markers):
+        order = dict.fromkeys([*table.get(key, {}), *found])
+        table[key] = {name: found[name] for name in order if name in found} or None
+    return {key: value for key, value in table.items() if value is not None}
