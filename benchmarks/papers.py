@@ -44,9 +44,10 @@ def _quadratic(curve: CubicSpline, targets: Floats, ends: Floats) -> list[Floats
     s, guesses = np.array([ends[0], ends.mean(axis=0), ends[1]]), []
     for _ in range(GIVE_UP):
         d = squared_gap(s)
-        weights = d * (np.roll(s, -1, axis=0) - np.roll(s, 1, axis=0))
-        sums = np.roll(s, -1, axis=0) + np.roll(s, 1, axis=0)
-        guesses.append((weights * sums).sum(axis=0) / (2 * weights.sum(axis=0)))
+        # The vertex in terms of differences, which rounding harms least.
+        before, after = (s[1] - s[0]) * (d[1] - d[2]), (s[1] - s[2]) * (d[1] - d[0])
+        shift = ((s[1] - s[0]) * before - (s[1] - s[2]) * after) / (2 * (before - after))
+        guesses.append(np.where(before == after, guesses[-1] if guesses else s[1], s[1] - shift))
         s[d.argmax(axis=0), np.arange(len(targets))] = guesses[-1]
     return guesses
 

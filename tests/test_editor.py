@@ -230,8 +230,16 @@ def test_freehand_gives_a_few_clean_points(hands):
     assert norms(editor.path.sample(99) - 150) == approx(100, abs=4)
 
 
-@pytest.mark.parametrize(("camera", "to", "lift"), [("orbit", (12, 5, 7), False), ("top", (12, 5, 7), False),
-    ("orbit", (10, 8, 10), True), ("front", (12, 8, 10), False), ("side", (10, 8, 7), False)])  # fmt: skip
+@pytest.mark.parametrize(
+    ("camera", "to", "lift"),
+    [
+        ("orbit", (12, 5, 7), False),
+        ("top", (12, 5, 7), False),
+        ("orbit", (10, 8, 10), True),
+        ("front", (12, 8, 10), False),
+        ("side", (10, 8, 7), False),
+    ],
+)
 def test_dragging_in_3d(hands, camera, to, lift):
     editor = hands(points=KNOT, camera=camera)
     editor.gestures.press(*editor.view.to_screen(np.array(KNOT[2], float)))
@@ -276,7 +284,7 @@ def test_saving_keeps_comments_and_never_loses_edits(tmp_path, monkeypatch):
     assert open_document(file, arcpath.load).recovered() == document.data
     with monkeypatch.context() as patch:
         patch.setattr(os, "replace", lambda *_: os.rename(tmp_path / "gone", tmp_path / "also"))
-        with pytest.raises(OSError, match="a.toml"):
+        with pytest.raises(OSError, match=r"a\.toml"):
             document.save()
     file.write_text("format = 1")
     with pytest.raises(ChangedOnDiskError):

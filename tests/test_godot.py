@@ -40,7 +40,8 @@ curve = SubResource( 1 )
 
 def curve3d(places, extra=""):
     numbers = ", ".join(f"0, 0, 0, 0, 0, 0, {x}, {y}, {z}" for x, y, z in places)
-    return f'[gd_resource type="Curve3D" format=3]\n[resource]\n{extra}\n_data = {{"points": PackedVector3Array({numbers})}}'
+    head = '[gd_resource type="Curve3D" format=3]\n[resource]'
+    return f'{head}\n{extra}\n_data = {{"points": PackedVector3Array({numbers})}}'
 
 
 def test_node_and_parent_transforms(load_text):
@@ -101,7 +102,7 @@ curve = ExtResource("1_a")
     with pytest.warns(UserWarning, match="'Curve2D_empty' has no points"):
         paths = load_text("scenes/a.tscn", scene).paths
     assert (list(paths), paths["P"].point(5)) == (["P", "Curve2D_spare"], (3, 9, 4))
-    with pytest.raises(LevelError, match="line 2: res://curves/gone.tres: No such file"):
+    with pytest.raises(LevelError, match=r"line 2: res://curves/gone\.tres: No such file"):
         load_text("scenes/a.tscn", scene.replace("c.tres", "gone.tres"))
 
 

@@ -30,7 +30,8 @@ BUILD = """
 import sys
 from Cython.Build import cythonize
 from setuptools import setup
-setup(ext_modules=cythonize("client.pyx", include_path=sys.argv[1:]), script_args=["build_ext", "-i"])
+modules = cythonize("client.pyx", include_path=sys.argv[1:])
+setup(ext_modules=modules, script_args=["build_ext", "-i"])
 """
 
 

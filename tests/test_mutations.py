@@ -18,7 +18,8 @@ SEEDS = {
     "e.csv": "left_x,left_y,left_z,right_x,right_y,right_z,path\n0,1,0,0,-1,0,a\n5,1,1,5,-1,0,a\n",
     "f.tsv": "0\t0\n1.5\t2\n3\t1\n",
     "g.svg": """<svg width="9" viewBox="0 0 9 9"><g transform="rotate(9 1 1)"><rect id="r" width="5"
-        height="3" rx="1"/><path d="M0 0a5 4 9 1 0 5 5q1 1 2 0t1 1z"/></g><use href="#r" x="1"/></svg>""",
+        height="3" rx="1"/><path d="M0 0a5 4 9 1 0 5 5q1 1 2 0t1 1z"/></g>
+        <use href="#r" x="1"/></svg>""",
     "h.tmj": json.dumps({"orientation": "isometric", "tilewidth": 4, "tileheight": 2, "layers": [
         {"objects": [{"id": 1, "ellipse": True, "width": 3, "height": 2},
                      {"polygon": [{"x": 0, "y": 0}, {"x": 1, "y": 5}], "rotation": 9,

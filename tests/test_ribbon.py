@@ -16,9 +16,11 @@ SMOOTH = {
     "vertical loop": lambda: arcpath.natural(LOOP),
     "closed transport": lambda: arcpath.cardinal(KNOT, closed=True, frame="transport"),
     "closed banked": lambda: arcpath.natural(KNOT, closed=True, roll=[0.3, 1, -1, 0, 2]),
-    "barrel roll": lambda: arcpath.natural([*KNOT, KNOT[0]], closed=True, roll=np.linspace(0, 2 * np.pi, 6)),
+    "barrel roll": lambda: arcpath.natural(
+        [*KNOT, KNOT[0]], closed=True, roll=np.linspace(0, 2 * np.pi, 6)
+    ),
     "flat": lambda: arcpath.natural(TRACK, closed=True),
-}  # fmt: skip
+}
 
 
 @given(paths())

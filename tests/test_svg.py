@@ -67,7 +67,8 @@ def test_basic_shapes(drawing):
 
 
 def test_nested_transforms_units_and_viewports(drawing):
-    body = f"""<g transform="translate(10 20)"><g transform="rotate(90) scale(2)">{LINE.format("a")}</g></g>
+    body = f"""<g transform="translate(10 20)"><g transform="rotate(90) scale(2)">
+        {LINE.format("a")}</g></g>
         <svg x="5" width="20" height="20" viewBox="0 0 10 5">{LINE.format("b")}</svg>
         <circle id="c" r="1" transform="matrix(5 0 0 3 0 0)"/><line id="d" x2="50%"/>"""
     paths = drawing(body, 'width="2in" height="50.8mm" viewBox="0 0 96 96"', tolerance=1e-7)
@@ -79,7 +80,8 @@ def test_nested_transforms_units_and_viewports(drawing):
 
 
 def test_names_and_subpaths(drawing):
-    paths = drawing("""<g inkscape:label="Layer 1"><path id="p1" inkscape:label="Road é" d="M0 0h1v1z l5 0 M9 9 M8 8h1"/>
+    paths = drawing("""<g inkscape:label="Layer 1">
+        <path id="p1" inkscape:label="Road é" d="M0 0h1v1z l5 0 M9 9 M8 8h1"/>
         <path id="p2" d="M0 0h1"/></g>""")
     assert list(paths) == ["Road é", "Road é-2", "Road é-3", "p2"]
     assert paths["Road é-2"].sample(2).tolist() == [[0, 0], [5, 0]]
@@ -88,8 +90,9 @@ def test_names_and_subpaths(drawing):
 def test_what_is_not_drawn_is_left_out(drawing):
     hidden = "".join(
         f"<{tag}>{LINE.format(tag.split()[0])}</{tag.split()[0]}>"
-        for tag in ("defs", "clipPath", "mask", "marker", "pattern", 'symbol id="s"', 'g display="none"',
-                    'g style="display:none"', 'g class="off"', 'g visibility="hidden"')
+        for tag in ("defs", "clipPath", "mask", "marker", "pattern", 'symbol id="s"',
+                    'g display="none"', 'g style="display:none"',
+                    'g class="off"', 'g visibility="hidden"')
     )  # fmt: skip
     uses = '<use xlink:href="#defs" x="3" transform="scale(2)"/><use id="copy" href="#s" y="7"/>'
     paths = drawing(f"<style>.off, .x {{ fill: red; display: none }}</style>{hidden}{uses}")

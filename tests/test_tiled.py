@@ -23,7 +23,8 @@ def corners(path):
 
 
 def test_offsets_add_up_and_rotation_is_clockwise(tiled):
-    level = tiled(f"""<group offsetx="100" visible="0"><group offsety="200"><objectgroup name="L" offsetx="1">
+    level = tiled(f"""<group offsetx="100" visible="0"><group offsety="200">
+        <objectgroup name="L" offsetx="1">
         <object id="4" name="r" class="route" x="5" y="6" rotation="90">{ELBOW}</object>
         </objectgroup></group></group>""")
     assert corners(level.paths["r"]).tolist() == [[106, 207], [106, 217], [96, 217]]
@@ -32,7 +33,8 @@ def test_offsets_add_up_and_rotation_is_clockwise(tiled):
 
 
 def test_shapes_and_names(tiled):
-    paths = tiled("""<object id="1" x="10" y="0" width="8" height="4" rotation="90"><ellipse/></object>
+    paths = tiled("""<object id="1" x="10" y="0" width="8" height="4" rotation="90">
+        <ellipse/></object>
         <object id="2" name="a"><polygon points="0,0 3,0 3,4"/></object>
         <object id="3" name="a" width="10" height="4"><capsule/></object>
         <object id="4" width="8" height="4"/><object id="5"><point/></object>""").paths
@@ -85,7 +87,8 @@ def test_templates_in_json(tmp_path, load_text):
     (
         tmp_path / "t" / "a.tx"
     ).write_text(f"""<template><object name="base" rotation="90"><properties>
-        <property name="a" value="1"/><property name="b" value="1"/></properties>{ELBOW}</object></template>""")
+        <property name="a" value="1"/><property name="b" value="1"/></properties>
+        {ELBOW}</object></template>""")
     objects = [{"template": "t/a.tx", "x": 5}, {"template": "t/a.tx", "name": "own", "rotation": 0}]
     objects[1]["properties"] = [{"name": "b", "type": "float", "value": 2}]
     level = load_text("a.json", json.dumps({"layers": [{"objects": objects}]}))

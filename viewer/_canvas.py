@@ -91,14 +91,15 @@ class Canvas:
     ) -> None:
         key, shape = self._reuse((round(width), round(height), color, radius))
         if shape is None:
-            sizes = [
+            across, tall = [
                 round(value * self.scale)
                 for value in (max(width, 2 * radius + 1), max(height, 2 * radius + 1))
             ]
             shape = pyglet.shapes.RoundedRectangle(
                 0,
                 0,
-                *sizes,
+                across,
+                tall,
                 max(radius * self.scale, 0.01),
                 8,
                 as_bytes(color),

@@ -40,8 +40,8 @@ def open_window(size: tuple[int, int], visible: bool) -> BaseWindow:
     pyglet.options.shadow_window = pyglet.options.debug_gl = False
     pyglet.options.dpi_scaling = "scaled"
     try:
-        config = pyglet.gl.Config(major_version=3, minor_version=3, double_buffer=True)
-        window = pyglet.window.Window(
+        config = pyglet.gl.Config(major_version=3, minor_version=3, double_buffer=True)  # type: ignore[abstract]
+        window: BaseWindow = pyglet.window.Window(
             *size, "arcpath", resizable=True, visible=visible, config=config, file_drops=visible
         )
         pyglet.font.load(None)

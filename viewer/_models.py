@@ -72,4 +72,4 @@ def car_mesh(detailed: bool) -> tuple[Floats, NDArray[np.intp]]:
                 outline = side * 0.09, side * 0.195, end - 0.017, end + 0.017
                 blocks.append(_block((0.125, *outline), (0.165, *outline), lamp))
     vertices = np.concatenate(blocks)
-    return vertices, np.arange(0, len(vertices), 4)[:, None] + [0, 1, 2, 0, 2, 3]
+    return vertices, np.arange(0, len(vertices), 4)[:, None] + np.array([0, 1, 2, 0, 2, 3], np.intp)

@@ -1,4 +1,4 @@
-"""GLSL, as (vertex, fragment) pairs. 2D edges are antialiased here, so 2D needs no multisampling."""
+"""GLSL, as (vertex, fragment) pairs. They antialias 2D, which so needs no multisampling."""
 
 _SHADING = """
 uniform vec3 eye, sun, up;
@@ -66,7 +66,8 @@ in vec4 road;
 in float kerb;
 out vec4 colour;
 float stripe(float gap, float half_width, float pixel) {
-    return clamp((min(gap + pixel / 2.0, half_width) - max(gap - pixel / 2.0, -half_width)) / pixel, 0.0, 1.0);
+    float covered = min(gap + pixel / 2.0, half_width) - max(gap - pixel / 2.0, -half_width);
+    return clamp(covered / pixel, 0.0, 1.0);
 }
 float every(float s, float period, float share, float pixel) {
     float sharp = stripe((fract(s / period) - 0.5) * period, share * period / 2.0, pixel);
@@ -82,14 +83,20 @@ void main() {
         for (int k = 0; k < 4; k++)
             lines += stripe(road.x - dividers[k], 0.012 * width, across)
                    + stripe(road.x - more_dividers[k], 0.012 * width, across);
-        lines = lines * every(road.y, dash, 0.45, along) + stripe(edge - 0.075 * width, 0.012 * width, across);
+        lines *= every(road.y, dash, 0.45, along);
+        lines += stripe(edge - 0.075 * width, 0.012 * width, across);
         paint = mix(paint, vec3(0.9), min(lines, 1.0));
-        vec3 kerbing = mix(vec3(0.86, 0.2, 0.18), vec3(0.93), every(road.y, dash / 2.0, 0.5, along));
-        paint = mix(paint, kerbing, stripe(edge, 0.063 * width, across) * smoothstep(0.24, 0.25, kerb));
-        float a = every(road.x, width / 5.0, 0.5, across), b = every(road.y + width / 20.0, width / 5.0, 0.5, along);
-        paint = mix(paint, vec3(0.08 + 0.85 * (a + b - 2.0 * a * b)), start_line * stripe(road.y, 0.3 * width, along));
+        vec3 kerbing = mix(vec3(0.86, 0.2, 0.18), vec3(0.93),
+                           every(road.y, dash / 2.0, 0.5, along));
+        float on_kerb = stripe(edge, 0.063 * width, across) * smoothstep(0.24, 0.25, kerb);
+        paint = mix(paint, kerbing, on_kerb);
+        float a = every(road.x, width / 5.0, 0.5, across);
+        float b = every(road.y + width / 20.0, width / 5.0, 0.5, along);
+        vec3 chequer = vec3(0.08 + 0.85 * (a + b - 2.0 * a * b));
+        paint = mix(paint, chequer, start_line * stripe(road.y, 0.3 * width, along));
     } else if (style < 1.5) {
-        paint = mix(vec3(0.47, 0.37, 0.26), vec3(0.66, 0.55, 0.39), smoothstep(0.0, 0.14 * width, edge));
+        paint = mix(vec3(0.47, 0.37, 0.26), vec3(0.66, 0.55, 0.39),
+                    smoothstep(0.0, 0.14 * width, edge));
         paint *= 1.0 - 0.08 * stripe(edge - 0.32 * width, 0.05 * width, across);
     } else {
         float rail = stripe(edge, 0.16 * width, across);
@@ -128,10 +135,12 @@ void main() {
     else if (past_b < 0.0) b = mix(b, a, past_b / (past_b - past_a));
     vec2 span = (b.xy / b.w - a.xy / a.w) * half_screen;
     extent = vec2(length(span), width * ui_scale / 2.0);
-    vec2 along = extent.x > 1e-4 ? span / extent.x : vec2(1.0, 0.0), margin = corner * (extent.y + 1.0);
+    vec2 along = extent.x > 1e-4 ? span / extent.x : vec2(1.0, 0.0);
+    vec2 margin = corner * (extent.y + 1.0);
     local = margin + vec2(corner.x > 0.0 ? extent.x : 0.0, 0.0);
     gl_Position = corner.x > 0.0 ? b : a;
-    gl_Position.xy += (along * margin.x + vec2(-along.y, along.x) * margin.y) / half_screen * gl_Position.w;
+    vec2 outward = along * margin.x + vec2(-along.y, along.x) * margin.y;
+    gl_Position.xy += outward / half_screen * gl_Position.w;
     tint = paint;
 }
 """,
@@ -193,7 +202,8 @@ uniform vec4 paint;
 out vec4 shade;
 void main() {
     vec4 place = MODEL * vec4(position, 1.0);
-    shade = vec4(lit(mix(finish.rgb, paint.rgb, finish.a), mat3(MODEL) * facing, place.xyz), paint.a);
+    vec3 surface = mix(finish.rgb, paint.rgb, finish.a);
+    shade = vec4(lit(surface, mat3(MODEL) * facing, place.xyz), paint.a);
     gl_Position = camera * place;
 }
 """,

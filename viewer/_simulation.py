@@ -89,7 +89,7 @@ class Stage:
 
     def corners(self) -> Floats:
         choices = np.array(np.meshgrid(*[(False, True)] * 3)).reshape(3, 8).T
-        return np.where(choices, self.high, self.low)
+        return np.array(np.where(choices, self.high, self.low))
 
 
 def _default_traffic(level: arcpath.Level) -> list[dict[str, Any]]:
@@ -156,6 +156,9 @@ class Simulation:
             paint = style.color(table.get("color", style.VEHICLES[index % len(style.VEHICLES)]))
             width = style.typical_width(fleet.path) / max(len(table.get("lanes", [])), 1.3)
             size = table.get("size", 1.1 * width if width > 0 else self.stage.size / 70)
+            # A crowd shrinks toward the room that each vehicle has.
+            room = fleet.path.length * max(len(table.get("lanes", [])), 1) / max(len(fleet), 1)
+            size = float(np.clip(0.9 * room, size / 5, size))
             self.groups.append(Group(table, fleet, Ghosts(fleet, table.get("end")), paint, size))
         self.lead = next((group for group in self.groups if len(group.fleet)), None)
         self.cameras = self._standard_cameras() | level.make_cameras(fleets)
@@ -203,7 +206,7 @@ class Simulation:
             self.advance(min(real_seconds, 0.25) * self.time_scale)
 
     def run_until(self, moment: float) -> None:
-        """The same state every time. Only the last seconds are stepped, for cameras and the plot."""
+        """Repeatable. Only the last seconds are stepped, for the cameras and the plot."""
         steps = int(min(moment - self.time, HISTORY_SECONDS) / STEP)
         self.advance(max(moment - self.time - steps * STEP, 0.0))
         for _ in range(steps):

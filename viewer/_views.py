@@ -47,7 +47,7 @@ class View(ABC):
         )
 
     def on_plane(self, x: float, y: float, point: Floats, normal: Floats) -> Floats:
-        """Where the pointer meets a plane; one seen edge-on is swapped for one facing the viewer."""
+        """Where the pointer meets a plane; one seen edge-on is turned to face the viewer."""
         start, direction = self.ray(x, y)
         slope = float(direction @ normal)
         if abs(slope) < 0.03 or (

@@ -12,7 +12,7 @@ from arcpath.core._cubic cimport (
     acceleration, fit_hermite, from_bezier, position, travel, velocity)
 from arcpath.core._guide cimport build_guide
 from arcpath.core._roots cimport sign_changes
-from arcpath.core._source cimport arc_length
+from arcpath.core._source cimport gauss_node, gauss_weight
 from arcpath.core._table cimport MAX_PIECES
 from arcpath.core._vec cimport (
     Vec, Vec2, Vec3, add, along, clamp, divide, dot, filled, largest, norm, norm2, scale,
@@ -26,10 +26,13 @@ cdef double MIN_STEP = 2.0 ** -40
 
 cdef enum:
     NODES = 7
+    PROBES = NODES - 1
 
-# Lobatto nodes on [0, 1]. INTEGRAL[k] weighs the speeds at them into the length up to node k.
-cdef double NODE[NODES]
-cdef double INTEGRAL[NODES][NODES]
+# On [0, 1]: the Lobatto nodes, and then the Gauss nodes. INTEGRAL[j][k] weighs the speed at
+# Lobatto node j into the length up to node k + 1, which is probe k.
+cdef double NODE[2 * NODES]
+cdef double GAUSS_WEIGHT[NODES]
+cdef double INTEGRAL[NODES][PROBES]
 
 
 cdef void tabulate_quadrature() except *:
@@ -39,10 +42,12 @@ cdef void tabulate_quadrature() except *:
     nodes = np.concatenate([[-1], -inner, [0], inner[::-1], [1]])[:, None]
     powers = np.arange(1, NODES + 1)
     weights = (nodes ** powers - (-1.0) ** powers) / powers @ np.linalg.inv(nodes ** (powers - 1))
-    for k in range(NODES):
-        NODE[k] = (nodes[k, 0] + 1) / 2
-        for j in range(NODES):
-            INTEGRAL[k][j] = weights[k, j] / 2
+    for j in range(NODES):
+        NODE[j] = (nodes[j, 0] + 1) / 2
+        NODE[NODES + j] = (1 + gauss_node(j - 3)) / 2
+        GAUSS_WEIGHT[j] = gauss_weight(j - 3) / 2
+        for k in range(PROBES):
+            INTEGRAL[j][k] = weights[k + 1, j] / 2
 
 
 tabulate_quadrature()
@@ -122,44 +127,56 @@ cdef inline Vec one_sided_tangent(Vec* c, const Segment* segment, double t,
 
 cdef double fit_piece(const Baker* baker, Vec* c, const Segment* segment, double start,
                       double stop, Vec* piece, double* length) noexcept nogil:
-    """Fit one piece to c over [start, stop]. Gives its worst error over the allowed one."""
+    """Fit one piece to c over [start, stop]. Gives its worst error over the allowed one.
+
+    The loops fill arrays and have no branches, so that compilers vectorise them.
+    """
     cdef int k, j
-    cdef double step = stop - start, s, speed, worst_miss = 0, worst_speed = 0, worst_turn = 0
+    cdef double step = stop - start, total = 0, worst_miss = 0, worst_speed = 0, worst_turn = 0
     cdef Vec local[4]
-    cdef Vec velocities[NODES]
-    cdef double speeds[NODES]
+    cdef Vec fit[4]
+    cdef double speeds[2 * NODES]
+    cdef double s[PROBES]
+    cdef double misses[PROBES]
+    cdef double squares[PROBES]
+    cdef double turns[PROBES]
     cdef Vec fitted
     local[0] = position(c, start)
     local[1] = scale(velocity(c, start), step)
     local[2] = scale(acceleration(c, start), 0.5 * step * step)
     local[3] = scale(c[3], step * step * step)
+    for k in range(2 * NODES):
+        speeds[k] = norm(velocity(&local[0], NODE[k]))
     for k in range(NODES):
-        velocities[k] = velocity(&local[0], NODE[k])
-        speeds[k] = norm(velocities[k])
-    length[0] = arc_length(&local[0], 0.0, 1.0)
-    if length[0] < 1e-100:
+        total += GAUSS_WEIGHT[k] * speeds[NODES + k]
+    length[0] = total
+    if total < 1e-100:
         return 0.0
-    piece[0] = local[0]
-    fit_hermite(piece, one_sided_tangent(c, segment, start, stop),
+    fit[0] = local[0]
+    fit_hermite(&fit[0], one_sided_tangent(c, segment, start, stop),
                 one_sided_tangent(c, segment, stop, start),
-                divide(travel(&local[0], 1.0), length[0]), length[0])
-    if length[0] <= segment.negligible:
+                divide(travel(&local[0], 1.0), total), total)
+    for k in range(4):
+        piece[k] = fit[k]
+    if total <= segment.negligible:
         return 0.0
-    for k in range(1, NODES):
-        s = 0.0
+    for k in range(PROBES):
+        s[k] = 0.0
         for j in range(NODES):
-            s += INTEGRAL[k][j] * speeds[j]
-        if k == NODES - 1:
-            break
-        fitted = velocity(piece, s)
-        worst_miss = max(worst_miss, norm2(sub(travel(piece, s), travel(&local[0], NODE[k]))))
-        worst_speed = max(worst_speed, fabs(norm2(fitted) - 1.0))
-        if speeds[k] > segment.stall * step:
-            speed = speeds[k]
-            worst_turn = max(worst_turn, norm2(along(fitted, velocities[k], -1.0 / speed)))
+            s[k] += INTEGRAL[j][k] * speeds[j]
+    for k in range(PROBES):
+        fitted = velocity(&fit[0], s[k])
+        misses[k] = norm2(sub(travel(&fit[0], s[k]), travel(&local[0], NODE[k + 1])))
+        squares[k] = norm2(fitted)
+        turns[k] = norm2(along(fitted, velocity(&local[0], NODE[k + 1]), -1.0 / speeds[k + 1]))
+    for k in range(PROBES - 1):  # the last is the end, where the fit is exact
+        worst_miss = max(worst_miss, misses[k])
+        worst_speed = max(worst_speed, fabs(squares[k] - 1.0))
+        if speeds[k + 1] > segment.stall * step:
+            worst_turn = max(worst_turn, turns[k])
     # Lobatto's and Gauss's rules err on opposite sides, so their difference bounds both errors.
-    cdef double doubt = fabs(s - length[0]) / (baker.length_limit * length[0]
-                                               + 8 * DBL_EPSILON * segment.size * step)
+    cdef double doubt = fabs(s[PROBES - 1] - total) / (baker.length_limit * total
+                                                       + 8 * DBL_EPSILON * segment.size * step)
     return max(sqrt(worst_miss) / baker.position_limit, 0.5 * worst_speed / SPEED_LIMIT,
                sqrt(worst_turn) / TANGENT_LIMIT, sqrt(sqrt(doubt)))
 

@@ -2,7 +2,7 @@
 
 cdef enum:
     BLOCK = 256
-    MAX_INPUTS = 4
+    MAX_INPUTS = 3
     MAX_WIDTH = 16
 
 # One answer from its arguments, which lie end to end in `given`. It must survive NaN, since

@@ -252,7 +252,8 @@ cdef class Path:
 
     def distance_at(self, u, out=None, *, workers=1):
         """The distance at parameter u; the inverse of `parameter_at`."""
-        return answer(query_of(self, <void*>self._baked, distance_row, 0), ("u",), (u,), out, workers)
+        cdef Query query = query_of(self, <void*>self._baked, distance_row, 0)
+        return answer(query, ("u",), (u,), out, workers)
 
     def project(self, p, hint=None, window=None, out=None, *, workers=1):
         """The distance along the path of the point closest to p.
@@ -298,8 +299,8 @@ cdef class Path:
 
     def from_ribbon(self, s, offset=0.0, loft=0.0, out=None, *, workers=1):
         """The point `offset` to the left of distance s and, in 3D, `loft` above it."""
-        return answer(query_of(self, self.ribbon, place_row, self.table.dim), ("s", "offset", "loft"),
-                      (s, offset, loft), out, workers)
+        cdef Query query = query_of(self, self.ribbon, place_row, self.table.dim)
+        return answer(query, ("s", "offset", "loft"), (s, offset, loft), out, workers)
 
     def to_ribbon(self, p, hint=None, window=None, out=None, *, workers=1):
         """(s, offset) of p in 2D and (s, offset, loft) in 3D; the inverse of `from_ribbon`."""

@@ -9,12 +9,12 @@ from numpy.typing import DTypeLike, NDArray
 
 from arcpath.core._channel import Channel
 from arcpath.core._checks import Floats, not_negative, positive
+from arcpath.core._edges import section_counts
 from arcpath.core._path import Path
 from arcpath.core._spans import constant
 
 MAX_STATIONS = 1 << 23
 _MITRE_LIMIT = 4.0
-_PROBES = np.array([0.02, 0.34, 0.66, 0.98])
 
 
 class Mesh(NamedTuple):
@@ -54,33 +54,26 @@ def _required_sides(path: Path, width: object) -> tuple[Channel, Channel]:
     return sides
 
 
-def _breaks(path: Path, sides: tuple[Channel, Channel]) -> Floats:
-    """Distances between which the road's edges are smooth."""
-    starts = path._baked.starts
+def _breaks(path: Path, sides: tuple[Channel, Channel]) -> tuple[Floats, NDArray[np.bool_]]:
+    """Distances between which the road's edges are smooth, and which of them may be kinks."""
+    starts, kinks = path._baked.starts, path._baked.corners.copy()
     channels = [*sides, *filter(None, [path._frames.roll])]
-    extra = np.unique(np.concatenate([channel.breaks for channel in channels]))
+    extra = np.unique(np.concatenate([channel.breaks[1:-1] for channel in channels]))
     # A break that only rounding sets apart from another would leave a sliver with no direction.
     slack = 1e-9 * path.length
-    extra = extra[np.diff(extra, prepend=0) > slack]
-    alone = np.searchsorted(starts, extra - slack) == np.searchsorted(starts, extra + slack)
-    return np.union1d(starts, extra[alone & (extra < path.length)])
+    extra = extra[(np.diff(extra, prepend=0) > slack) & (extra < path.length)]
+    places = np.searchsorted(starts, extra - slack)
+    alone = starts[places] > extra + slack
+    kinks[places[~alone]] = True
+    return np.insert(starts, places[alone], extra[alone]), np.insert(kinks, places[alone], True)
 
 
 def _stations(path: Path, sides: tuple[Channel, Channel], tolerance: float) -> Floats:
-    breaks = _breaks(path, sides)
-    gaps = np.diff(breaks)
-    probes = breaks[:-1] + _PROBES[:, None] * gaps
-    bend = np.zeros(len(gaps))
-    for sign, side in zip((1, -1), sides, strict=True):
-        edge = path.from_ribbon(probes, sign * side.values_at(probes))
-        early, late = np.diff(edge, 2, axis=0)
-        for at_end in 2 * early - late, 2 * late - early:
-            bend = np.maximum(bend, np.einsum("ij,ij->i", at_end, at_end))
-    # A chord strays by an eighth of the second derivative times its span squared.
-    counts = np.maximum(np.ceil(np.sqrt(np.sqrt(bend) / (8 * tolerance)) / np.diff(_PROBES)[0]), 1)
+    breaks, kinks = _breaks(path, sides)
+    counts = section_counts(path._frames, *sides, breaks, kinks, tolerance)
     if counts.sum() > MAX_STATIONS:
         raise ValueError(f"tolerance {tolerance} needs more than {MAX_STATIONS:,} cross-sections")
-    return subdivide(breaks, counts)
+    return subdivide(breaks[np.append(True, counts > 0)], counts[counts > 0])
 
 
 def subdivide(breaks: Floats, counts: Floats) -> Floats:
@@ -107,7 +100,7 @@ def ribbon_mesh(
     )
     frames = path.matrix(s)[:, :, :3]
     left, up = (frames[:, 1], frames[:, 2]) if path.dim == 2 else (-frames[:, 0], frames[:, 1])
-    corners = np.flatnonzero(np.isin(s, path._baked.starts[path._baked.corners]))
+    corners = np.searchsorted(s, path._baked.starts[path._baked.corners])
     before = np.nextafter(np.where(s[corners] > 0, s[corners], path.length), 0)
     both = left[corners] + np.pad(path.frame(before).left, [(0, 0), (0, 3 - path.dim)])
     size = np.maximum(np.linalg.norm(both, axis=1, keepdims=True), 1e-9)
@@ -126,7 +119,7 @@ def folded_stretches(path: Path, width: float | None = None) -> Floats:
     """(n, 2) ranges of distance where the road is wider than its bend allows, and so folds."""
     if (sides := side_channels(path, width)) is None or path.length == 0:
         return np.empty((0, 2))
-    breaks = _breaks(path, sides)
+    breaks, _ = _breaks(path, sides)
     s = subdivide(breaks, np.full(len(breaks) - 1, 3.0))
     low, high = s[:-1], s[1:]
     middle, step = (low + high) / 2, high - low

@@ -22,17 +22,24 @@ ctypedef struct Span:
     double stop
 
 
-cdef inline double speed_pair(Vec* c, double middle, double offset) noexcept nogil:
-    return norm(velocity(c, middle - offset)) + norm(velocity(c, middle + offset))
+cdef inline double gauss_node(int k) noexcept nogil:
+    """numpy.polynomial.legendre.leggauss(7), numbered from -3 to 3; likewise gauss_weight."""
+    cdef double[4] nodes = [0.0, 0.4058451513773972, 0.7415311855993945, 0.9491079123427585]
+    return nodes[k] if k >= 0 else -nodes[-k]
+
+
+cdef inline double gauss_weight(int k) noexcept nogil:
+    cdef double[4] weights = [
+        0.4179591836734694, 0.3818300505051189, 0.27970539148927664, 0.1294849661688697]
+    return weights[k if k >= 0 else -k]
 
 
 cdef inline double arc_length(Vec* c, double start, double stop) noexcept nogil:
-    """Gauss-Legendre quadrature; the constants are numpy.polynomial.legendre.leggauss(7)."""
-    cdef double half = 0.5 * (stop - start), middle = start + half
-    return half * (0.4179591836734694 * norm(velocity(c, middle))
-                   + 0.3818300505051189 * speed_pair(c, middle, 0.4058451513773972 * half)
-                   + 0.27970539148927664 * speed_pair(c, middle, 0.7415311855993945 * half)
-                   + 0.1294849661688697 * speed_pair(c, middle, 0.9491079123427585 * half))
+    cdef double half = 0.5 * (stop - start), total = 0.0
+    cdef int k
+    for k in range(-3, 4):
+        total += gauss_weight(k) * norm(velocity(c, start + half * (1 + gauss_node(k))))
+    return half * total
 
 
 cdef inline Span load_span(const Source* source, int index, Vec* c) noexcept nogil:

@@ -26,7 +26,7 @@ def arc_beziers(
     starts, outward, onward = starts[arc], outward[arc], onward[arc]
 
     def point(angle: Floats) -> Floats:
-        return starts + (onward * np.sin(angle) - outward * 2 * np.sin(angle / 2) ** 2)
+        return np.asarray(starts + (onward * np.sin(angle) - outward * 2 * np.sin(angle / 2) ** 2))
 
     def handle(angle: Floats) -> Floats:
         return 4 / 3 * np.tan(step / 4) * (onward * np.cos(angle) - outward * np.sin(angle))

@@ -86,7 +86,7 @@ def fit_curve(sample: Callable[[Floats], Floats], joints: Floats, tolerance: obj
     """Fit sample(times) -> points. No cubic spans any of the ascending joints."""
     rng = np.random.default_rng(0)
     points = sample(joints)
-    pairs = np.arange(len(joints) - 1)[:, None] + [0, 1]
+    pairs = np.arange(len(joints) - 1)[:, None] + np.arange(2)
     fitted = _fit(sample, joints[pairs], points[pairs], rng)
     narrowest = 256 * EPSILON * max(np.abs(joints).max(), joints[-1] - joints[0])
     while True:

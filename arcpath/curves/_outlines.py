@@ -32,7 +32,7 @@ class Outline(NamedTuple):
 
 
 class _PathData(svg.Path):  # type: ignore[misc]
-    """svgelements reflects any earlier handle, but S reflects only a cubic's and T a quadratic's."""
+    """svgelements reflects any handle, but S reflects only a cubic's and T a quadratic's."""
 
     def _handle(self, reflected: type) -> Any:
         return self.smooth_point if isinstance(self[-1], reflected) else self.current_point
@@ -68,7 +68,7 @@ def parse_path_data(d: str) -> Iterable[Any]:
         segments.parse(with_whole_numbers(d))
     except (ArithmeticError, ValueError):
         raise ValueError("the path data holds an arc whose numbers are out of range") from None
-    return segments  # type: ignore[no-any-return]
+    return segments
 
 
 def _subpaths(segments: Iterable[Any]) -> Iterator[list[Any]]:

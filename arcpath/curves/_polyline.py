@@ -19,7 +19,7 @@ def _trims(runs: Floats, half_turns: Floats, radius: float) -> Floats:
     """How much of the runs beside it the corner at the start of each run takes."""
     wanted = np.minimum(radius * half_turns, np.minimum(runs, np.roll(runs, 1)))
     share = runs / np.maximum(wanted + np.roll(wanted, -1), runs)
-    return wanted * np.minimum(share, np.roll(share, 1))
+    return np.asarray(wanted * np.minimum(share, np.roll(share, 1)))
 
 
 def _rounded(points: Floats, closed: bool, radius: float, tolerance: object) -> Chain:

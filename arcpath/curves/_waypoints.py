@@ -11,7 +11,7 @@ EPSILON = float(np.finfo(np.float64).eps)
 
 
 def lengths(vectors: Floats) -> Floats:
-    return np.sqrt(np.einsum("...i,...i", vectors, vectors))  # type: ignore[no-any-return]
+    return np.asarray(np.sqrt(np.einsum("...i,...i", vectors, vectors)))
 
 
 def extent(points: Floats) -> float:

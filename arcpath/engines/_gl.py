@@ -56,7 +56,7 @@ class Program:
 
 
 class Geometry:
-    """Indexed triangles. Attribute locations count through the vertex's sizes, then the instance's."""
+    """Indexed triangles. Attribute locations count a vertex's parts, then an instance's."""
 
     def __init__(self, vertex_sizes: Sequence[int], instance_sizes: Sequence[int] = ()) -> None:
         self._array = _new(gl.glGenVertexArrays)

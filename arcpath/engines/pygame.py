@@ -93,7 +93,7 @@ def _line(path: Path) -> Any:
 def _quads(path: Path, width: float | None) -> Any:
     _require_flat(path)
     mesh = ribbon_mesh(path, width, tolerance=_PIXEL_TOLERANCE, dtype=np.float64)
-    return mesh.vertices[mesh.indices[::2, :1] + [0, 1, 3, 2], :2]
+    return mesh.vertices[mesh.indices[::2, :1] + np.array([0, 1, 3, 2], np.uint32), :2]
 
 
 def draw_path(

@@ -90,7 +90,7 @@ def add_road(
 ) -> Any:
     """Add a 2D or 3D road to a batch, `width` across or as the path's width channels say.
 
-    A width of 1 or 2 draws the path as a line. Gives its vertex list, whose `delete()` takes it out again.
+    A width of 1 or 2 draws a line. Gives the vertex list, whose `delete()` takes it out again.
     """
     mesh, program = ribbon_mesh(path, width), pyglet.shapes.get_default_shader()
     count = len(mesh.vertices)

@@ -43,7 +43,7 @@ def _split(rows: list[Row]) -> tuple[list[str], list[Row]]:
     spaced = [row for row in spaced if len(row.cells) == len(typical.cells)]
     named = [row for row in spaced + above if names_a_path(row.cells)]
     wordy = [row for row in above if len(row.cells) >= len(typical.cells) and not _numbers_in(row)]
-    header = (named or [row for row in wordy if not row.is_comment] or [None])[-1]
+    header = next(reversed(named or [row for row in wordy if not row.is_comment]), None)
     body = [row for row in rows if not row.is_comment and row.line > (header.line if header else 0)]
     if header is None:  # a damaged first row must not pass for a title
         titles = [
@@ -215,6 +215,6 @@ def read(
         c.isascii() for row in [headings, *(r.cells for r in rows)] for c in row
     ):
         found.notes.append(
-            "it is not UTF-8, so its text was read as Windows-1252; the option encoding says otherwise"
+            "it is not UTF-8, so its text was read as Windows-1252; see the option encoding"
         )
     return found

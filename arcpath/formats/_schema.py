@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import re
 from collections.abc import Callable, Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -26,10 +27,17 @@ def key_path(place: str, key: str) -> str:
     return f"{place}.{key}" if place else key
 
 
+def _is_float_rows(rows: list[Any]) -> bool:
+    """The bulk of any level, which is worth a way round the general case."""
+    return {*map(type, rows)} == {list} and {*map(type, chain.from_iterable(rows))} == {float}
+
+
 def plain(value: Any, place: str = "", depth: int = 0) -> Any:
     """A deep copy made only of what TOML can hold. Keys whose value is None are left out."""
     if type(value) in (float, bool) or isinstance(value, (datetime.date, datetime.time)):
         return value
+    if type(value) is list and _is_float_rows(value):
+        return [row.copy() for row in value]
     if isinstance(value, str):
         if re.search("[\ud800-\udfff]", value):
             raise LevelError(f"{place} is not valid Unicode text")
@@ -98,8 +106,8 @@ def _numbers(value: Any, place: str) -> None:
     """A number, or lists of them to any depth."""
     if type(value) is not list:
         return _number(value, place)
-    for index, item in enumerate(value):
-        if type(item) is not float and not (type(item) is list and {*map(type, item)} == {float}):
+    for index, item in enumerate(() if _is_float_rows(value) else value):
+        if type(item) is not float:
             _numbers(item, f"{place}[{index}]")
 
 

@@ -46,7 +46,7 @@ def _document(file: pathlib.Path, encoding: str | None) -> Table:
 
 
 def _number(table: Table, key: str, default: float | None = 0.0) -> float:
-    value = table.get(key, default)
+    value: Any = table.get(key, default)
     try:
         return real_number(float(value), key)
     except (TypeError, ValueError):

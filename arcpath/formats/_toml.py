@@ -125,7 +125,7 @@ def _shared(a: Table, b: Table) -> int:
 
 
 def _rename(table: Any, old: Table, new: Table) -> Table:
-    """Give a table that was renamed its new name, in its old place. Gives old under the new names."""
+    """Rename tables in place, so that they keep their comments. Gives old under the new names."""
     gone = [key for key in old if key not in new and isinstance(old[key], dict)]
     fresh = [key for key in new if key not in old and isinstance(new[key], dict)]
     renames = {}

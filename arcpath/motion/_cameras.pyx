@@ -62,7 +62,8 @@ cdef class Camera:
     cdef object __weakref__
 
     cdef int configure(self, look_ahead, damping, viewport, zoom, rotate) except -1:
-        self.look_ahead, self.damping, self.viewport, self.zoom = look_ahead, damping, viewport, zoom
+        self.look_ahead, self.damping = look_ahead, damping
+        self.viewport, self.zoom = viewport, zoom
         self.turns = flag(rotate, "rotate")
         return 0
 

@@ -7,7 +7,7 @@ from libc.string cimport memcpy, memset
 
 from arcpath.core._arena cimport Arena
 from arcpath.core._arrays cimport number, view_of
-from arcpath.core._batch cimport Query, Row, answer, query_of
+from arcpath.core._batch cimport Row
 from arcpath.core._scan cimport all_finite, all_zero
 from arcpath.motion._lane cimport Cell
 from arcpath.motion._rider cimport angle_row, heading_row, matrix_row, position_row
@@ -193,6 +193,14 @@ cdef class Fleet:
             distances[i] = settle(&self.route.course, distances[i])
         return 0
 
+    cdef int require_finite(self, int columns) except -1:
+        """The arrays are writable, so they are checked each time that they are used."""
+        cdef int column
+        for column in range(columns):
+            if not all_finite(self.agents.columns[column], self.agents.count):
+                require_finite(self.column(column, False), NAMES[column])
+        return 0
+
     cdef bint is_central(self) noexcept:
         return all_zero(self.agents.columns[OFFSETS], self.agents.count) and (
             self.route.course.table.dim == 2
@@ -202,10 +210,7 @@ cdef class Fleet:
         """Advance every agent by dt seconds. Gives the step's events, also kept as `events`."""
         cdef double step = checked_step(dt)
         cdef bint central = self.is_central()
-        cdef int column
-        for column in range(OFFSETS if central else IDS):
-            if not all_finite(self.agents.columns[column], self.agents.count):
-                require_finite(self.column(column, False), NAMES[column])
+        self.require_finite(OFFSETS if central else IDS)
         cdef int logged = step_all(&self.route.course, &self.agents, step,
                                    central and self.route.profile is None)
         self.events = self.collect(logged) if logged else self.no_events
@@ -277,13 +282,28 @@ cdef class Fleet:
         self.index(id)
         return FleetAgent(self, id)
 
-    cdef object ask(self, Row row, int inner, out=None):
+    cdef object read(self, Row row, tuple shape, bint single=False):
+        """One row of the given shape for each agent."""
+        self.require_finite(IDS)
         cdef Route route = self.route
-        cdef Query query = query_of(route, route.course.lane.ribbon, row, inner)
-        query.outer = 4 if row == matrix_row else 0
-        facing = self.column(SPEEDS, False) if self.face_travel else 1.0
-        columns = [self.column(column, False) for column in (DISTANCES, OFFSETS, LOFTS)]
-        return answer(query, ("distances", "offsets", "lofts", "speeds"), (*columns, facing), out, 1)
+        cdef Arena _owner = self.arena
+        cdef Agents agents = self.agents
+        cdef cnp.ndarray result = np.empty((agents.count, *shape), "f" if single else "d")
+        cdef Py_ssize_t i, k, width = cnp.PyArray_SIZE(result) // max(agents.count, 1)
+        cdef double given[4]
+        cdef double staged[16]
+        with nogil:
+            for i in range(agents.count):
+                given[0], given[1] = agents.columns[DISTANCES][i], agents.columns[OFFSETS][i]
+                given[2] = agents.columns[LOFTS][i]
+                given[3] = agents.columns[SPEEDS][i] if self.face_travel else 1.0
+                if not single:
+                    row(route.course.lane.ribbon, given, <double*>result.data + i * width)
+                    continue
+                row(route.course.lane.ribbon, given, staged)
+                for k in range(width):
+                    (<float*>result.data)[i * width + k] = <float>staged[k]
+        return result
 
     @property
     def path(self):
@@ -355,17 +375,17 @@ cdef class Fleet:
         """A new (n, dim) array."""
         if self.is_central():
             return self.route.path.point(self.column(DISTANCES, False))
-        return self.ask(position_row, self.route.course.table.dim)
+        return self.read(position_row, (self.route.course.table.dim,))
 
     @property
     def headings(self):
-        return self.ask(heading_row, 0)
+        return self.read(heading_row, ())
 
     @property
     def angles(self):
-        return self.ask(angle_row, 0)
+        return self.read(angle_row, ())
 
     @property
     def matrices(self):
         """A new (n, 4, 4) float32 array of model matrices, ready for an instance buffer."""
-        return self.ask(matrix_row, 4, np.empty((self.agents.count, 4, 4), np.float32))
+        return self.read(matrix_row, (4, 4), True)

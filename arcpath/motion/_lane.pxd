@@ -18,6 +18,7 @@ ctypedef struct Cell:
     double length[3]   # the coefficients of x, x^2 and x^3, where x runs from 0 to 1
     double entry_speed
     double exit_speed
+    double cost        # of the whole cell
 
 
 cdef double traverse(const Lane* lane, Cell* cell, double* s, int way, double budget) noexcept nogil

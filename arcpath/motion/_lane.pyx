@@ -108,6 +108,7 @@ cdef void load_cell(const Lane* lane, Cell* cell, double s, int way) noexcept no
     if lane.pace:
         cell.entry_speed = pace_within(lane.pace, knot, cell.start)
         cell.exit_speed = pace_within(lane.pace, knot, cell.stop)
+    cell.cost = 2 * length_to(cell, 1.0) / (cell.entry_speed + cell.exit_speed)
 
 
 cdef inline double length_to(const Cell* cell, double x) noexcept nogil:
@@ -123,14 +124,22 @@ cdef inline double cost_to(const Cell* cell, double s) noexcept nogil:
     return 2 * length / (entry + sqrt((1 - share) * entry * entry + share * exit * exit))
 
 
-cdef inline double place_at_cost(const Cell* cell, double cost, double whole) noexcept nogil:
-    cdef double length = cost * (cell.entry_speed
-                                 + 0.5 * (cell.exit_speed - cell.entry_speed) * cost / whole)
-    cdef double x = clamp(length / length_to(cell, 1.0), 0.0, 1.0), low = 0.0, high = 1.0, step
+cdef inline double newton_step(const Cell* cell, double x, double length) noexcept nogil:
+    return (length_to(cell, x) - length) / (
+        cell.length[0] + x * (2 * cell.length[1] + 3 * x * cell.length[2]))
+
+
+cdef inline double place_at_cost(const Cell* cell, double cost) noexcept nogil:
+    cdef double length = cost, low = 0.0, high = 1.0, step
     cdef int _
+    if cell.entry_speed != 1 or cell.exit_speed != 1:
+        length *= cell.entry_speed + 0.5 * (cell.exit_speed - cell.entry_speed) * cost / cell.cost
+    cdef double x = length / length_to(cell, 1.0)
+    # A cell is nearly linear, so two plain steps usually leave only the last to take.
+    x -= newton_step(cell, x, length)
+    x = clamp(x - newton_step(cell, x, length), 0.0, 1.0)
     for _ in range(MAX_ROOT_STEPS):
-        step = (length_to(cell, x) - length) / (
-            cell.length[0] + x * (2 * cell.length[1] + 3 * x * cell.length[2]))
+        step = newton_step(cell, x, length)
         if fabs(step) < 1e-9:  # Newton's method leaves an error of its square
             x -= step
             break
@@ -139,7 +148,8 @@ cdef inline double place_at_cost(const Cell* cell, double cost, double whole) no
     return cell.start + x * (cell.stop - cell.start)
 
 
-cdef inline double stride_by_time(const Pace* pace, double* s, int way, double budget) noexcept nogil:
+cdef inline double stride_by_time(const Pace* pace, double* s, int way,
+                                  double budget) noexcept nogil:
     """From a knot of the centre line to the farthest knot within budget. Gives the time taken."""
     cdef double* times = pace.times.keys
     cdef int here = find(&pace.knots, s[0])
@@ -174,14 +184,15 @@ cdef inline double stride_by_turning(const Lane* lane, double* s, int way,
     return taken
 
 
-cdef double traverse(const Lane* lane, Cell* cell, double* s, int way, double budget) noexcept nogil:
+cdef double traverse(const Lane* lane, Cell* cell, double* s, int way,
+                     double budget) noexcept nogil:
     """Move s forward or back until the budget is spent or the path ends. Gives what was spent.
 
     The budget is a length of lane, or a time if the lane has a pace. cell remembers the last
     cell used, and must start zeroed.
     """
     cdef double goal = lane.ribbon.table.length if way > 0 else 0.0
-    cdef double spent = 0.0, here, whole, ahead, stride
+    cdef double spent = 0.0, here, ahead, stride
     cdef bint central = lane.offset == 0 and lane.loft == 0
     if central and not lane.pace:
         ahead = fabs(goal - s[0])
@@ -191,15 +202,15 @@ cdef double traverse(const Lane* lane, Cell* cell, double* s, int way, double bu
         if not ((cell.start <= s[0] < cell.stop if way > 0 else cell.start < s[0] <= cell.stop)
                 and cell.offset == lane.offset and cell.loft == lane.loft):
             load_cell(lane, cell, s[0], way)
-        here, whole = cost_to(cell, s[0]), cost_to(cell, cell.stop)
-        ahead = whole - here if way > 0 else here
+        here = cost_to(cell, s[0])
+        ahead = max(cell.cost - here, 0.0) if way > 0 else here
         if budget - spent < ahead:
-            here = place_at_cost(cell, here + way * (budget - spent), whole)
+            here = place_at_cost(cell, here + way * (budget - spent))
             s[0] = clamp(here, s[0], cell.stop) if way > 0 else clamp(here, cell.start, s[0])
             return budget
         spent += ahead
         s[0] = cell.stop if way > 0 else cell.start
-        if budget - spent < whole:
+        if budget - spent < cell.cost:
             continue
         if central:
             spent += stride_by_time(lane.pace, s, way, budget - spent)

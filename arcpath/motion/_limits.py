@@ -56,7 +56,7 @@ def _ceilings(path: Path, s: Floats, limits: Limits) -> Floats:
     for end, speed in (0, limits.start_speed), (-1, limits.end_speed):
         if speed is not None:
             ceiling[end] = min(ceiling[end], speed**2)
-    return ceiling
+    return np.asarray(ceiling)
 
 
 def _reachable(squares: Floats, s: Floats, rate: float | None, closed: bool) -> Floats:
@@ -74,6 +74,14 @@ def _reachable(squares: Floats, s: Floats, rate: float | None, closed: bool) -> 
     return squares
 
 
+def _without_idle_knots(s: Floats, squares: Floats) -> tuple[Floats, Floats]:
+    """Most knots lie within a stretch of steady acceleration, and would only slow each step."""
+    slopes = np.diff(squares) / np.diff(s)
+    steady = np.abs(np.diff(slopes)) <= 1e-10 * np.abs(slopes[1:])
+    kept = np.concatenate([[True], ~steady, [True]])
+    return s[kept], squares[kept]
+
+
 def squared_speeds(path: Path, limits: Limits) -> tuple[Floats, Floats]:
     """Knots along the path and v^2 at each. Between knots v^2 is linear: constant acceleration."""
     if path.length == 0:
@@ -82,4 +90,5 @@ def squared_speeds(path: Path, limits: Limits) -> tuple[Floats, Floats]:
     counts = np.maximum(np.ceil(np.diff(starts) / path.length * _MIN_KNOTS), _KNOTS_PER_PIECE)
     s = np.unique(subdivide(starts, counts))
     squares = _reachable(_ceilings(path, s, limits), s, limits.acceleration, path.closed)
-    return s, _reachable(squares[::-1], s[-1] - s[::-1], limits.braking, path.closed)[::-1].copy()
+    squares = _reachable(squares[::-1], s[-1] - s[::-1], limits.braking, path.closed)[::-1]
+    return _without_idle_knots(s, squares)

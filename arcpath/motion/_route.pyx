@@ -63,6 +63,10 @@ cdef bint advance(const Course* course, Agent* agent, Cell* cell, double dt,
     while budget > 0:
         goal = length if way > 0 else 0.0
         spent = traverse(&lane, cell, &s, way, budget)
+        if passage.turns == 0 and is_uneventful(course, agent.s, s):
+            agent.s, agent.finished = s, False
+            passage.stop = s
+            return False
         s = snapped(course, s, way)
         if s != goal:
             agent.finished = False
@@ -91,8 +95,7 @@ cdef bint advance(const Course* course, Agent* agent, Cell* cell, double dt,
     if way != passage.way:
         agent.speed = -agent.speed
     agent.s = passage.stop = s
-    return passage.turns > 0 or passage.ended or course.markers and not is_uneventful(
-        course, passage.start, s)
+    return passage.turns > 0 or passage.ended or course.markers
 
 
 cdef inline int leg_markers(const Course* course, const Passage* passage, double leg,

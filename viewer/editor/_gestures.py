@@ -42,7 +42,7 @@ ADVICE: dict[Action, str] = {
     "insert": "Click to insert a point here.",
     "mark": "Click to place a marker here.",
     "start": "Click to start a new path.",
-    "append": "Click to add a point. Click the first point to close the loop; Esc finishes the path.",
+    "append": "Click to add a point. Click the first point to close the loop; Esc finishes.",
     "box": "Drag a box round points to select them.",
     "stroke": "Drag to draw a path. End where you began to make a loop.",
     "nothing": "Point at a path to place a marker on it.",
@@ -94,7 +94,7 @@ class Gestures:
         return int(gaps.argmin()) if gaps.min() <= _REACH * self.scale else None
 
     def _world(self, x: float, y: float, near: Any, lift: bool = False) -> Floats:
-        """The pointer on the level plane through `near`, or with `lift` straight above or below it."""
+        """The pointer on the level plane through `near`, or with `lift` above or below it."""
         view, stage, anchor = self._view(), self.bench.simulation.stage, in_space(near)
         normal = stage.up if len(near) == 3 else np.eye(3)[2]
         if lift and len(near) == 3:

@@ -12,7 +12,7 @@ import arcpath
 from .._style import Floats
 from ._shape import KIND_KEYS, ROLL, Node, Shape, Track, as_bezier
 
-_OPPOSITE = {("channels", "width_left"): ("channels", "width_right")}
+_OPPOSITE: dict[Track, Track] = {("channels", "width_left"): ("channels", "width_right")}
 _OPPOSITE |= {right: left for left, right in _OPPOSITE.items()}
 _MOST_FITTED_POINTS = 200
 

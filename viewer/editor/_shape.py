@@ -130,7 +130,7 @@ def shape_of(table: Table) -> Shape:
     anchors = len(table["points"][:: 3 if table["kind"] == "bezier" else 1]) if cubic else 0
     plain = _plain_nodes(table) if cubic else [Node(p) for p in _anchor_points(table)]
     nodes = plain + [Node(plain[0].point) for _ in range(anchors - len(plain))]
-    tracks = {
+    tracks: dict[Track, Any] = {
         ROLL: table.get("roll"),
         **{("channels", k): v for k, v in table.get("channels", {}).items()},
     }

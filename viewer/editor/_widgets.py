@@ -93,8 +93,10 @@ class Widgets:
         )
         button = self._old.pop(key := (label, left, bottom, across, on), None)
         if not isinstance(button, Button):
-            faces = [_face(across, height, color) for color in _FACES[on]]
-            button = Button(left, bottom, *faces, batch=self.canvas.batch, group=self._group)
+            pressed, idle, hovered = [_face(across, height, color) for color in _FACES[on]]
+            button = Button(
+                left, bottom, pressed, idle, hovered, batch=self.canvas.batch, group=self._group
+            )
         button.action, button.advice, self._live[key] = action, advice, button
         self.canvas.text(label, x + width / 2, y + HEIGHT / 2, size=9, align="center")
 
@@ -113,9 +115,17 @@ class Widgets:
         )
         entry = self._old.pop(key := (name, left, bottom), None)
         if not isinstance(entry, Entry):
-            colors = map(as_bytes, (style.color("#263138"), style.TEXT, style.TEXT))
+            paper, ink = as_bytes(style.color("#263138")), as_bytes(style.TEXT)
             entry = Entry(
-                "", left, bottom, across, *colors, batch=self.canvas.batch, group=self._group
+                "",
+                left,
+                bottom,
+                across,
+                paper,
+                ink,
+                ink,
+                batch=self.canvas.batch,
+                group=self._group,
             )
             entry.dress(9.5 * self.canvas.scale)
         if not entry.focus and entry.value != text:

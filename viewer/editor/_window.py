@@ -66,7 +66,7 @@ class Editor(Screen):
         self._watcher = Watcher(document.file)
         self._look("orbit" if self.simulation.stage.dim == 3 else "top")
         if recovered := document.recovered():
-            answers = [
+            answers: list[tuple[str, Action]] = [
                 ("Restore", partial(self._restore, recovered)),
                 ("Discard", document.forget_recovery),
             ]
@@ -98,7 +98,10 @@ class Editor(Screen):
             if not self.gestures.held:
                 self.document.record_recovery()
             if self._watcher.poll() and self.document.changed_on_disk():
-                self._failure = f"{self.document.file.name} was changed by another program. Your edits are kept; saving will ask what to do."
+                self._failure = (
+                    f"{self.document.file.name} was changed by another program. "
+                    "Your edits are kept; saving will ask what to do."
+                )
         except OSError as error:
             self._failure = f"Edits cannot be backed up, so save often: {error}"
 
@@ -189,12 +192,9 @@ class Editor(Screen):
     def _lay_out_panels(self, advice: str) -> None:
         widgets, canvas, x = self.panels, self.panels.canvas, 10.0
         top = canvas.height - _TOOLBAR
-        for box in (
-            (0, top, canvas.width, _TOOLBAR),
-            (0, 0, canvas.width, _STATUS),
-            (canvas.width - PANEL_WIDTH, 0, PANEL_WIDTH, top),
-        ):
-            canvas.panel(*box, _BAR, 0)
+        canvas.panel(0, top, canvas.width, _TOOLBAR, _BAR, 0)
+        canvas.panel(0, 0, canvas.width, _STATUS, _BAR, 0)
+        canvas.panel(canvas.width - PANEL_WIDTH, 0, PANEL_WIDTH, top, _BAR, 0)
         for group in self._toolbar():
             for label, action, tip, on in group:
                 widgets.button(

@@ -65,7 +65,10 @@ class Workbench:
         self._catch_up()
 
     def reshape(self, shape: Shape, gesture: object = None) -> None:
-        self.apply(_commands.put(self.document.data, self.name, shape), gesture)
+        data = _commands.put(self.document.data, self.name, shape)
+        if gesture is not None:  # spares each step of a drag reading its own result back
+            self._shape = data["paths"][self.name], shape
+        self.apply(data, gesture)
 
     def _on_path(self, command: Callable[..., Table], *arguments: Any, **keys: Any) -> None:
         self.apply(command(self.document.data, self.name, *arguments, **keys))
