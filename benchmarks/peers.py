@@ -109,7 +109,7 @@ def measure(track: Track) -> dict[str, float]:
     """Nanoseconds for one item of each job."""
     work = work_for(track)
     jobs = our_jobs(track, work) | _rival_jobs(track, work)
-    times = best_times({name: action for name, (action, _) in jobs.items()}, rounds=20)
+    times = best_times({name: action for name, (action, _) in jobs.items()}, rounds=30)
     return {name: 1e9 * times[name] / count for name, (_, count) in jobs.items()}
 
 

@@ -94,5 +94,5 @@ def threads() -> str:
     path, rng = spiral(4096).bake(), np.random.default_rng(0)
     queries = path.from_ribbon(rng.uniform(0, path.length, 10**6), rng.uniform(-5, 5, 10**6))
     assert (path.project(queries, workers=2) == path.project(queries)).all()
-    times = best_times({n: partial(path.project, queries, workers=n) for n in (1, 2)}, rounds=5)
+    times = best_times({n: partial(path.project, queries, workers=n) for n in (1, 2)}, rounds=20)
     return f"Two workers project a million points {times[1] / times[2]:.2f}x as fast as one."

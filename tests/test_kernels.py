@@ -1,5 +1,6 @@
 """Compiles a small Cython client against the shipped .pxd."""
 
+import importlib
 import pathlib
 import subprocess
 import sys
@@ -30,18 +31,21 @@ BUILD = """
 import sys
 from Cython.Build import cythonize
 from setuptools import setup
-modules = cythonize("client.pyx", include_path=sys.argv[1:])
+modules = cythonize("*.pyx", include_path=sys.argv[1:])
 setup(ext_modules=modules, script_args=["build_ext", "-i"])
 """
 
 
-def test_a_cython_client(tmp_path, monkeypatch):
-    (tmp_path / "client.pyx").write_text(CLIENT)
+def compile_client(code, name, folder, monkeypatch):
+    (folder / f"{name}.pyx").write_text(code)
     site = pathlib.Path(arcpath.__file__).parent.parent
-    subprocess.run([sys.executable, "-c", BUILD, str(site)], cwd=tmp_path, check=True)
-    monkeypatch.syspath_prepend(tmp_path)
-    import client
+    subprocess.run([sys.executable, "-c", BUILD, str(site)], cwd=folder, check=True)
+    monkeypatch.syspath_prepend(folder)
+    return importlib.import_module(name)
 
+
+def test_a_cython_client(tmp_path, monkeypatch):
+    client = compile_client(CLIENT, "client", tmp_path, monkeypatch)
     assert client.probe(arcpath.polyline(SQUARE, closed=True), 54) == (2, 40, 4, 1, [14, 14, 5])
     with pytest.raises(TypeError, match="must be a Path"):
         client.probe(None, 0)

@@ -44,12 +44,10 @@ class Ghosts:
         return self._placed
 
     def lead_speed(self) -> float:
-        beziers, u = self._placed.path.beziers, self.parameters.distances[0]
-        segment = min(int(u), len(beziers) - 1)
-        t, legs = u - segment, np.diff(beziers[segment], axis=0)
-        velocity = np.array([3 * (1 - t) ** 2, 6 * t * (1 - t), 3 * t * t]) @ legs
-        moving = not self.parameters.finished[0]
-        return float(np.linalg.norm(velocity) * abs(self.parameters.speeds[0]) * moving)
+        path, u = self._placed.path, float(self.parameters.distances[0])
+        low, high = max(u - 1e-5, 0.0), min(u + 1e-5, self.parameters.path.length)
+        rate = 0.0 if self.parameters.finished[0] else abs(float(self.parameters.speeds[0]))
+        return rate * (path.distance_at(high) - path.distance_at(low)) / (high - low)
 
 
 @dataclass
@@ -137,7 +135,7 @@ class Simulation:
     ) -> None:
         self.time, self.paused, self.time_scale, self.spent = 0.0, False, 1.0, 0.0
         self.history: deque[tuple[float, float, float]] = deque()
-        """Time, and the speeds of the first vehicle and of its ghost."""
+        """Time, and the speeds of one vehicle and of its ghost."""
         self.groups: list[Group] = []
         self._dim = dim
         self.replace(level, data)
@@ -161,6 +159,9 @@ class Simulation:
             size = float(np.clip(0.9 * room, size / 5, size))
             self.groups.append(Group(table, fleet, Ghosts(fleet, table.get("end")), paint, size))
         self.lead = next((group for group in self.groups if len(group.fleet)), None)
+        # A steady vehicle shows the lurching of its ghost best.
+        steady = (group for group in self.groups if len(group.fleet) and not group.fleet.profile)
+        self._plotted = next(steady, self.lead)
         self.cameras = self._standard_cameras() | level.make_cameras(fleets)
 
     def _standard_cameras(self) -> dict[str, arcpath.RailCamera | arcpath.ChaseCamera]:
@@ -189,14 +190,11 @@ class Simulation:
             group.ghosts.parameters.update(dt)
         for camera in self.cameras.values():
             camera.update(dt)
-        if self.lead:
-            fleet = self.lead.fleet
-            speed = abs(fleet.speeds[0]) * (
-                fleet.profile.speed(fleet.distances[0]) if fleet.profile else 1
-            )
-            self.history.append(
-                (self.time, speed * (not fleet.finished[0]), self.lead.ghosts.lead_speed())
-            )
+        if self._plotted:
+            fleet, ghosts = self._plotted.fleet, self._plotted.ghosts
+            pace = fleet.profile.speed(fleet.distances[0]) if fleet.profile else 1
+            speed = 0.0 if fleet.finished[0] else abs(fleet.speeds[0]) * pace
+            self.history.append((self.time, speed, ghosts.lead_speed()))
         while self.history and self.history[0][0] < self.time - HISTORY_SECONDS:
             self.history.popleft()
         self.spent = time.perf_counter() - start

@@ -49,8 +49,10 @@ class Program:
             place = self._places[name]
             if isinstance(value, (int, float)):
                 gl.glUniform1f(place, value)
-            elif np.ndim(value) == 2:
-                gl.glUniformMatrix4fv(place, 1, True, (gl.GLfloat * 16)(*value.ravel().tolist()))
+            elif isinstance(value, np.ndarray) and value.ndim == 2:
+                gl.glUniformMatrix4fv(
+                    place, 1, True, (gl.GLfloat * 16).from_buffer_copy(value.astype("f").tobytes())
+                )
             else:
                 (gl.glUniform2f, gl.glUniform3f, gl.glUniform4f)[len(value) - 2](place, *value)
 

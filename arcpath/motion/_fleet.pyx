@@ -193,7 +193,7 @@ cdef class Fleet:
             distances[i] = settle(&self.route.course, distances[i])
         return 0
 
-    cdef int require_finite(self, int columns) except -1:
+    cdef int check_columns(self, int columns) except -1:
         """The arrays are writable, so they are checked each time that they are used."""
         cdef int column
         for column in range(columns):
@@ -210,7 +210,7 @@ cdef class Fleet:
         """Advance every agent by dt seconds. Gives the step's events, also kept as `events`."""
         cdef double step = checked_step(dt)
         cdef bint central = self.is_central()
-        self.require_finite(OFFSETS if central else IDS)
+        self.check_columns(OFFSETS if central else IDS)
         cdef int logged = step_all(&self.route.course, &self.agents, step,
                                    central and self.route.profile is None)
         self.events = self.collect(logged) if logged else self.no_events
@@ -284,7 +284,7 @@ cdef class Fleet:
 
     cdef object read(self, Row row, tuple shape, bint single=False):
         """One row of the given shape for each agent."""
-        self.require_finite(IDS)
+        self.check_columns(IDS)
         cdef Route route = self.route
         cdef Arena _owner = self.arena
         cdef Agents agents = self.agents
