@@ -4,7 +4,7 @@ The names listed here, `arcpath.diagnostics`, `arcpath.engines` and the `arcpath
 module are the public API. Everything else is private.
 """
 
-from arcpath.core._build import join
+from arcpath.core._join import join
 from arcpath.core._path import Path
 from arcpath.core._results import Frame, Nearest
 from arcpath.core._road import Mesh, ribbon_mesh
@@ -16,6 +16,7 @@ from arcpath.curves._svg import from_svg
 from arcpath.formats._errors import LevelError
 from arcpath.formats._level import Level
 from arcpath.formats._load import load
+from arcpath.motion._agent import FleetAgent
 from arcpath.motion._cameras import ChaseCamera, RailCamera
 from arcpath.motion._events import Event, FleetEvents
 from arcpath.motion._fleet import Fleet
@@ -29,6 +30,7 @@ __all__ = [
     "ChaseCamera",
     "Event",
     "Fleet",
+    "FleetAgent",
     "FleetEvents",
     "Follower",
     "Frame",

@@ -64,9 +64,9 @@ class Game:
 
     def update(self, dt: float) -> None:
         self.spawn(dt)
-        escaped = self.enemies.update(dt).ids  # with no markers, every event is an "end"
-        self.enemies.remove(escaped)
-        self.lives = max(self.lives - len(escaped), 0)
+        self.enemies.update(dt)
+        self.lives = max(self.lives - self.enemies.finished.sum(), 0)
+        self.enemies.remove(self.enemies.finished)
         for tower in self.towers:
             self.shoot(tower, dt)
 

@@ -94,3 +94,31 @@ def test_bad_input():
     assert (camera.distance, camera.target) == (0, None)
     with pytest.raises(TypeError, match="Follower or a Tracker"):
         ChaseCamera((1, 2))
+
+
+def test_a_dolly_keeps_up_where_the_foot_outruns_the_target():
+    ring = arcpath.from_function(circle(100), 0, 2 * np.pi, closed=True)
+    camera = RailCamera(ring, target=(-60, 25))
+    for x in np.arange(-60, 60, 0.5):
+        camera.update(1 / 60, (x, 25))
+        assert camera.position == approx(100 * np.array([x, 25]) / np.hypot(x, 25), abs=0.05)
+
+
+def test_passing_over_the_target_rolls_the_view_smoothly():
+    camera = RailCamera(arcpath.polyline([(0, 10, 0), (100, 10, 0)]), 10, target=(50, 0, 0))
+    rights = []
+    for _ in range(600):
+        camera.update(1 / 60)
+        rights.append(camera.view_matrix[:12:4])
+    assert norms(np.diff(rights, axis=0)).max() < 0.06
+    assert (rights[0], rights[-1]) == (approx((0, 0, 1)), approx((0, 0, -1)))
+
+
+def test_a_cut_does_not_glide():
+    car = Follower(arcpath.polyline(SQUARE))
+    cameras = ChaseCamera(car), RailCamera(car.path, target=car, damping=1)
+    car.distance = 25
+    for camera in cameras:
+        camera.cut()
+        camera.update(1 / 60)
+        assert camera.position == approx((5, 10))

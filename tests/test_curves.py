@@ -194,3 +194,10 @@ def test_engine_vectors_are_points():
     pygame = pytest.importorskip("pygame")
     path = arcpath.polyline([pygame.Vector2(0, 0), Vec2(10, 0)])
     assert path.project(pygame.Vector2(3, 1)) == path.project(Vec2(3, 1)) == 3
+
+
+def test_from_function_may_reuse_its_buffer():
+    buffer = np.zeros(2)
+    assert arcpath.from_function(
+        lambda t: np.multiply((3, 4), t, out=buffer), 0, 1
+    ).length == approx(5)

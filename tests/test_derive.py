@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from pyglet.math import Mat4, Vec3
 from pytest import approx
-from reference import KNOT, SQUARE, TRACK, Curve, circle, norms, rotation
+from reference import KNOT, SQUARE, TRACK, Curve, circle, helix, norms, rotation
 from strategies import paths, seeds
 
 import arcpath
@@ -127,3 +127,20 @@ def test_pickle_and_copy(road):
             assert (twin.point(s) == path.point(s)).all()
             assert (twin.tolerance, twin.pieces) == (path.tolerance, path.pieces)
             assert_same_road(twin, s, path, s)
+
+
+@pytest.mark.parametrize("frame", ["level", "transport"])
+def test_each_joined_part_keeps_its_frames(frame):
+    coil = arcpath.from_function(helix(10, 3), 0, 4 * np.pi, roll={0: 0, 99: 1})
+    end = np.array(coil.point(coil.length))
+    lift = arcpath.polyline([end, end + np.array([0, 20, 0])], frame=frame)
+    whole, s = arcpath.join([coil, lift]), np.linspace(0, coil.length - 1e-3, 99)
+    assert whole.matrix(s) == approx(coil.matrix(s), abs=1e-3)
+    assert whole.matrix(coil.length + 9) == approx(lift.matrix(9), abs=1e-3)
+
+
+def test_each_joined_part_keeps_its_width_and_its_freedom():
+    narrow = arcpath.polyline(SQUARE[:2], channels={"width": 4, "speed_limit": 1})
+    whole = arcpath.join([narrow, arcpath.polyline(SQUARE[1:3], channels={"width_left": 10})])
+    assert whole.channel("width_right", [5, 15]).tolist() == [2, 10]
+    assert arcpath.SpeedProfile(whole, 7).speed([5, 15]).tolist() == [1, 7]

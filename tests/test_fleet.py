@@ -118,3 +118,20 @@ def test_pickling_and_changing_path():
     assert (twin.add(), twin.laps.tolist()) == (fleet.add(), fleet.laps.tolist())
     fleet.path = arcpath.polyline([(0, 0), (0, 5)])
     assert fleet.distances.tolist() == np.minimum(twin.distances, 5).tolist()
+
+
+def test_finished_follows_respawns_and_serves_as_a_mask():
+    fleet = Fleet(arcpath.polyline(SQUARE), 3, speed=99, offset=2)
+    fleet.update(1)
+    fleet.distances[0] = 0
+    fleet.remove(fleet.finished)
+    assert (fleet.add(), fleet.ids.tolist(), fleet.offsets.tolist()) == (3, [0, 3], [2, 2])
+    with pytest.raises(ValueError, match="2 booleans"):
+        fleet.remove([True])
+
+
+def test_a_halted_agent_keeps_facing_its_way():
+    fleet = Fleet(RING, 2, speed=[-1, 1], distance=5, face_travel=True)
+    fleet.update(1)
+    fleet.speeds[:] = 0
+    assert pickle.loads(pickle.dumps(fleet)).angles.tolist() == [-180, 0]

@@ -21,6 +21,9 @@ LANES = {
     "banked hills": lambda: arcpath.natural(HILLS, closed=True, roll=[0, 0.6, -0.4, 0.2, 0.9]),
     "corkscrew": lambda: arcpath.polyline([(0, 0, 0), (60, 0, 0)], roll={10: 0, 50: 2 * np.pi}),
     "steep helix": lambda: arcpath.from_function(helix(15, 20), 0, 12, roll={0: 0, 300: 9}),
+    "near vertical": lambda: arcpath.bezier(
+        [(0, 0, 0), (600, 0, 0), (600, 999, 120), (0, 999, 120)]
+    ),
     "transport": lambda: arcpath.natural(np.multiply(KNOT, 9), closed=True, frame="transport"),
 }
 
@@ -267,3 +270,29 @@ def test_a_million_updates_neither_drift_nor_grow(offset):
     assert count == len(leap.update(1_000_000 / 60))
     assert (car.laps, car.distance) == (leap.laps, approx(leap.distance, abs=1e-6))
     assert grown < 10_000
+
+
+@pytest.mark.parametrize("rate", [7, 30, 60, 120, 144])
+@pytest.mark.parametrize("way", [1, -1])
+def test_landing_on_a_marker_and_reversing_fires_it_once(rate, way):
+    guard = Follower(RING, 10 * way, distance=20, markers={"door": 20 + 10 * way})
+    events = [event for _ in range(rate) for event in guard.update(1 / rate)]
+    guard.speed *= -1
+    assert labels(events + guard.update(1 / rate)) == ["door"]
+
+
+def test_a_trip_that_is_called_off_leaves_no_speed_behind():
+    car = Follower(LINE, profile=SpeedProfile(LINE, 1))
+    car.trip(2, easing="linear")
+    car.update(1)
+    assert (car.speed, car.ground_speed) == (0, 5)
+    car.distance = 0
+    assert car.ground_speed == 0
+
+
+def test_stopping_does_not_turn_it_round():
+    guard = Follower(LINE, -5, distance=5, face_travel=True)
+    guard.speed = 0
+    lapper = Follower(RING, 99, end="stop")
+    lapper.update(1)
+    assert (guard.angle, lapper.angle) == (-180, 90)

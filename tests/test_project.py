@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from pytest import approx
-from reference import SQUARE, TRACK, Curve, circle, controls_of, helix, norms
+from reference import SQUARE, TRACK, Curve, circle, controls_of, helix, norms, rotation
 from scipy.spatial.distance import cdist
 from strategies import paths, seeds, simple_paths
 
@@ -121,3 +121,18 @@ def test_the_hybrid_converges_within_eight_iterations_in_a_band():
     queries = path.from_ribbon(rng.uniform(0, path.length, 30_000), rng.uniform(-30, 30, 30_000))
     counts = projection_iterations(path, queries)
     assert 2 <= counts.min() <= counts.max() <= 8
+
+
+@given(seeds)
+def test_a_hint_never_sticks_on_a_corner(seed):
+    """On a grid, D is often level on one side of a corner while it falls on the other."""
+    rng = np.random.default_rng(seed)
+    path = arcpath.polyline(
+        rng.integers(0, 4, (6, 2)) @ rotation(2, seed) if seed % 2 else rng.integers(0, 4, (6, 2)),
+        closed=seed % 3 == 0,
+    )
+    queries = path.point(rng.integers(0, 40, 200) / 2)
+    s = path.project(queries, rng.uniform(0, path.length, 200))
+    gaps = [norms(path.point(s + step) - queries) for step in (0, -1e-5, 1e-5)]
+    assert (gaps[0] <= np.minimum(gaps[1], gaps[2]) + 1e-9).all()
+    assert arcpath.polyline(SQUARE).project((5, 0), hint=15) == 5

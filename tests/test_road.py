@@ -57,3 +57,15 @@ def test_folded_stretches():
     assert len(folded_stretches(bend(width=3.8))) == 0
     assert len(folded_stretches(bend(width_left=1, width_right=9))) == 0
     assert len(folded_stretches(bend())) == 0
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_no_triangle_turns_over_beside_a_corner(way):
+    curved = arcpath.from_svg("M0 0 L100 0 C100 50 80 100 30 100", channels={"width": 20})
+    marked = arcpath.polyline(
+        np.multiply(SQUARE, 10), closed=True, channels={"width": {2: 9, 98: 9, 399: 9}}
+    )
+    for path in curved, marked:
+        assert (
+            face_normals(arcpath.ribbon_mesh(path if way > 0 else path.reversed()))[:, 2].min() >= 0
+        )

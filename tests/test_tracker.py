@@ -79,3 +79,18 @@ def test_cutting_a_corner_and_bad_points():
     with pytest.raises(ValueError, match="must be finite"):
         tracker.update((1, np.nan))
     assert (tracker.distance, tracker.offset) == (12, 1)
+
+
+def test_a_sprints_grid_and_run_off_are_ordered():
+    tracker = Tracker(arcpath.polyline([(0, 0), (1000, 0)]))
+    for x in -20, 1100:
+        tracker.update((x, 0))
+        assert tracker.total_distance == x
+
+
+def test_teleports_round_suzuka(data):
+    (track,) = arcpath.load(data / "csv" / "tum_Suzuka.csv").paths.values()
+    tracker = Tracker(track)
+    for s in np.random.default_rng(0).uniform(0, track.length, 3000):
+        far = np.linalg.norm(np.subtract(track.point(s), tracker.position)) > 80
+        assert tracker.update(track.point(s))[0] == approx(s) or not far

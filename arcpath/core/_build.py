@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple, TypedDict
 
 import numpy as np
 
-from arcpath.core import _derive
 from arcpath.core._baked import Baked
-from arcpath.core._checks import Floats, flag
+from arcpath.core._checks import Floats
 from arcpath.core._frames import Frames
 from arcpath.core._path import Path
 from arcpath.core._spans import channel_of
@@ -57,24 +56,6 @@ def build_path(chain: Chain, closed: bool, options: PathOptions) -> Path:
     }
     frames = Frames(baked, options.get("up", (0, 1, 0)), options.get("frame", "auto"), roll)
     return Path(frames, channels, points)
-
-
-def join(paths: Iterable[Path], *, closed: bool | None = None) -> Path:
-    """The paths end to end, with a straight run across any gap.
-
-    By default the result is open, unless it is a single closed path.
-    """
-    paths = list(paths)
-    if not paths:
-        raise ValueError("paths is empty")
-    for index, path in enumerate(paths):
-        if not isinstance(path, Path):
-            raise TypeError(f"paths[{index}] must be a Path, not {type(path).__name__}")
-        if path.dim != paths[0].dim:
-            raise ValueError(f"paths[{index}] is {path.dim}D, but paths[0] is {paths[0].dim}D")
-    if closed is None:
-        closed = len(paths) == 1 and paths[0].closed
-    return Path(*_derive.join([path._parts() for path in paths], flag(closed, "closed")))
 
 
 def point_chain(point: Floats, count: int) -> Chain:

@@ -9,7 +9,7 @@ import numpy as np
 
 from arcpath.core import _spans
 from arcpath.core._baked import Baked
-from arcpath.core._bezier import affine_image, line_beziers, portions
+from arcpath.core._bezier import affine_image, portions
 from arcpath.core._channel import Channel
 from arcpath.core._checks import Floats, bounded_array, real_number
 from arcpath.core._frames import Frames
@@ -154,47 +154,4 @@ def transform(parts: Parts, matrix: object) -> Parts:
         Frames(baked, turn(frames.up), frames.mode, roll, turn(frames.unrolled_up(0)), twist),
         channels,
         remap(parts.point_distances),
-    )
-
-
-def join(paths: Sequence[Parts], closed: bool) -> Parts:
-    chains = [parts.frames.baked.beziers.copy() for parts in paths]
-    tolerances = [p.frames.baked.tolerance for p in paths if p.frames.baked.length > 0]
-    # Each path is followed by its bridge to the next, which is empty where the two meet.
-    runs: list[Floats] = []
-    for index, beziers in enumerate(chains):
-        runs += [beziers, beziers[:0]]
-        if closed or index + 1 < len(chains):
-            target = chains[(index + 1) % len(chains)][0, 0]
-            gap = target - beziers[-1, 3]
-            if np.linalg.norm(gap) > min(tolerances, default=0.0):
-                runs[-1] = line_beziers(beziers[-1:, 3], target[None])
-            elif gap.any():
-                beziers[-1, 2:][(beziers[-1, 2:] == beziers[-1, 3]).all(axis=1)] = target
-    counts = [parts.frames.baked.uniform_pieces for parts in paths]
-    if all(counts):
-        baked = Baked(np.concatenate(runs), closed, None, max(sum(filter(None, counts)), 3))
-    else:
-        baked = Baked(np.concatenate(runs), closed, min(tolerances, default=None), None, True)
-    ends = baked.distances_at(np.cumsum([len(run) for run in runs]))
-
-    def chained(channels: Sequence[Channel | None], name: str) -> Channel:
-        return _spans.chain([c for own in channels for c in (own, None)], ends, name, closed)
-
-    roll = None
-    if any(parts.frames.roll for parts in paths):
-        rolls = [
-            p.frames.roll or _spans.constant(np.array(0.0), p.frames.baked.length) for p in paths
-        ]
-        roll = chained(rolls, "roll")
-    names = dict.fromkeys(name for parts in paths for name in parts.channels)
-    channels = {name: chained([p.channels.get(name) for p in paths], name) for name in names}
-    first = paths[0].frames
-    mode = "transport" if any(parts.frames.mode == "transport" for parts in paths) else "auto"
-    starts = np.append(0.0, ends[1:-1:2])
-    points = np.concatenate([p.point_distances + s for p, s in zip(paths, starts, strict=True)])
-    return Parts(
-        Frames(baked, first.up, mode, roll, first.unrolled_up(0), first.twist),
-        channels,
-        np.minimum(points, baked.length),
     )

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from arcpath.core._baked import Baked
 from arcpath.core._channel import Channel
@@ -19,3 +19,6 @@ class Frames:
         twist: float | None = None,
     ) -> None: ...
     def unrolled_up(self, s: float) -> tuple[float, float, float]: ...
+    def turns_onto(
+        self, other: Frames, distances: Iterable[float], shift: float
+    ) -> list[float]: ...

@@ -259,5 +259,17 @@ cdef class Frames:
         pose_at(&unrolled, clamp(s, 0.0, unrolled.table.length), &pose)
         return pose.up.x, pose.up.y, pose.up.z
 
+    def turns_onto(self, Frames other not None, distances, double shift):
+        """The rolls that turn this unrolled frame, `shift` further along, onto other's."""
+        cdef Ribbon ours = self.ribbon, theirs = other.ribbon
+        cdef Pose own, wanted
+        ours.roll = theirs.roll = NULL
+        angles = []
+        for s in distances:
+            pose_at(&ours, clamp(s + shift, 0.0, ours.table.length), &own)
+            pose_at(&theirs, clamp(s, 0.0, theirs.table.length), &wanted)
+            angles.append(atan2(-dot(wanted.up, own.left), dot(wanted.up, own.up)))
+        return angles
+
     def __reduce__(self):
         return Frames, (self.baked, self.up, self.mode, self.roll, self.unrolled_up(0), self.twist)

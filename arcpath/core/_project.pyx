@@ -24,6 +24,8 @@ cdef enum:
 
 # Farther queries are drawn in to here, where only their direction matters, lest squares overflow.
 cdef double HORIZON = 1e100
+# A foot within this share of a piece from its end is at the end.
+cdef double AT_END = 1e-9
 
 ctypedef struct Place:
     int piece
@@ -264,8 +266,30 @@ cdef inline Place closest(const Atlas* atlas, Vec p) noexcept nogil:
     return place
 
 
+cdef bint turn_corner(const Atlas* atlas, Vec p, Place* place) noexcept nogil:
+    """At a corner D may be level on one side and still fall on the other. If so, step across."""
+    cdef const Table* table = &atlas.table
+    cdef double length = piece_length(table, place.piece)
+    cdef int way = <int>(place.t >= (1 - AT_END) * length) - <int>(place.t <= AT_END * length)
+    if way == 0 or not table.corners[place.piece + (way > 0)]:
+        return False
+    cdef int piece = (place.piece + way + table.count) % table.count
+    cdef double t = 0.0 if way > 0 else piece_length(table, piece)
+    cdef Vec* c = piece_of(atlas, piece, p)
+    if not way * slope(c, sub(c[0], p), t) < -4 * AT_END * piece_length(table, piece):
+        return False
+    place.piece, place.t = piece, t
+    return True
+
+
 cdef inline Place downhill(const Atlas* atlas, Vec p, double hint) noexcept nogil:
-    return descend(atlas, p, place_at(&atlas.table, hint), atlas.table.count + 1)
+    cdef Place place = place_at(&atlas.table, hint)
+    cdef int _
+    for _ in range(atlas.table.count + 1):
+        place = descend(atlas, p, place, atlas.table.count + 1)
+        if not turn_corner(atlas, p, &place):
+            break
+    return place
 
 
 cdef inline Place closest_within(const Atlas* atlas, Vec p, double hint,

@@ -82,6 +82,26 @@ def subdivide(breaks: Floats, counts: Floats) -> Floats:
     return np.asarray(np.interp(np.arange(reached[-1] + 1), reached, breaks))
 
 
+def _behind_mitres(
+    edge: Floats, outward: Floats, s: Floats, corners: NDArray[np.intp], forwards: list[Floats]
+) -> Floats:
+    """Inside a corner the mitre cuts the edge short: gather what it cuts off onto its tip."""
+    plain = np.setdiff1d(np.arange(1, len(s) - 1), corners) if len(corners) else corners
+    following = np.searchsorted(corners, plain)
+    for way, nearest, forward in (1, following - 1, forwards[0]), (-1, following, forwards[1]):
+        exists = (nearest >= 0) & (nearest < len(corners))
+        stations, tips, onward = (
+            plain[exists],
+            corners[nearest[exists]],
+            way * forward[nearest[exists]],
+        )
+        reach = (outward[tips] * onward).sum(axis=1)
+        cut_off = np.abs(s[stations] - s[tips]) < 2 * reach
+        cut_off &= ((edge[stations] - edge[tips]) * onward).sum(axis=1) < 0
+        edge[stations[cut_off]] = edge[tips[cut_off]]
+    return edge
+
+
 def ribbon_mesh(
     path: Path,
     width: float | None = None,
@@ -102,13 +122,17 @@ def ribbon_mesh(
     left, up = (frames[:, 1], frames[:, 2]) if path.dim == 2 else (-frames[:, 0], frames[:, 1])
     corners = np.searchsorted(s, path._baked.starts[path._baked.corners])
     before = np.nextafter(np.where(s[corners] > 0, s[corners], path.length), 0)
-    both = left[corners] + np.pad(path.frame(before).left, [(0, 0), (0, 3 - path.dim)])
+    leaving = frames[corners]
+    arriving = path.matrix(before)[:, :, :3]
+    both = left[corners] + (arriving[:, 1] if path.dim == 2 else -arriving[:, 0])
     size = np.maximum(np.linalg.norm(both, axis=1, keepdims=True), 1e-9)
     left[corners] = both / size * np.minimum(2 / size, _MITRE_LIMIT)
+    forwards = [m[:, 0] if path.dim == 2 else -m[:, 2] for m in (leaving, arriving)]
 
     vertices, uvs = np.empty((2 * len(s), 3), dtype), np.empty((2 * len(s), 2), dtype)
     for k, side in enumerate(sides):
-        vertices[k::2] = frames[:, 3] + ((1 - 2 * k) * side.values_at(s))[:, None] * left
+        outward = ((1 - 2 * k) * side.values_at(s))[:, None] * left
+        vertices[k::2] = _behind_mitres(frames[:, 3] + outward, outward, s, corners, forwards)
         uvs[k::2, 0], uvs[k::2, 1] = k, s
     quads = np.arange(0, 2 * len(s) - 2, 2, dtype=np.uint32)[:, None]
     indices = (quads + np.array([0, 1, 2, 2, 1, 3], np.uint32)).reshape(-1, 3)

@@ -217,6 +217,9 @@ ARC_INLINE void arc_project_in(const ArcLookup *table, const float *shapes, cons
             Lanes s = ARC_LANES(table->keys[pieces[row[l]]]) + solve[g].t;
             Lanes good = _mm256_and_pd(_mm256_andnot_pd(solve[g].failed, solve[g].done),
                                        ARC_IS(s, LT, ARC_LANES(table->keys[pieces[row[l]] + 1])));
+            /* A foot at an end may be on a corner, which the plain kernel looks round. */
+            Lanes margin = _mm256_min_pd(solve[g].t, p[g].length - solve[g].t);
+            good = _mm256_and_pd(good, ARC_IS(margin, GT, 2e-9 * p[g].length));
             if (clearance) {
                 Lanes gap[3], room = ARC_LANES(clearance[pieces[row[l]] >> leaf_shift]);
                 ARC_AXES gap[a] = p[g].c[0][a] + arc_travel(p + g, a, solve[g].t);

@@ -24,7 +24,7 @@ def _inner_slopes(before: Floats, after: Floats, early: Floats, late: Floats) ->
     return np.where(np.sign(before) * np.sign(after) > 0, mean, 0.0)
 
 
-def _interpolate(distances: Floats, values: Floats, closed: bool) -> Channel:
+def interpolate(distances: Floats, values: Floats, closed: bool) -> Channel:
     """The monotone cubic through values at distances that rise from 0 to the path's length."""
     kept = np.diff(distances) > 1e-15 * distances[-1]
     starts, stops, gaps = values[:-1][kept], values[1:][kept], np.diff(distances)[kept]
@@ -51,7 +51,7 @@ def _through(distances: Floats, values: Floats, baked: Baked) -> Channel:
     order = np.argsort(distances, kind="stable")
     distances, values = distances[order], values[order]
     if distances[0] == 0 and distances[-1] == length:
-        return _interpolate(distances, values, baked.closed)
+        return interpolate(distances, values, baked.closed)
     if baked.closed:
         distances = np.concatenate([distances - length, distances, distances + length])
         values = np.concatenate([values] * 3)
@@ -60,7 +60,7 @@ def _through(distances: Floats, values: Floats, baked: Baked) -> Channel:
     if distances[-1] < length:
         distances, values = np.append(distances, length), np.concatenate([values, values[-1:]])
     first = distances[0]
-    return cut(_interpolate(distances - first, values, False), -first, length - first)
+    return cut(interpolate(distances - first, values, False), -first, length - first)
 
 
 def channel_of(given: object, name: str, point_distances: Floats, baked: Baked) -> Channel:
@@ -79,7 +79,7 @@ def channel_of(given: object, name: str, point_distances: Floats, baked: Baked) 
         if len(values) != len(distances):
             raise ValueError(
                 f"{name} has {len(values)} values for {len(distances)} points; give "
-                "one number, one value per point, or a mapping {distance: value}"
+                "one number, one value per point, or a mapping, such as {0: (1, 0, 0)}"
             )
     if values.ndim > 2 or (values.ndim == 2 and not 1 <= values.shape[1] <= MAX_WIDTH):
         raise ValueError(f"each value of {name} must be a number or up to {MAX_WIDTH} of them")

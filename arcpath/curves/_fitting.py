@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import copy
 from typing import Any, NamedTuple, Unpack
 
 import numpy as np
@@ -145,7 +146,7 @@ def from_function(
     dims: set[int] = set()
 
     def sample(times: Floats) -> Floats:
-        results = [f(t) for t in (way * times).tolist()]
+        results = [copy(f(t)) for t in (way * times).tolist()]
         try:
             points = point_array(results, "f")
             dims.add(points.shape[1])

@@ -1,13 +1,14 @@
 from typing import Any, final
 
 from arcpath.core._path import Path
-from arcpath.motion._events import End
+from arcpath.motion._events import End, Event
 
 class Camera:
     look_ahead: float
     damping: float
     zoom: float
     viewport: tuple[float, float]
+    def cut(self) -> None: ...
     @property
     def position(self) -> tuple[float, ...]: ...
     @property
@@ -34,7 +35,7 @@ class RailCamera(Camera):
         zoom: float = 1.0,
         rotate: bool = False,
     ) -> None: ...
-    def update(self, dt: float, target: Any = None) -> None: ...
+    def update(self, dt: float, target: Any = None) -> list[Event]: ...
     @property
     def path(self) -> Path: ...
     @property

@@ -1,7 +1,7 @@
 """Cameras that ride a rail or chase something along a path."""
 
 cimport cython
-from libc.math cimport M_E, fabs, remainder
+from libc.math cimport M_E, atan2, cos, fabs, remainder, sin
 
 from arcpath.core._arrays cimport number, point_tuple, read_point, tuple_of
 from arcpath.core._frames cimport Pose, place_on_ribbon, pose_at, square_to
@@ -9,7 +9,7 @@ from arcpath.core._path cimport Path
 from arcpath.core._project cimport project_global, project_hinted
 from arcpath.core._table cimport confine
 from arcpath.core._vec cimport (
-    Vec3, add, along, cross, dot, norm, norm2, scale, sub, unit, vec3)
+    Vec3, add, along, clamp, cross, dot, norm, norm2, scale, sub, unit, vec3)
 from arcpath.motion._damping cimport Lag, Spring, lag_over, lagged, relax
 from arcpath.motion._route cimport checked_step
 
@@ -18,9 +18,12 @@ from arcpath.motion._follower import Follower
 
 # Another stretch of rail must be this much nearer the target before the camera changes to it.
 cdef double HYSTERESIS = 0.8
-# The foot may outrun the target this many times over before that counts as a leap.
+# The foot may outrun the target this many times over and go at max_speed, before it has leapt.
 cdef double LEAP = 3.0
 cdef double QUICKEST_CHANGE = 0.4   # seconds
+# Looking this nearly straight up or down, a view would spin; it rolls no faster than this instead.
+cdef double NEAR_POLE = 0.9
+cdef double ROLL_RATE = 3.0
 
 ctypedef struct Damped:
     Vec3 value
@@ -53,6 +56,8 @@ cdef class Camera:
     cdef Vec3 eye
     cdef Damped aim
     cdef Damped lean
+    cdef Vec3 screen_up
+    cdef bint rolling
     cdef bint placed
     cdef double ahead
     cdef double seconds
@@ -70,10 +75,25 @@ cdef class Camera:
     cdef Lag lag(self, double dt) noexcept:
         return lag_over(dt, self.seconds if self.placed else 0.0)
 
-    cdef void look(self, Vec3 toward, const Pose* otherwise, Vec3 up, Lag lag) noexcept:
+    cdef void look(self, Vec3 toward, const Pose* otherwise, Vec3 up, double dt) noexcept:
+        cdef Lag lag = self.lag(dt)
         pursue(&self.aim, unit(toward) if norm2(toward) > 1e-60 else otherwise.forward, lag)
         pursue(&self.lean, up, lag)
+        cdef Vec3 forward = unit(self.aim.value), lean = unit(self.lean.value)
+        cdef Vec3 held = square_to(forward, self.screen_up, vec3(0, 0, -1))
+        cdef Vec3 wanted = square_to(forward, lean, held)
+        cdef double angle = atan2(dot(cross(held, wanted), forward), dot(held, wanted))
+        self.rolling = self.placed and fabs(angle) > ROLL_RATE * dt and (
+            self.rolling or fabs(dot(forward, lean)) > NEAR_POLE)
+        angle = clamp(angle, -ROLL_RATE * dt, ROLL_RATE * dt)
+        self.screen_up = wanted
+        if self.rolling:
+            self.screen_up = along(scale(held, cos(angle)), cross(forward, held), sin(angle))
         self.placed = True
+
+    def cut(self):
+        """Make the next update jump into place, as after a respawn, and not glide there."""
+        self.placed = False
 
     @property
     def position(self):
@@ -101,7 +121,7 @@ cdef class Camera:
             axes[0], axes[2] = vec3(axes[1].y, -axes[1].x, 0), vec3(0, 0, 1)
             shift = vec3(self.screen[0] / 2, self.screen[1] / 2, 0)
         else:
-            axes[1] = square_to(forward, self.lean.value, vec3(0, 0, -1))
+            axes[1] = self.screen_up
             axes[0], axes[2] = cross(forward, axes[1]), scale(forward, -1.0)
         for row in range(3):
             matrix[row], matrix[4 + row], matrix[8 + row] = axes[row].x, axes[row].y, axes[row].z
@@ -179,16 +199,16 @@ cdef class RailCamera(Camera):
         self.update(0.0)
 
     def update(self, dt, target=None):
-        """Advance by dt seconds. A `target` given here replaces the one before."""
+        """Advance by dt seconds, and give a rider's events. `target` replaces the one before."""
         cdef double step = checked_step(dt)
         cdef Pose pose
         cdef Vec3 focus = vec3(0, 0, 0)
         target = self.target if target is None else target
         if target is not None:
             focus = position_of(target, self.dim)
-        self.target = target
+        self.target, events = target, []
         if self.rider is not None:
-            self.rider.update(step)
+            events = self.rider.update(step)
             self.s = self.rider.distance
         elif target is not None:
             self.dolly(focus, step)
@@ -198,22 +218,26 @@ cdef class RailCamera(Camera):
             focus = self.eye if self.ahead == 0 else ribbon_point(self.path, self.s + self.ahead,
                                                                   0.0, 0.0)
         self.look(sub(focus, self.eye), &pose, pose.up if target is None else self.path.ribbon.up,
-                  self.lag(step))
+                  step)
+        return events
 
     cdef void dolly(self, Vec3 target, double dt) noexcept:
         cdef const double* point = <double*>&target
-        cdef double foot = project_global(self.path.ribbon.atlas, point).s, local, move, limit
-        if not self.tracking:  # the first sight of a target is a cut, not a move
+        cdef double foot = project_global(self.path.ribbon.atlas, point).s, local, move
+        cdef double limit, leap
+        if not (self.tracking and self.placed):  # the first sight of a target is a cut too
             self.foot, self.last_target, self.tracking, self.placed = foot, target, True, False
+            self.detour.gap = self.detour.velocity = 0.0
         local = project_hinted(self.path.ribbon.atlas, point, self.foot).s
         if (norm(sub(ribbon_point(self.path, foot, 0.0, 0.0), target))
                 >= HYSTERESIS * norm(sub(ribbon_point(self.path, local, 0.0, 0.0), target))):
             foot = local
-        move = self.short_way(foot - self.foot)
-        limit = LEAP * norm(sub(target, self.last_target))
+        limit = max(LEAP * norm(sub(target, self.last_target)), self.top_speed * dt)
+        move = clamp(self.short_way(local - self.foot), -limit, limit)
+        leap = self.short_way(foot - self.foot - move)
         relax(&self.detour, dt)
-        if fabs(move) > limit + self.path._baked.tolerance:
-            self.detour.gap, move = self.short_way(self.detour.gap - move), 0.0
+        if fabs(leap) > self.path._baked.tolerance:
+            self.detour.gap = self.short_way(self.detour.gap - leap)
             # A critically damped spring peaks at gap * rate / e.
             self.detour.rate = min(2 / max(self.seconds, QUICKEST_CHANGE),
                                    M_E * self.top_speed / max(fabs(self.detour.gap), 1e-300))
@@ -283,7 +307,7 @@ cdef class ChaseCamera(Camera):
         # Straight above its target, or in 2D, it looks along the road.
         if self.dim == 2 or self.back + self.ahead == 0:
             toward = pose.forward
-        self.look(toward, &pose, pose.up, lag)
+        self.look(toward, &pose, pose.up, step)
 
     @property
     def behind(self):

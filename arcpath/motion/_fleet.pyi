@@ -35,8 +35,8 @@ class Fleet:
         speed: float | None = None,
         *,
         distance: float = 0.0,
-        offset: float = 0.0,
-        loft: float = 0.0,
+        offset: float | None = None,
+        loft: float | None = None,
     ) -> int: ...
     def remove(self, id: SupportsIndex | Iterable[SupportsIndex]) -> None: ...
     def agent(self, id: SupportsIndex) -> FleetAgent: ...

@@ -2,7 +2,7 @@
 
 cimport cython
 cimport numpy as cnp
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, int8_t
 from libc.string cimport memcpy, memset
 
 from arcpath.core._arena cimport Arena
@@ -46,7 +46,8 @@ ctypedef struct Logged:
 
 ctypedef struct Agents:
     double* columns[COLUMNS]
-    uint8_t* finished
+    int8_t* finished   # as in Agent
+    int8_t* backward   # whether it last moved backward, kept only with face_travel
     Cell* cells
     Logged* log   # room for every agent, so that a step never allocates
     int count
@@ -66,11 +67,16 @@ cdef inline bint step_agent(const Course* course, Agents* agents, int i, double 
     return eventful
 
 
+cdef inline bint faces_back(const Agents* agents, int i) noexcept nogil:
+    cdef double speed = agents.columns[SPEEDS][i]
+    return speed < 0 if speed else agents.backward[i]
+
+
 cdef int step_all(const Course* course, Agents* agents, double dt, bint simple) noexcept nogil:
     """Gives how many agents logged a passage. simple: all are central, at steady speeds."""
     cdef double* distances = agents.columns[DISTANCES]
     cdef const double* speeds = agents.columns[SPEEDS]
-    cdef const uint8_t* finished = agents.finished
+    cdef const int8_t* finished = agents.finished
     cdef Course rules = course[0]   # a copy, which the stores below cannot alias
     cdef int i, logged = 0, count = agents.count
     cdef double stop
@@ -83,17 +89,17 @@ cdef int step_all(const Course* course, Agents* agents, double dt, bint simple) 
     return logged
 
 
-def _restore(route, face_travel, default_speed, next_id, columns, finished):
-    cdef Fleet fleet = Fleet(route.path, len(finished), speed=default_speed, end=route.end,
-                             markers=route.markers, profile=route.profile, face_travel=face_travel)
+def _restore(route, face_travel, defaults, next_id, columns, flags):
+    cdef Fleet fleet = Fleet(route.path, len(columns[IDS]), end=route.end, markers=route.markers,
+                             profile=route.profile, face_travel=face_travel, **defaults)
     for column in range(IDS):
         fleet.assign(column, columns[column])
     ids = [whole_number(id, "ids", 0, next_id - 1) for id in columns[IDS]]
     laps = [whole_number(laps, "laps", -MOST_LAPS, MOST_LAPS) for laps in columns[LAPS]]
-    if not len(set(ids)) == len(ids) == len(finished):
+    if not len(set(ids)) == len(ids) == len(fleet):
         raise ValueError("the fleet's ids are damaged")
     fleet.column(IDS, True)[:], fleet.column(LAPS, True)[:] = ids, laps
-    fleet.flags(True)[:] = finished
+    fleet.flags(fleet.agents.finished)[:], fleet.flags(fleet.agents.backward)[:] = flags
     fleet.slots, fleet.next_id = {id: slot for slot, id in enumerate(ids)}, next_id
     return fleet
 
@@ -113,7 +119,7 @@ cdef class Fleet:
     cdef int capacity
     cdef dict slots
     cdef object next_id
-    cdef double default_speed
+    cdef dict defaults   # for add()
     cdef bint face_travel
     cdef object no_events
     cdef readonly object events
@@ -128,22 +134,23 @@ cdef class Fleet:
         self.agents.count = self.next_id = count
         self.slots = {id: id for id in range(count)}
         self.column(IDS, True)[:] = np.arange(count)
-        self.default_speed = profile is not None
-        speeds = finite_array(self.default_speed if speed is None else speed, "speed")
-        if speeds.ndim == 0:
-            self.default_speed = speeds
+        self.defaults = {"speed": float(profile is not None), "offset": 0.0, "loft": 0.0}
         if distance is None:
             distance = np.linspace(0, path.length, count, endpoint=False)
-        for column, name, value in [(DISTANCES, "distance", distance), (SPEEDS, "speed", speeds),
-                                    (OFFSETS, "offset", offset), (LOFTS, "loft", loft)]:
-            self.assign(column, value, name)
+        self.assign(DISTANCES, distance, "distance")
+        for column, name, value in [(SPEEDS, "speed", speed), (OFFSETS, "offset", offset),
+                                    (LOFTS, "loft", loft)]:
+            values = finite_array(self.defaults[name] if value is None else value, name)
+            self.assign(column, values, name)
+            if values.ndim == 0:
+                self.defaults[name] = float(values)
         self.events = self.no_events = FleetEvents(
             self.route.table, np.empty(0, np.int64), np.empty(0, np.int32), 0)
 
     def __reduce__(self):
         columns = [self.column(column, False).copy() for column in range(COLUMNS)]
-        return _restore, (self.route, self.face_travel, self.default_speed, self.next_id, columns,
-                          self.flags(False).copy())
+        flags = self.flags(self.agents.finished).copy(), self.flags(self.agents.backward).copy()
+        return _restore, (self.route, self.face_travel, self.defaults, self.next_id, columns, flags)
 
     def __len__(self):
         return self.agents.count
@@ -162,13 +169,15 @@ cdef class Fleet:
         cdef int column
         for column in range(COLUMNS):
             grown.columns[column] = <double*>arena.zeros(room * 8)
-        grown.finished = <uint8_t*>arena.zeros(room)
+        grown.finished = <int8_t*>arena.zeros(room)
+        grown.backward = <int8_t*>arena.zeros(room)
         grown.cells = <Cell*>arena.zeros(room * sizeof(Cell))
         grown.log = <Logged*>arena.take(room * sizeof(Logged))
         if count:
             for column in range(COLUMNS):
                 memcpy(grown.columns[column], self.agents.columns[column], count * 8)
             memcpy(grown.finished, self.agents.finished, count)
+            memcpy(grown.backward, self.agents.backward, count)
         self.agents, self.capacity, self.arena = grown, capacity, arena
         return 0
 
@@ -176,17 +185,16 @@ cdef class Fleet:
         return view_of(self.arena, self.agents.columns[column], (self.agents.count,),
                        cnp.NPY_FLOAT64 if column < IDS else cnp.NPY_INT64, writable)
 
-    cdef cnp.ndarray flags(self, bint writable):
-        return view_of(self.arena, self.agents.finished, (self.agents.count,), cnp.NPY_BOOL,
-                       writable)
+    cdef cnp.ndarray flags(self, int8_t* column):
+        return view_of(self.arena, column, (self.agents.count,), cnp.NPY_INT8, True)
 
     cdef int assign(self, int column, value, name=None) except -1:
         cdef int i
         name = name or NAMES[column]
         values = finite_array(value, name)
         if values.shape not in ((), (self.agents.count,)):
-            raise ValueError(f"{name} must be a number or {self.agents.count} of them, "
-                             f"not of shape {values.shape}")
+            raise ValueError(f"{name} must be a number or {self.agents.count} of them, the fleet's "
+                             f"count, not of shape {values.shape}")
         self.column(column, True)[:] = values
         cdef double* distances = self.agents.columns[DISTANCES]
         for i in range(self.agents.count if column == DISTANCES else 0):
@@ -210,9 +218,12 @@ cdef class Fleet:
         """Advance every agent by dt seconds. Gives the step's events, also kept as `events`."""
         cdef double step = checked_step(dt)
         cdef bint central = self.is_central()
+        cdef int i
         self.check_columns(OFFSETS if central else IDS)
         cdef int logged = step_all(&self.route.course, &self.agents, step,
                                    central and self.route.profile is None)
+        for i in range(self.agents.count if self.face_travel else 0):
+            self.agents.backward[i] = faces_back(&self.agents, i)
         self.events = self.collect(logged) if logged else self.no_events
         return self.events
 
@@ -235,11 +246,12 @@ cdef class Fleet:
             written += count
         return FleetEvents(route.table, ids[:written], codes[:written], int(total - written))
 
-    def add(self, speed=None, *, distance=0.0, offset=0.0, loft=0.0):
-        """Spawn an agent, by default at the fleet's first speed. Gives its id, never reused."""
+    def add(self, speed=None, *, distance=0.0, offset=None, loft=None):
+        """Spawn an agent, by default as the fleet was made. Gives its id, which is never reused."""
         cdef double values[4]
-        values[SPEEDS] = self.default_speed if speed is None else number(speed, "speed")
-        values[OFFSETS], values[LOFTS] = number(offset, "offset"), number(loft, "loft")
+        values[SPEEDS] = number(self.defaults["speed"] if speed is None else speed, "speed")
+        values[OFFSETS] = number(self.defaults["offset"] if offset is None else offset, "offset")
+        values[LOFTS] = number(self.defaults["loft"] if loft is None else loft, "loft")
         values[DISTANCES] = number(distance, "distance")
         values[DISTANCES] = settle(&self.route.course, values[DISTANCES])
         cdef int64_t id = self.next_id
@@ -253,13 +265,22 @@ cdef class Fleet:
             self.agents.columns[column][slot] = values[column]
         (<int64_t*>self.agents.columns[IDS])[slot] = id
         (<int64_t*>self.agents.columns[LAPS])[slot] = self.agents.finished[slot] = 0
+        self.agents.backward[slot] = 0
         self.agents.count += 1
         return id
 
     def remove(self, id):
-        """Despawn one agent, or each of a sequence of ids. The last row takes each freed one."""
+        """Despawn by id, by a sequence of ids, or by a mask over the rows such as `finished`.
+
+        The last row takes each freed one.
+        """
         cdef int column, slot, last
-        ids = dict.fromkeys([operator.index(each) for each in (id if np.iterable(id) else [id])])
+        chosen = list(id) if np.iterable(id) else [id]
+        if any([isinstance(each, (bool, np.bool_)) for each in chosen]):
+            if np.asarray(id).dtype != bool or np.shape(id) != (self.agents.count,):
+                raise ValueError(f"a mask must hold {self.agents.count} booleans, one for each row")
+            chosen = self.ids[np.asarray(id)].tolist()
+        ids = dict.fromkeys([operator.index(each) for each in chosen])
         for each in ids:
             self.index(each)
         for each in ids:
@@ -267,6 +288,7 @@ cdef class Fleet:
             for column in range(COLUMNS if slot != last else 0):
                 memcpy(self.agents.columns[column] + slot, self.agents.columns[column] + last, 8)
             self.agents.finished[slot], self.agents.count = self.agents.finished[last], last
+            self.agents.backward[slot] = self.agents.backward[last]
             if slot != last:
                 self.slots[(<int64_t*>self.agents.columns[IDS])[slot]] = slot
 
@@ -296,7 +318,7 @@ cdef class Fleet:
             for i in range(agents.count):
                 given[0], given[1] = agents.columns[DISTANCES][i], agents.columns[OFFSETS][i]
                 given[2] = agents.columns[LOFTS][i]
-                given[3] = agents.columns[SPEEDS][i] if self.face_travel else 1.0
+                given[3] = -1.0 if self.face_travel and faces_back(&agents, i) else 1.0
                 if not single:
                     row(route.course.lane.ribbon, given, <double*>result.data + i * width)
                     continue
@@ -362,7 +384,9 @@ cdef class Fleet:
 
     @property
     def finished(self):
-        return self.flags(False).copy()
+        """Whether each has stopped at an end, and has not been moved since."""
+        ways = self.flags(self.agents.finished)
+        return (ways != 0) & (self.distances == (ways > 0) * self.route.course.table.length)
 
     @property
     def ground_speeds(self):

@@ -36,6 +36,7 @@ ctypedef struct Trip:
     double duration
     double elapsed
     double covered
+    double speed
 
 
 def _restore(route, face_travel, state, easing, trip):
@@ -114,7 +115,7 @@ cdef class Follower:
 
         By default `to` is the path's end, or one lap on when looping, where it may lie laps away.
         `easing` is "linear", "ease_in", "ease_out", "ease_in_out", "smoother", or a function from
-        0..1 to 0..1. Setting speed, distance or path calls the trip off.
+        0..1 to 0..1. It sets `speed` to 0; setting speed, distance or path calls it off.
         """
         cdef double seconds = not_negative(duration, "duration")
         cdef double stop = 0.0 if to is None else number(to, "to")
@@ -125,8 +126,9 @@ cdef class Follower:
             stop = course.table.length + (self.agent.s if course.end == LOOP else 0.0)
         if course.end != LOOP:
             stop = clamp(stop, 0.0, course.table.length)
-        self.journey = Trip(self.agent.s, stop, seconds, 0.0, 0.0)
-        self.easing, self.agent.finished = easing, False
+        self.journey = Trip(self.agent.s, stop, seconds, 0.0, 0.0, 0.0)
+        self.easing, self.agent.finished = easing, 0
+        self.agent.speed = copysign(0.0, stop - self.agent.s)  # the sign of a zero is its facing
 
     cdef list continue_trip(self, double dt):
         cdef Trip trip = self.journey
@@ -153,12 +155,11 @@ cdef class Follower:
         agent.speed, agent.offset, agent.loft = covered - trip.covered, 0.0, 0.0
         advance(&course, &agent, &self.cell, 1.0, &passage)
         passage.stop, passage.ended, trip.covered = agent.s, arrived, covered
-        self.journey, self.agent.s, self.agent.laps = trip, agent.s, agent.laps
         if dt > 0:
-            self.agent.speed = clamp(agent.speed / dt, -1e300, 1e300)
+            trip.speed = clamp(agent.speed / dt, -1e300, 1e300)
+        self.journey, self.agent.s, self.agent.laps = trip, agent.s, agent.laps
         if arrived:
-            self.easing, self.agent.finished = None, True
-            self.agent.speed = copysign(0.0, trip.stop - trip.start)  # and still faces that way
+            self.easing, self.agent.finished = None, -1 if trip.stop < trip.start else 1
             if 0 <= trip.stop < course.table.length:
                 self.agent.s = trip.stop
         return self.events(&course, &passage)
@@ -194,12 +195,15 @@ cdef class Follower:
 
     @speed.setter
     def speed(self, value):
-        self.agent.speed, self.easing = number(value, "speed"), None
+        cdef double speed = number(value, "speed")
+        self.agent.speed, self.easing = speed if speed else copysign(0.0, self.agent.speed), None
 
     @property
     def ground_speed(self):
         """Units per second, with the profile applied."""
-        if self.route.profile is None or self.easing is not None:
+        if self.easing is not None:
+            return self.journey.speed
+        if self.route.profile is None:
             return self.agent.speed
         return self.agent.speed * pace_at(self.route.course.lane.pace, self.agent.s)
 
@@ -280,7 +284,7 @@ cdef class Follower:
     def progress(self):
         """The distance as a share of the path's length."""
         cdef double length = self.route.course.table.length
-        return self.agent.s / length if length > 0 else float(self.agent.finished)
+        return self.agent.s / length if length > 0 else float(self.finished)
 
     @property
     def laps(self):
@@ -290,7 +294,7 @@ cdef class Follower:
     @property
     def finished(self):
         """Whether it has stopped at an end, or at the end of a trip."""
-        return self.agent.finished
+        return self.agent.finished != 0
 
     @property
     def skipped_events(self):

@@ -8,10 +8,10 @@ from libc.math cimport ceil, fabs, sqrt
 
 from arcpath.core._channel cimport Spans
 from arcpath.core._cubic cimport acceleration
-from arcpath.core._frames cimport Pose, pose_on_piece
+from arcpath.core._frames cimport Pose, Ribbon, pose_on_piece
 from arcpath.core._guide cimport Guide, find
 from arcpath.core._roots cimport MAX_ROOT_STEPS
-from arcpath.core._table cimport Table
+from arcpath.core._table cimport Table, piece_length, tightest_radius
 from arcpath.core._tree cimport LEAF, Tree
 from arcpath.core._turning cimport turning_rates
 from arcpath.core._vec cimport Vec2, Vec3, clamp, cross, dot, norm2
@@ -20,8 +20,8 @@ from arcpath.motion._profile cimport pace_within
 # At a centre of curvature a lane has no length. It counts as this much, so motion stays finite.
 cdef double MIN_STRETCH = 0.02
 cdef double MAX_STRETCH = 1e100
-# Cells are cut short enough for roll to change by no more than this in each.
-cdef double ROLL_STEP = 0.02
+# Cells are cut short enough for the frame to twist by no more than this in each.
+cdef double TWIST_STEP = 0.02
 
 
 cdef inline int narrow(Cell* cell, const Guide* breaks, double s, int way) noexcept nogil:
@@ -35,20 +35,37 @@ cdef inline int narrow(Cell* cell, const Guide* breaks, double s, int way) noexc
     return index
 
 
-cdef inline int narrow_to_roll(Cell* cell, const Spans* roll, double s, int way) noexcept nogil:
-    cdef int span = narrow(cell, &roll.breaks, s, way)
-    cdef double low = roll.breaks.keys[span], width = roll.breaks.keys[span + 1] - low
-    cdef double change = fabs(roll.controls[4 * span + 3] - roll.controls[4 * span])
-    cdef int parts = <int>clamp(ceil(change / ROLL_STEP), 8, 4096) if change > 0 else 1
-    cdef int part = <int>clamp((s - low) / width * parts, 0, parts - 1), k
-    cdef double edge
+cdef inline void narrow_to_part(Cell* cell, const double* ends, double wanted_parts, double s,
+                                int way) noexcept nogil:
+    """Cut cell to the one of equal parts between two ends that lies just ahead of s."""
+    cdef double width = ends[1] - ends[0], edge
+    cdef int parts = <int>clamp(ceil(wanted_parts), 1, 4096)
+    cdef int part = <int>clamp((s - ends[0]) / width * parts, 0, parts - 1), k
     for k in range(max(part - 1, 1), min(part + 3, parts)):
-        edge = low + width * k / parts
+        edge = ends[0] + width * k / parts
         if edge < s or edge == s and way > 0:
             cell.start = max(cell.start, edge)
         else:
             cell.stop = min(cell.stop, edge)
+
+
+cdef inline int narrow_to_roll(Cell* cell, const Spans* roll, double s, int way) noexcept nogil:
+    cdef int span = narrow(cell, &roll.breaks, s, way)
+    cdef double change = fabs(roll.controls[4 * span + 3] - roll.controls[4 * span])
+    if change > 0:
+        narrow_to_part(cell, roll.breaks.keys + span, max(change / TWIST_STEP, 8.0), s, way)
     return span
+
+
+cdef inline void narrow_on_slope(Cell* cell, const Ribbon* ribbon, int piece, double s,
+                                 int way) noexcept nogil:
+    """A level frame twists as the path turns, and the faster the steeper the path is."""
+    cdef Vec3* c = <Vec3*>ribbon.table.coefs + 4 * <size_t>piece
+    cdef double rise = max(fabs(dot(c[1], ribbon.up)), fabs(dot(c[5], ribbon.up)))
+    cdef double turning = piece_length(ribbon.table, piece) / tightest_radius(ribbon.table, piece)
+    if rise > 0.5:
+        narrow_to_part(cell, ribbon.table.starts.keys + piece,
+                       min(turning / sqrt(max(1 - rise * rise, 1e-6)) / TWIST_STEP, 256.0), s, way)
 
 
 cdef inline double roll_rate(const Spans* roll, int span, double s) noexcept nogil:
@@ -95,6 +112,8 @@ cdef void load_cell(const Lane* lane, Cell* cell, double s, int way) noexcept no
             for k in range(3):
                 stretch[k] = fabs(1 - lane.offset * stretch[k])
         else:
+            if not lane.ribbon.normals:
+                narrow_on_slope(cell, lane.ribbon, piece, s, way)
             if lane.ribbon.roll:
                 span = narrow_to_roll(cell, lane.ribbon.roll, s, way)
             for k in range(3):

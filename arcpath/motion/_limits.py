@@ -47,7 +47,9 @@ def _ceilings(path: Path, s: Floats, limits: Limits) -> Floats:
             bend = np.maximum(np.abs(path.curvature(probes)), 1e-200)
             ceiling = np.minimum(ceiling, limits.lateral / bend)
         if "speed_limit" in path.channels:
-            ceiling = np.minimum(ceiling, np.maximum(path.channel("speed_limit", probes), 0) ** 2)
+            if (allowed := path.channel("speed_limit", probes)).ndim != 1:
+                raise ValueError("the channel 'speed_limit' must hold single numbers")
+            ceiling = np.minimum(ceiling, np.maximum(allowed, 0) ** 2)
     ceiling = np.minimum(np.append(ceiling, np.inf), np.append(np.inf, ceiling))
     if limits.lateral is not None:
         corners, allowed = _corner_ceilings(path, limits)

@@ -7,8 +7,13 @@ from arcpath.core._table cimport confine
 from arcpath.core._vec cimport add, along, scale
 
 
+cdef inline double on_path(const Ribbon* ribbon, double s) noexcept nogil:
+    """One that has stopped at the end of a closed path has not yet turned into its start."""
+    return s if s == ribbon.table.length else confine(ribbon.table, s)
+
+
 cdef inline void rider_pose(const Ribbon* ribbon, const double* given, Pose* pose) noexcept nogil:
-    pose_at(ribbon, confine(ribbon.table, given[0]), pose)
+    pose_at(ribbon, on_path(ribbon, given[0]), pose)
     pose.position = add(pose.position, along(scale(pose.left, given[1]), pose.up,
                                              given[2] if ribbon.table.dim == 3 else 0.0))
     if signbit(given[3]):
@@ -30,7 +35,7 @@ cdef inline void matrix_row(const void* ribbon, const double* given, double* out
 
 
 cdef inline void heading_row(const void* ribbon, const double* given, double* out) noexcept nogil:
-    out[0] = heading_at(<Ribbon*>ribbon, confine((<Ribbon*>ribbon).table, given[0]),
+    out[0] = heading_at(<Ribbon*>ribbon, on_path(<Ribbon*>ribbon, given[0]),
                         -1.0 if signbit(given[3]) else 1.0)
 
 

@@ -31,7 +31,7 @@ ctypedef struct Agent:
     double offset
     double loft
     int64_t laps
-    bint finished
+    int finished   # the way that it was going when it stopped, or 0
 
 # One step, from which its events follow.
 ctypedef struct Passage:

@@ -41,11 +41,13 @@ cdef inline int last_stop(const Course* course, double s, bint inclusive) noexce
     return stop - (not inclusive and stop > 0 and course.stops.keys[stop] == s)
 
 
-cdef inline double snapped(const Course* course, double s, int way) noexcept nogil:
-    """s, or the end or marker just ahead of it that only rounding has kept it from."""
-    cdef int behind = last_stop(course, s, way < 0)
-    cdef double ahead = course.stops.keys[behind + (way > 0)]
-    return ahead if fabs(ahead - s) <= course.snap else s
+cdef inline double snapped(const Course* course, double start, double s, int way) noexcept nogil:
+    """s, or the end or marker that a move from start has missed only by rounding."""
+    cdef double* stops = course.stops.keys + last_stop(course, s, way < 0)
+    cdef double ahead = stops[way > 0], behind = stops[way < 0]
+    if fabs(ahead - s) <= course.snap:
+        return ahead
+    return behind if fabs(behind - s) <= course.snap and way * (behind - start) > 0 else s
 
 
 cdef bint advance(const Course* course, Agent* agent, Cell* cell, double dt,
@@ -53,7 +55,7 @@ cdef bint advance(const Course* course, Agent* agent, Cell* cell, double dt,
     """Step a settled agent. Gives whether the passage may hold events."""
     cdef Lane lane = course.lane
     cdef double length = course.table.length, budget = min(fabs(agent.speed) * dt, 1e300)
-    cdef double s = agent.s, goal, spent, rest, whole_runs
+    cdef double s = agent.s, start, goal, spent, rest, whole_runs
     cdef double crumb = SNAP * (lane.pace.times.keys[lane.pace.times.last] if lane.pace else length)
     cdef int way = 1 if agent.speed > 0 else -1
     lane.offset, lane.loft = agent.offset, agent.loft if course.table.dim == 3 else 0.0
@@ -61,18 +63,18 @@ cdef bint advance(const Course* course, Agent* agent, Cell* cell, double dt,
     if budget == 0 or length == 0 and course.end != STOP:
         return False
     while budget > 0:
-        goal = length if way > 0 else 0.0
+        start, goal = s, length if way > 0 else 0.0
         spent = traverse(&lane, cell, &s, way, budget)
         if passage.turns == 0 and is_uneventful(course, agent.s, s):
-            agent.s, agent.finished = s, False
+            agent.s, agent.finished = s, 0
             passage.stop = s
             return False
-        s = snapped(course, s, way)
+        s = snapped(course, start, s, way)
         if s != goal:
-            agent.finished = False
+            agent.finished = 0
             break
         if course.end == STOP:
-            passage.ended, agent.finished = not agent.finished or s != passage.start, True
+            passage.ended, agent.finished = agent.finished != way or s != passage.start, way
             break
         budget = 0.0 if spent > 0 and budget - spent <= crumb else budget - spent
         if course.end == LOOP and way < 0 and budget == 0:

@@ -17,6 +17,8 @@ from arcpath.core._road import side_channels
 
 # A path with no width counts as a road this wide, as a share of the diagonal of its bounds.
 cdef double ASSUMED_WIDTH = 0.05
+# A move of this many road widths in one update was not driven.
+cdef double TELEPORT = 5.0
 
 
 cdef inline double separation(const double* a, const double* b, int dim) noexcept nogil:
@@ -92,7 +94,7 @@ cdef class Tracker:
         return left + right
 
     cdef double total(self) noexcept:
-        return self.state.laps * self.path.table.length + self.state.s
+        return self.state.laps * self.path.table.length + self.state.road[0]
 
     def update(self, p):
         """Take the body's position. Gives (s, offset), and in 3D (s, offset, loft)."""
@@ -102,16 +104,18 @@ cdef class Tracker:
         cdef double point[3]
         cdef bint lost = not state.seen
         read_point(p, "p", dim, point)
+        cdef double step = separation(point, state.position, dim)
         if state.seen:
             # Room for the move itself, and for the foot's leap across the inside of a corner.
             s = project_windowed(self.path.ribbon.atlas, point, state.s,
-                                 2 * separation(point, state.position, dim) + 3 * state.gap).s
+                                 2 * step + 3 * state.gap).s
         elif state.hinted:
             s = project_hinted(self.path.ribbon.atlas, point, state.s).s
         else:
             s = state.s = project_global(self.path.ribbon.atlas, point).s
         gap = self.gap_at(point, s)
-        if gap > self.road_width(s):  # well off this stretch, so perhaps on another
+        # Well off this stretch, or just teleported, and so perhaps on another.
+        if gap > self.road_width(s) or state.seen and step > TELEPORT * self.road_width(s):
             other = project_global(self.path.ribbon.atlas, point).s
             if self.gap_at(point, other) < 0.5 * gap:
                 s, gap, lost = other, self.gap_at(point, other), True
