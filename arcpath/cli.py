@@ -22,6 +22,7 @@ from arcpath.formats._errors import suggestion
 from arcpath.formats._files import write_atomically
 from arcpath.formats._importing import THROUGH_POINTS
 from arcpath.formats._schema import MAX_VEHICLES
+from arcpath.formats._subset import keeping
 
 __all__ = ["main"]
 
@@ -73,12 +74,10 @@ def _show_info(args: argparse.Namespace) -> None:
 
 
 def _only(level: arcpath.Level, names: Sequence[str]) -> arcpath.Level:
-    data = level.to_dict()
     for name in names:
         if name not in level.paths:
             raise ValueError(f"there is no path {name!r}{suggestion(name, level.paths)}")
-    data["paths"] = {name: data["paths"][name] for name in names}
-    level.update(data | {"vehicles": None, "cameras": None})
+    level.update(keeping(level.to_dict(), names))
     return level
 
 

@@ -96,3 +96,9 @@ def test_mistakes_get_one_line(level, capsys, arguments, message):
     assert main(arguments.split()) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
+
+
+def test_a_kept_path_keeps_its_vehicles_and_cameras(level):
+    assert main(["convert", "coaster", "out.toml", "--path", "track"]) == 0
+    kept = arcpath.load("out.toml")
+    assert list(kept.make_cameras(kept.make_fleets())) == ["drone"]

@@ -25,6 +25,8 @@ def table(load_text):
         "  x      y\n  0    0.5\n1234.5  -2\n 3000  +7.25\n",
         "0 0,5\n1234,5 -2\n3000 7,25\n",
         '"Easting","Northing"\n"0","0.5"\n"1,234.5","-2"\n"3,000","7.25"\n',
+        "Survey of 12 May 2024\nx y\n0 0.5\n1234.5 -2\n3000 7.25",
+        "Origin,500,200\nx,y\n0,0.5\n1234.5,-2\n3000,7.25",
         "# x y\n0,0.5\n1234.5,-2\n3000,7.25",
     ],
 )
@@ -95,6 +97,9 @@ def test_when_a_table_is_a_loop(table, count, turn, closed):
         ("x,y\n1,2\n3,oops\n5,6", r"line 3: column 2 \(y\): 'oops' is not a finite number"),
         ("x,y\n#DIV/0!,2\n3,4\n5,6", "line 2: .*'#DIV/0!'"),
         ("x,y\nm,ft\n1,2\n4,5", "different units"),
+        ('x,y,n\n0,0,a\n1,0,"b\n2,0,c\n3,0,d', "line 3: .*quotation mark left open"),
+        ("x;y\n950;0\n1.200;40", "line 3: the point in 1.200 could mark"),
+        ("5,\n0,0\n1,0", "line 1: .*empty"),
         ("1,oops\n3,4\n5,6", "line 1: .*'oops'"),
         ("x,y\n1,2\n3\n5,6", "line 3: .*empty"),
         ("x,y\n1,2\n3,nan\n5,6", "line 3: .*'nan'"),
@@ -120,3 +125,8 @@ def test_a_large_table_loads_and_saves(tmp_path, load_text):
         == len(level.paths["t"].point_distances)
         == 100_000
     )
+
+
+def test_rows_that_read_as_comments_are_reported(table):
+    with pytest.warns(UserWarning, match="1 comment lines look like rows, from line 3"):
+        assert len(table("name,x,y\nstart,0,0\n#1,10,20\nend,90,45")["points"]) == 2

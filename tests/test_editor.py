@@ -304,3 +304,21 @@ def test_an_import_is_saved_beside_its_file(tmp_path):
         "taken",
     )
     assert arcpath.load(tmp_path / "t-2.toml").paths["t"].length == approx(50**0.5)
+
+
+def test_recovery_follows_the_saved_file_and_respects_a_newer_one(tmp_path):
+    (tmp_path / "t.csv").write_text("x,y\n0,0\n5,5\n")
+    bench, file = Workbench(open_document(tmp_path / "t.csv", arcpath.load)), tmp_path / "t.toml"
+    bench.document.save()
+    bench.toggle_closed()
+    bench.document.record_recovery()
+    file.write_text(file.read_text() + "\n[properties]\nby = 'a colleague'\n")
+    document = open_document(file, arcpath.load)
+    document.apply(document.recovered())
+    document.adopt_recovery()
+    with pytest.raises(ChangedOnDiskError):
+        document.save()
+    document.reload()
+    assert (document.modified, document.level.properties) == (False, {"by": "a colleague"})
+    assert document.undo()
+    assert document.level.paths["t"].closed

@@ -58,6 +58,7 @@ def test_node_and_parent_transforms(load_text):
     [
         ("scale = ", "top_level = true\nscale = ", (205, 0)),
         ('type="Node2D"', 'type="Node"', (205, 0)),
+        ('type="Node2D"', 'type="WorldEnvironment"', (205, 0)),
         ("rotation = 1.5707963267948966", "rotation_degrees = 180", (-195, 0)),
         ('parent="."', 'parent="Instanced/Inside"', (10, 205)),
     ],

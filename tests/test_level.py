@@ -219,3 +219,61 @@ def test_files_that_cannot_be_read(tmp_path, load_text):
         stream.truncate(65 << 20)
     with pytest.raises(LevelError, match="limit of 64 MB"):
         arcpath.load(tmp_path / "big.csv")
+
+
+ANNOTATED = """format = 1
+
+# about a
+[paths.a]
+kind = "polyline"
+points = [  # surveyed
+    [0, 0],  # first
+    # the middle
+    [1, 0],
+    [2, 5],  # last
+]
+
+# about b
+[paths.b]
+kind = "natural"
+points = [[0, 0], [1, 1]]
+
+# fast cars
+[[vehicles]]
+path = "b"
+speed = 9
+
+# slow lorries
+[[vehicles]]
+path = "b"
+speed = 1
+"""
+
+
+@pytest.mark.parametrize(
+    ("edit", "expected", "gone"),
+    [
+        ('del paths["a"]', "format = 1\n\n# about b\n[paths.b]", "about a"),
+        ('del data["vehicles"][0]', "1]]\n\n# slow lorries\n[[vehicles]]", "fast"),
+        ('paths["a"]["closed"] = True', "]\nclosed = true\n\n# about b\n[paths.b]", None),
+        ('paths["c"] = paths["b"]', "\n\n# fast cars\n[[vehicles]]", None),
+        ('paths["a"]["points"].reverse()', "# surveyed\n    [2, 5],  # last\n    [1, 0],\n", None),
+        ('del paths["a"]["points"][0]', "# surveyed\n    # the middle\n    [1, 0],", "first"),
+        (
+            'data["paths"] = {"z": {"kind": "bspline", "points": [[7, 7]]}, "b": paths["b"]}',
+            "# about a\n[paths.z]",
+            None,
+        ),
+    ],
+)
+def test_comments_stay_with_what_they_describe(tmp_path, load_text, edit, expected, gone):
+    level, file = load_text("a.toml", ANNOTATED), tmp_path / "a.toml"
+    original, data = level.to_dict(), level.to_dict()
+    exec(edit, {"data": data, "paths": data["paths"]})
+    level.update(data)
+    level.save(file)
+    assert expected in file.read_text()
+    assert gone is None or gone not in file.read_text()
+    level.update(original)
+    level.save(file)
+    assert file.read_text() == ANNOTATED

@@ -143,3 +143,14 @@ def test_faults(drawing, body, message):
 def test_entities_are_limited(load_text, entities):
     with pytest.raises(LevelError, match="the entity 'b'"):
         load_text("a.svg", f"<!DOCTYPE svg [{entities}]><svg>{'&b;' * 1000}</svg>")
+
+
+def test_transform_origins_and_the_cascade(drawing):
+    sheet = "@media print { .a { fill: red } .b { display: none } }"
+    sheet += ".h { display: none } .s { display: inline }"
+    body = f"""<style>{sheet}</style><path id="p" class="b" d="M0 0h100" transform="rotate(90)"
+        transform-origin="100 100"/><path id="q" class="s h" d="M0 0h1" transform="scale(2)"
+        style="transform-origin: bottom left"/>"""
+    paths = drawing(body, 'width="1em" height="2em"')
+    assert paths["p"].sample(2) == approx(np.array([(200, 0), (200, 100)]))
+    assert paths["q"].point(0) == (0, -32)

@@ -119,3 +119,10 @@ def test_faults(tmp_path, tiled, objects, message):
 def test_json_that_is_no_map(load_text, text):
     with pytest.raises(LevelError, match=r"a\.json: "):
         load_text("a.json", text)
+
+
+def test_properties_left_as_text(tiled):
+    own = '<property name="width" value="30"/><property name="smooth" value="true"/>'
+    level = tiled(f'<object name="r"><properties>{own}</properties>{ELBOW}</object>')
+    assert level.paths["r"].channel("width", 0) == 30
+    assert level.to_dict()["paths"]["r"]["kind"] == "catmull_rom"

@@ -195,3 +195,17 @@ def test_what_cannot_be_shown_says_why(tmp_path, arguments, prelude, message):
     )
     assert (done.returncode, done.stderr.count("\n")) == (1, 1)
     assert message in done.stderr
+
+
+def test_edits_to_vehicles_show_in_the_running_scene():
+    level = arcpath.Level()
+    level.add_path("a", "polyline", [(0, 0), (99, 0)])
+    level.add_vehicles("a", count=2, speed=20, spacing=25)
+    simulation, data = Simulation(level), level.to_dict()
+    data["vehicles"][0] |= {"spacing": 6, "speed": -20}
+    level.update(data)
+    simulation.replace(level)
+    assert (simulation.lead.fleet.distances.tolist(), simulation.lead.fleet.speeds[0]) == (
+        [6, 0],
+        -20,
+    )

@@ -124,7 +124,8 @@ def test_draw_drag_undo_and_save(desktop):
     desktop.drag((600, 180), (620, 300), (640, 400))
     desktop.keys("ctrl+z", "c")
     eventually(lambda: len(where(desktop.picture()[140:240, 1030:1100], (23, 112, 143), 6)) > 900)
-    desktop.click(1180, 398)
+
+    desktop.click(1180, 439)  # the Count field
     desktop.xdo("type", "9")
     desktop.keys("Return", "ctrl+s")
     desktop.wait_for_title("new.toml")

@@ -26,6 +26,7 @@ LAYERS = {
     "help": ("H", "this help"),
 }
 _MOST_MARKS = 4000
+_MOST_DOTS = 100_000
 _MOST_PICKED = 200
 
 
@@ -45,20 +46,20 @@ def _ticks(sketch: Sketch, path: arcpath.Path, _table: Any, pixel: float) -> Non
 
 
 def _controls(sketch: Sketch, path: arcpath.Path, table: dict[str, Any], _pixel: float) -> None:
-    beziers = path.beziers[:_MOST_MARKS]
+    beziers = path.beziers[:_MOST_DOTS]
     for end, handle in (0, 1), (3, 2):
         sketch.lines(beziers[:, end], beziers[:, handle], style.EVEN, 1)
         sketch.dots(beziers[:, handle], style.EVEN, 4)
     points = np.array(table.get("points", path.point(path.point_distances)), float)
     sketch.dots(
-        points[:: table.get("degree", 3) if table["kind"] == "bezier" else 1][:_MOST_MARKS],
+        points[:: table.get("degree", 3) if table["kind"] == "bezier" else 1][:_MOST_DOTS],
         style.TEXT,
         7,
     )
 
 
 def _pieces(sketch: Sketch, path: arcpath.Path, _table: Any, _pixel: float) -> None:
-    sketch.dots(path.point(diagnostics.piece_distances(path)[: 10 * _MOST_MARKS]), style.POINTER, 3)
+    sketch.dots(path.point(diagnostics.piece_distances(path)[:_MOST_DOTS]), style.POINTER, 3)
 
 
 def _comb(sketch: Sketch, path: arcpath.Path, _table: Any, pixel: float) -> None:

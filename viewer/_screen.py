@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import pyglet
 from pyglet.math import Mat4
@@ -9,7 +11,7 @@ from pyglet.math import Mat4
 from ._canvas import Canvas
 from ._renderer import Renderer
 from ._simulation import Simulation
-from ._style import Floats
+from ._style import Color, Floats
 from ._views import View, make_view
 
 
@@ -22,6 +24,7 @@ class Screen:
         self.window, self.simulation = window, simulation
         self.size: Floats = np.array(window.get_framebuffer_size(), np.float64)
         self.renderer, self.canvas = Renderer(), Canvas(scale)
+        self._labels = Canvas(scale)
         self.camera = ""
         self.pointer: tuple[float, float] | None = None
 
@@ -32,11 +35,17 @@ class Screen:
         self.window.projection = Mat4.orthogonal_projection(0, self.size[0], 0, self.size[1], -1, 1)
         canvas.draw()
 
+    def draw_labels(self, labels: Sequence[tuple[str, Floats, Color]]) -> None:
+        """On a canvas of their own, so that panels cover them."""
+        self._labels.begin(self.size)
+        self._labels.tags(labels, self.view)
+        self.draw_canvas(self._labels)
+
     def on_resize(self, _width: int, _height: int) -> None:
         self.view.size = self.size = np.maximum(self.window.get_framebuffer_size(), 1.0)
 
     def on_scale(self, scale: float, _dpi: int) -> None:
-        self.canvas = Canvas(scale)
+        self.canvas, self._labels = Canvas(scale), Canvas(scale)
         self.on_resize(0, 0)
 
     def on_mouse_leave(self, _x: int, _y: int) -> None:

@@ -150,7 +150,7 @@ class Simulation:
             zip(self.data.get("vehicles", []), fleets, strict=True)
         ):
             if index < len(old):
-                _carry_on(fleet, old[index].fleet)
+                _carry_on(fleet, table, old[index])
             paint = style.color(table.get("color", style.VEHICLES[index % len(style.VEHICLES)]))
             width = style.typical_width(fleet.path) / max(len(table.get("lanes", [])), 1.3)
             size = table.get("size", 1.1 * width if width > 0 else self.stage.size / 70)
@@ -211,13 +211,12 @@ class Simulation:
             self.advance(STEP)
 
 
-def _carry_on(fleet: arcpath.Fleet, old: arcpath.Fleet) -> None:
-    """Keep the leader's progress; the rest keep the new level's spacing behind it."""
-    if not (len(fleet) and len(old) and old.path.length):
+def _carry_on(fleet: arcpath.Fleet, table: dict[str, Any], old: Group) -> None:
+    """Keep each vehicle's progress or, if the group has been changed, only its leader's."""
+    if not (len(fleet) and len(old.fleet) and old.fleet.path.length):
         return
-    reached = old.distances * (fleet.path.length / old.path.length)
-    if len(fleet) == len(old) and not fleet.path.closed:
-        fleet.distances = reached
-        fleet.speeds = np.copysign(fleet.speeds, old.speeds)
-    elif fleet.path.closed:
+    reached = old.fleet.distances * (fleet.path.length / old.fleet.path.length)
+    if fleet.path.closed:
         fleet.distances += reached[0] - fleet.distances[0]
+    elif table == old.table:
+        fleet.distances, fleet.speeds = reached, old.fleet.speeds

@@ -58,7 +58,7 @@ class Viewer(Screen):
         )
         scenery = self.renderer.scenery
         canvas.begin(self.size)
-        canvas.tags(scenery.labels + sketch.labels, self.view)
+        self.draw_labels(scenery.labels + sketch.labels)
         count = sum(len(group.fleet) for group in simulation.groups)
         pace = (
             "paused"

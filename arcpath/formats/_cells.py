@@ -6,6 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
@@ -56,6 +57,10 @@ def _records(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
             cells = [cell.strip() for cell in record]
             while cells and not cells[-1]:
                 cells.pop()
+            spans_lines = reader.line_num > first
+            for line in (line for cell in cells * spans_lines for line in cell.split("\n")[1:]):
+                if sum(is_number(part.strip()) for part in line.split(delimiter)) >= 2:
+                    raise csv.Error("a quoted cell runs on over rows of numbers")
             if cells:
                 yield Row(first, cells, first in comments)
             first = reader.line_num + 1
@@ -65,10 +70,10 @@ def _records(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
 
 def _score(sample: list[str], delimiter: str) -> int:
     """Cells that are numbers count for a delimiter, and cells of run-together numbers against."""
-    try:
-        cells = [c for row in _records(sample, delimiter) if not row.is_comment for c in row.cells]
-    except ValueError:
-        return -(10**9)
+    cells: list[str] = []
+    with suppress(ValueError):  # reading the whole file reports it, if this delimiter wins
+        for row in _records(sample, delimiter):
+            cells += [] if row.is_comment else row.cells
     mangled = re.compile(r"[-+0-9eE.]*+[,;|\s][-+0-9eE.,;|\s]*+")
     return sum(1 if is_number(cell) else -bool(mangled.fullmatch(cell)) for cell in cells)
 
@@ -90,7 +95,9 @@ def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str) -> str:
     """The decimal mark that the (line, cell) pairs show; 1,234 alone shows nothing."""
     only: dict[str, tuple[int, str]] = {}
     unsure: dict[str, tuple[int, str]] = {}
+    hundreds = False
     for line, cell in cells:
+        hundreds = hundreds or (len(cell) == 3 and cell.isdigit())
         if "," in cell or ("." in cell and "." not in only):
             fits = [mark for mark, pattern in _NUMBERS.items() if pattern.fullmatch(cell)]
             if len(fits) == 1:
@@ -104,11 +111,13 @@ def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str) -> str:
         )
     if only:
         return next(iter(only))
-    if "," in unsure and (delimiter != ";" or "." in unsure):
-        line, cell = unsure[","]
+    # Between semicolons a comma is decimal, so a point among whole hundreds may group thousands.
+    doubtful = "," if delimiter != ";" or len(unsure) == 2 else "." if hundreds else ""
+    if doubtful in unsure:
+        line, cell = unsure[doubtful]
         raise ValueError(
-            f"line {line}: the comma in {cell} could mark decimals or thousands; "
-            "say which with the option decimal, ',' or '.'"
+            f"line {line}: the {'comma' if doubtful == ',' else 'point'} in {cell} could mark "
+            "decimals or thousands; say which is decimal with the option decimal, ',' or '.'"
         )
     return "," if "," in unsure else "."
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import pathlib
 import re
 from collections.abc import Mapping, Sequence
+from itertools import takewhile
 
 import numpy as np
 
@@ -37,7 +38,12 @@ def _split(rows: list[Row]) -> tuple[list[str], list[Row]]:
     first = next(
         row for row in data if _numbers_in(row) >= min(_numbers_in(typical), len(row.cells))
     )
-    above = [row for row in rows if row.line < first.line][-200:]
+    # A title may hold numbers too, so a heading anywhere above the first bare numbers decides.
+    opening = takewhile(lambda row: row.is_comment or _numbers_in(row) < len(row.cells), rows[:50])
+    last_heading = max(
+        (row.line for row in opening if not _numbers_in(row) and names_a_path(row.cells)), default=0
+    )
+    above = [row for row in rows if row.line < first.line or row.line <= last_heading][-200:]
     # A heading in a comment may be spaced out where the data has commas.
     spaced = [row._replace(cells=re.split(r"[\s,;]+", " ".join(row.cells))) for row in above]
     spaced = [row for row in spaced if len(row.cells) == len(typical.cells)]
@@ -46,11 +52,7 @@ def _split(rows: list[Row]) -> tuple[list[str], list[Row]]:
     header = next(reversed(named or [row for row in wordy if not row.is_comment]), None)
     body = [row for row in rows if not row.is_comment and row.line > (header.line if header else 0)]
     if header is None:  # a damaged first row must not pass for a title
-        titles = [
-            row
-            for row in above
-            if len(row.cells) < 2 or (not is_number(row.cells[0]) and not is_number(row.cells[-1]))
-        ]
+        titles = [row for row in above if not (is_number(row.cells[0]) or is_number(row.cells[-1]))]
         skipped = {row.line for row in titles}
         body = [row for row in body if row.line not in skipped]
         return [""] * max(len(row.cells) for row in body), body
@@ -192,6 +194,18 @@ def read(
         name = from_text(row.cells[named_by]) if named_by < len(row.cells) else ""
         groups.setdefault(name or file.stem, []).append(row)
     found, kind = Imported(), kind or ("natural" if corner_radius is None else "polyline")
+    hidden = [
+        r.line
+        for r in every_row
+        if r.is_comment
+        and r.line >= rows[0].line - 1
+        and len(r.cells) == len(headings)
+        and _numbers_in(r) >= 2
+    ]
+    if hidden:
+        found.notes.append(
+            f"{len(hidden)} comment lines look like rows, from line {hidden[0]}; all are left out"
+        )
     for name, group in groups.items():
         read_columns = {key: _column(group, index, key, decimal) for key, index in places.items()}
         values = {key: v for key, v in read_columns.items() if isinstance(v, np.ndarray)}

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from arcpath.core._checks import Floats
@@ -10,7 +12,10 @@ from arcpath.formats._godot_text import Section
 from arcpath.formats._importing import rotation
 
 # Nodes that pass no transform down. A canvas layer passes only its own.
-_PLACELESS = {"Node", "Viewport", "SubViewport", "Window", "Timer", "AnimationPlayer"}
+_PLACELESS = re.compile(
+    "Node|(Sub)?Viewport|Window|Timer|Tween|Animation(Player|Tree)|AudioStreamPlayer|HTTPRequest"
+    r"|WorldEnvironment|ResourcePreloader|ShaderGlobalsOverride|Multiplayer\w+|NavigationAgent\w*"
+)
 _LAYERS = {"CanvasLayer", "ParallaxBackground"}
 
 
@@ -58,9 +63,11 @@ def _local_3d(node: Section) -> Floats:
 
 def _is_placed(node: Section, dim: int) -> bool:
     kind = node.attributes.get("type", "")
+    if _PLACELESS.fullmatch(kind):
+        return False
     if kind.endswith(("2D", "3D")):
         return kind.endswith(f"{dim}D")
-    return kind not in _PLACELESS and (kind, dim) not in (("Spatial", 2), ("Control", 3))
+    return (kind, dim) not in (("Spatial", 2), ("Control", 3))
 
 
 class Scene:

@@ -33,7 +33,7 @@ class Level:
     ) -> None:
         self._roads: dict[str, Road] = {}
         self._data: Table = {}
-        self._text = ""  # the file as its author wrote it, whose comments a save keeps
+        self._text = ""  # the file as its author wrote it, which every save starts from
         self.folder: pathlib.Path | None = None
         """Where the background's name starts from: the folder last loaded from or saved to."""
         given = {"y_down": y_down or None, "background": background, "properties": properties}
@@ -147,9 +147,8 @@ class Level:
         if self.folder not in (None, folder) and (image := self.background_file):
             moved = _relative(image, folder, data["background"]["image"])
             data = data | {"background": data["background"] | {"image": moved}}
-        text = render(data, self._text)
-        write_atomically(target, text.encode())
-        self._data, self._text, self.folder = data, text, folder
+        write_atomically(target, render(data, self._text).encode())
+        self._data, self.folder = data, folder
 
     def __eq__(self, other: object) -> bool:
         return self._data == other._data if isinstance(other, Level) else NotImplemented

@@ -27,6 +27,8 @@ _HREFS = "href", "http://www.w3.org/1999/xlink href"
 _SHAPES = {"path", "rect", "circle", "ellipse", "line", "polyline", "polygon"}
 _GROUPS = {"svg", "g", "a", "switch"}
 _PIXELS = {"": 1, "px": 1, "pt": 96 / 72, "pc": 16, "in": 96, "cm": 96 / 2.54, "mm": 96 / 25.4}
+_STYLED = "display", "visibility", "transform", "transform-origin", "transform-box"
+_SIDES = {"left": "0", "top": "0", "center": "50%", "right": "100%", "bottom": "100%"}
 _ARGUMENTS = {"matrix": (6,), "translate": (1, 2), "scale": (1, 2), "rotate": (1, 3)}
 _ARGUMENTS |= {"skewX": (1,), "skewY": (1,)}
 _FUNCTION = re.compile(rf"{GAP}(\w+)\s*\({GAP}((?:{NUMBER}(?:px|deg)?{GAP})+)\){GAP}")
@@ -50,14 +52,19 @@ def _numbers(text: str, name: str) -> list[float]:
     return [float(number) for number in re.findall(NUMBER, text)]
 
 
+def _pixels(text: str, name: str, whole: float) -> float:
+    match = re.fullmatch(f"({NUMBER})(%|[a-z]*)", text)
+    if not match or match[2] not in (*_PIXELS, "%"):
+        units = ", ".join(filter(None, _PIXELS))
+        raise ValueError(f"{name} must be a length in {units} or %, not {text[:40]!r}")
+    return float(match[1]) * (whole / 100 if match[2] == "%" else _PIXELS[match[2]])
+
+
 def _length(element: Element, name: str, whole: float, default: str = "0") -> float:
     text = element.attributes.get(name, "auto").strip()
-    match = re.fullmatch(f"({NUMBER})(%|[a-z]*)", default if text == "auto" else text)
-    if not match or match[2] not in (*_PIXELS, "%"):
-        raise ValueError(
-            f"{name} must be a length in px, pt, pc, in, cm, mm or %, not {text[:40]!r}"
-        )
-    length = float(match[1]) * (whole / 100 if match[2] == "%" else _PIXELS[match[2]])
+    if element.tag.endswith("svg"):  # an icon's size; deeper in, the font could be any
+        text = re.sub(f"^({NUMBER})em$", r"\1pc", text)
+    length = _pixels(default if text == "auto" else text, name, whole)
     if length < 0 and name in ("width", "height", "r", "rx", "ry"):
         raise ValueError(f"{name} must not be negative")
     return length
@@ -74,21 +81,41 @@ def _transform(text: str) -> Any:
     return svg.Matrix(with_whole_numbers(text))
 
 
+def _about_origin(matrix: Any, style: dict[str, str], viewport: tuple[float, float]) -> Any:
+    words = style.get("transform-origin", "0 0").split()
+    if matrix.is_identity():
+        return matrix
+    if style.get("transform-box", "view-box") != "view-box":
+        raise ValueError("transform-box is not supported; apply the transform in your editor")
+    x, y = [*words, "center", "center"][:2]
+    x, y = (y, x) if x in ("top", "bottom") or y in ("left", "right") else (x, y)
+    dx, dy = (
+        _pixels(_SIDES.get(word, word), "transform-origin", whole)
+        for word, whole in zip((x, y), viewport, strict=True)
+    )
+    return svg.Matrix.translate(-dx, -dy) * matrix * svg.Matrix.translate(dx, dy)
+
+
 def _declarations(text: str) -> dict[str, str]:
     pairs = (part.partition(":") for part in text.split(";"))
     found = {key.strip(): value.replace("!important", "").strip() for key, _, value in pairs}
-    return {key: found[key] for key in ("display", "visibility", "transform") if key in found}
+    return {key: found[key] for key in _STYLED if key in found}
 
 
-def _style_rules(root: Element) -> dict[str, dict[str, str]]:
-    rules: dict[str, dict[str, str]] = {}
-    for element in root.descendants():
-        if _tag(element) == "style":
-            sheet = re.sub(r"/\*.*?(?:\*/|$)", "", "".join(element.text), flags=re.DOTALL)
-            for selectors, _, body in (rule.partition("{") for rule in sheet.split("}")):
-                declarations = _declarations(body)
-                for selector in selectors.split(","):
-                    rules.setdefault(selector.strip(), {}).update(declarations)
+def _style_rules(root: Element) -> dict[str, dict[str, tuple[int, str]]]:
+    """Each selector's properties, with their place in the sheet. At-rules are passed over."""
+    sheet = " ".join("".join(e.text) for e in root.descendants() if _tag(e) == "style")
+    sheet = re.sub(r"/\*.*?(?:\*/|$)", "", sheet, flags=re.DOTALL)
+    rules: dict[str, dict[str, tuple[int, str]]] = {}
+    depth, selectors = 0, ""
+    for order, part in enumerate(re.finditer(r"([^{}]*+)([{}]|$)", sheet)):
+        if part[2] == "{" and depth == 0:
+            selectors = part[1].rpartition(";")[2].strip()
+        elif part[2] == "}" and depth == 1 and not selectors.startswith("@"):
+            found = {key: (order, value) for key, value in _declarations(part[1]).items()}
+            for selector in selectors.split(","):
+                rules.setdefault(selector.strip(), {}).update(found)
+        depth = max(depth + (1 if part[2] == "{" else -1), 0)
     return rules
 
 
@@ -137,10 +164,13 @@ class _Drawing:
     def style(self, element: Element) -> dict[str, str]:
         attributes, tag = element.attributes, _tag(element)
         classes = attributes.get("class", "").split()
-        selectors = ["*", tag, *(f"{t}.{name}" for t in ("", tag) for name in classes)]
         style = dict(attributes)
-        for selector in *selectors, f"#{attributes.get('id')}":
-            style |= self.rules.get(selector, {})
+        by_class = [[f"{prefix}.{name}" for name in classes] for prefix in ("", tag)]
+        for equals in ["*"], [tag], *by_class, [f"#{attributes.get('id')}"]:
+            found = [
+                (rule, key) for each in equals for key, rule in self.rules.get(each, {}).items()
+            ]
+            style |= {key: value for (_, value), key in sorted(found)}
         return style | _declarations(attributes.get("style", ""))
 
     def enter_viewport(self, element: Element, sized_by: Element, context: _Context) -> _Context:
@@ -202,8 +232,9 @@ class _Drawing:
             return
         children, visibility = element.children, style.get("visibility", "inherit")
         with at(f"line {element.line}: <{tag}>"):
+            own = _about_origin(_transform(style.get("transform", "")), style, context.viewport)
             context = context._replace(
-                matrix=_transform(style.get("transform", "")) * context.matrix,
+                matrix=own * context.matrix,
                 visible=context.visible if visibility == "inherit" else visibility == "visible",
                 depth=context.depth + 1,
             )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import pathlib
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -125,7 +126,10 @@ class _Map:
         own = item["properties"]
         smooth, radius = self.options["kind"], self.options["corner_radius"]
         if "smooth" in own or "corner_radius" in own:
-            smooth = own.get("smooth")
+            # Tiled's default type for a property is text.
+            smooth = {"true": True, "false": False}.get(
+                str(own.get("smooth")).lower(), own.get("smooth")
+            )
             radius = _number(own, "corner_radius") if "corner_radius" in own else None
         kind = "catmull_rom" if smooth is True else smooth or "polyline"
         placed = affine_image(np.array(points), linear, shift)
@@ -158,8 +162,8 @@ class _Map:
         linear = (turn.round() if degrees % 90 == 0 else turn) @ self.linear
         make = self.waypoints if shape.startswith("poly") else self.rounded
         table, own = make(item, shape, linear, origin), item["properties"]
-        if type(own.get("width")) in (int, float):
-            table["channels"] = {"width": own["width"]}
+        if re.fullmatch(r"[\d.]+(e[-+]?\d+)?", str(own.get("width")).strip()):
+            table["channels"] = {"width": _number(own, "width")}
         about = {"id": int(_number(item, "id")) or None, "layer": layer.name or None}
         about["class"] = item.get("type") or item.get("class") or None
         about["visible"] = None if layer.visible and item.get("visible", True) else False

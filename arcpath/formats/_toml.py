@@ -12,12 +12,12 @@ from typing import Any
 import tomlkit
 from tomlkit import items
 
+from arcpath.formats._comments import Preambles, comments_in, edited_array
 from arcpath.formats._errors import LevelError
 from arcpath.formats._schema import Table
 
 _WIDTH = 80
 _MOST_RENAMES = 50
-_MOST_ROWS_TO_MATCH = 2000
 
 
 class _Verbatim(items.Item):
@@ -95,29 +95,21 @@ def same(a: Any, b: Any) -> bool:
     return _inline(a) == _inline(b)
 
 
-def _changes(old: list[Any], new: list[Any]) -> list[tuple[int, int, int, int]]:
-    """The ranges of old to replace, and the ranges of new that replace them, from last to first."""
-    before, after = [_inline(row) for row in old], [_inline(row) for row in new]
-    if len(old) == len(new) and len(old) > _MOST_ROWS_TO_MATCH:
-        return [(k, k + 1, k, k + 1) for k in range(len(old)) if before[k] != after[k]]
-    matcher = difflib.SequenceMatcher(None, before, after, len(old) > _MOST_ROWS_TO_MATCH)
-    return [code[1:] for code in reversed(matcher.get_opcodes()) if code[0] != "equal"]
-
-
-def _merge_rows(rows: Any, old: list[Any], new: list[Any]) -> None:
-    tables = isinstance(rows, items.AoT)
-    for start, stop, first, last in _changes(old, new):
-        paired = min(stop - start, last - first)
-        for k in range(paired):
-            if tables:
-                _merge(rows[start + k], old[start + k], new[first + k], 2)
+def _merge_groups(groups: items.AoT, old: list[Table], new: list[Table]) -> None:
+    matcher = difflib.SequenceMatcher(None, [*map(_inline, old)], [*map(_inline, new)])
+    for _, start, stop, first, last in reversed(matcher.get_opcodes()):
+        kept = list(range(start, stop))
+        while len(kept) > last - first:  # the one least like any that remains has gone
+            gone = min(
+                kept, key=lambda k: max((_shared(old[k], g) for g in new[first:last]), default=0)
+            )
+            del groups[start + kept.index(gone)]
+            kept.remove(gone)
+        for k, group in enumerate(new[first:last]):
+            if k < len(kept):
+                _merge(groups[start + k], old[kept[k]], group, 2)
             else:
-                rows[start + k] = _Verbatim(_inline(new[first + k]))
-        for k in reversed(range(start + paired, stop)):
-            del rows[k]
-        for k in range(paired, last - first):
-            row = new[first + k]
-            rows.insert(start + k, _sections(row, 1) if tables else _Verbatim(_inline(row)))
+                groups.insert(start + k, _sections(group, 1))
 
 
 def _shared(a: Table, b: Table) -> int:
@@ -134,6 +126,11 @@ def _rename(table: Any, old: Table, new: Table) -> Table:
         if likeness and 2 * max(likeness.values()) >= len(old[key]):
             renames[key] = max(likeness, key=likeness.__getitem__)
             fresh.remove(renames[key])
+    # However much else has changed, a table that stands where another stood is that table.
+    after = {renames.get(before, before): key for before, key in zip(["", *old], old, strict=False)}
+    for before, key in zip(["", *new], new, strict=False):
+        if key in fresh and after.get(before) in gone and after[before] not in renames:
+            renames[after[before]] = key
     if not renames or not isinstance(table, items.Table):
         return old
     keys = list(old)
@@ -157,10 +154,14 @@ def _merge(table: Any, old: Table, new: Table, depth: int) -> None:
         item = table[key] if key in old else None
         if isinstance(item, MutableMapping) and isinstance(value, dict) and value:
             _merge(item, old[key], value, depth + 1)
-        elif (isinstance(item, items.AoT) and _is_tables(value)) or (
-            isinstance(item, items.Array) and isinstance(value, list) and "#" in item.as_string()
+        elif isinstance(item, items.AoT) and _is_tables(value):
+            _merge_groups(item, old[key], value)
+        elif (
+            isinstance(item, items.Array)
+            and isinstance(value, list)
+            and comments_in(item.as_string())
         ):
-            _merge_rows(item, old[key], value)
+            table[key] = _Verbatim(edited_array(item.as_string(), value, _inline))
         elif isinstance(table, items.InlineTable):
             table[key] = _Verbatim(_inline(value))
         elif item is None or isinstance(item, (items.Table, items.AoT)):
@@ -180,9 +181,10 @@ def _merged(data: Table, text: str) -> str | None:
     if same(old, data):
         return text
     try:
-        document = tomlkit.parse(text)
+        preambles = Preambles(text)
+        document = tomlkit.parse(preambles.tagged)
         _merge(document, old, data, 0)
-        result = document.as_string()
+        result = preambles.restore(document.as_string())
         return result if same(tomllib.loads(result), data) else None
     except (ValueError, LookupError, tomlkit.exceptions.TOMLKitError):
         return None
@@ -194,9 +196,7 @@ def render(data: Table, text: str) -> str:
     result = _merged(data, text)
     if result is None and (fresh := _merged(data, "")) is not None:
         # The layout is lost, but not what the author wrote: the comments go at the top.
-        strings = r'"""(?:\\.|[^\\])*?"{3,5}|' r"'''.*?'{3,5}|" r'"(?:\\.|[^"\\])*"|' r"'[^']*'"
-        comments = re.findall(f"{strings}|(#[^\n]*)", text, re.DOTALL)
-        result = "".join(f"{comment}\n" for comment in comments if comment) + fresh
+        result = "".join(f"{comment}\n" for comment in comments_in(text)) + fresh
     if result is None:
         raise LevelError("the level holds a value that TOML cannot store exactly")
     return result.replace("\n", "\r\n") if windows else result

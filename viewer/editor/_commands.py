@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from arcpath.formats._subset import keeping
+
 from .. import _style as style
 from . import _reshape
 from ._reshape import free_name
@@ -83,17 +85,7 @@ def duplicate_path(data: Table, name: str, new: str, shift: Any) -> Table:
 
 
 def delete_path(data: Table, name: str) -> Table:
-    """Its vehicles go with it, and so do the cameras that need either."""
-    groups = [group for group in data.get("vehicles", []) if group["path"] != name]
-    left = [group.get("name") for group in groups]
-    cameras = {
-        key: camera
-        for key, camera in data.get("cameras", {}).items()
-        if camera.get("path") != name
-        and (not isinstance(camera.get("target"), str) or camera["target"] in left)
-    }
-    paths = {key: table for key, table in data["paths"].items() if key != name}
-    return _having(data, paths=paths, vehicles=groups, cameras=cameras)
+    return keeping(data, (key for key in data["paths"] if key != name))
 
 
 def split_path(data: Table, name: str, index: int) -> Table:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import datetime
+import hashlib
 import json
 import pathlib
 from collections.abc import Callable
@@ -21,8 +22,12 @@ class ChangedOnDiskError(OSError):
     pass
 
 
-def _contents(file: pathlib.Path) -> bytes | None:
-    return file.read_bytes() if file.exists() else None
+def _digest(file: pathlib.Path) -> str | None:
+    return hashlib.sha256(file.read_bytes()).hexdigest() if file.exists() else None
+
+
+def _recovery_file(file: pathlib.Path) -> pathlib.Path:
+    return file.with_name(f".{file.name}.recovery")
 
 
 def _encode(value: Any) -> Any:
@@ -59,9 +64,9 @@ class Document:
     ) -> None:
         self.level, self.file, self.problem = level, file, ""
         self.data = self.baked_data = self._saved = level.to_dict()
-        level.folder, opened = file.absolute().parent, opened or file
-        self.recovery_file = opened.with_name(f".{opened.name}.recovery")
-        self._on_disk, self._recorded = _contents(file), self.data
+        level.folder, self.recovery_file = file.absolute().parent, _recovery_file(opened or file)
+        self._recovered_from: str | None = None
+        self._on_disk, self._recorded = _digest(file), self.data
         self._undo: list[Table] = []
         self._redo: list[Table] = []
         self._gesture: object = None
@@ -102,7 +107,7 @@ class Document:
         return self._step(self._redo, self._undo)
 
     def changed_on_disk(self) -> bool:
-        return _contents(self.file) not in (self._on_disk, None)
+        return _digest(self.file) not in (self._on_disk, None)
 
     def save(self, *, overwrite: bool = False, copy: bool = False) -> None:
         """If it raises, the edits are still here and the old file is whole."""
@@ -115,10 +120,19 @@ class Document:
         self.file, self._saved, self._on_disk, self._gesture = (
             file,
             self.data,
-            _contents(file),
+            _digest(file),
             None,
         )
         self.forget_recovery()
+        self.recovery_file = _recovery_file(file)
+
+    def reload(self) -> None:
+        """Take what is on disk now, comments and all, as a step that can be undone."""
+        digest = _digest(self.file)
+        self.level = arcpath.load(self.file)
+        self.apply(self.level.to_dict())
+        self._show(self.data)
+        self._saved, self._on_disk = self.data, digest
 
     def record_recovery(self) -> None:
         if self.data is self._recorded:
@@ -126,15 +140,21 @@ class Document:
         if not self.modified:
             return self.forget_recovery()
         self._recorded = self.data
-        write_atomically(self.recovery_file, json.dumps(self.data, default=_encode).encode())
+        record = {"data": self.data, "based_on": self._on_disk}
+        write_atomically(self.recovery_file, json.dumps(record, default=_encode).encode())
 
     def recovered(self) -> Table | None:
         """Edits that an earlier run left unsaved, if they differ from the file."""
         try:
-            data = json.loads(self.recovery_file.read_bytes(), object_hook=_decode)
-        except (OSError, ValueError, LookupError):
+            record = json.loads(self.recovery_file.read_bytes(), object_hook=_decode)
+            data, self._recovered_from = dict(record["data"]), record["based_on"]
+        except (OSError, ValueError, LookupError, TypeError):
             return None
-        return data if isinstance(data, dict) and "format" in data and data != self.data else None
+        return data if data != self.data else None
+
+    def adopt_recovery(self) -> None:
+        """Restored edits rest on the file as it was then, which may not be how it is now."""
+        self._on_disk = self._recovered_from
 
     def forget_recovery(self) -> None:
         self._recorded = self.data

@@ -23,6 +23,7 @@ _KINDS = {
     "bspline": ("B-spline", "Near the points, not through them: for cameras."),
     "polyline": ("Polyline", "Straight runs, with a corner radius to set."),
     "bezier": ("Bezier", "With handles. The curve keeps its shape."),
+    "hermite": ("Hermite", "With one tangent at each point."),
 }
 _OPTIONS = {
     "cardinal": ("Tension", "tension", 0.0),
@@ -85,7 +86,7 @@ class Inspector:
         advice: str,
         least: float = -1e30,
     ) -> None:
-        self._field(label, f"{value + 0:.6g}", lambda text: commit(_parsed(text, least)), advice)
+        self._field(label, f"{value + 0:.10g}", lambda text: commit(_parsed(text, least)), advice)
 
     def _path(self) -> None:
         bench, shape, path = (

@@ -90,6 +90,7 @@ class Editor(Screen):
 
     def _restore(self, data: dict[str, object]) -> None:
         self.bench.apply(data)
+        self.document.adopt_recovery()
         self.bench.select(next(iter(self.bench.paths), None))
         self._look("orbit" if self.simulation.stage.dim == 3 else "top")
 
@@ -98,6 +99,8 @@ class Editor(Screen):
             if not self.gestures.held:
                 self.document.record_recovery()
             if self._watcher.poll() and self.document.changed_on_disk():
+                if not (self.document.modified or self.gestures.held or self.question):
+                    return self._reload()
                 self._failure = (
                     f"{self.document.file.name} was changed by another program. "
                     "Your edits are kept; saving will ask what to do."
@@ -122,7 +125,9 @@ class Editor(Screen):
             answers: list[tuple[str, Action]] = [
                 (label, partial(self._save, then, **{way: True})) for label, way in choices
             ]
-            self.question = Question(f"{error}.", [*answers, ("Cancel", lambda: None)])
+            self.question = Question(
+                f"{error}.", [*answers, ("Reload", self._reload), ("Cancel", lambda: None)]
+            )
         except (OSError, ValueError) as error:
             self._failure = f"Not saved, but your edits are kept: {error}"
         else:
@@ -130,6 +135,15 @@ class Editor(Screen):
             self._say(f"Saved {self.document.file}")
             if then:
                 then()
+
+    def _reload(self) -> None:
+        try:
+            self.bench.reload()
+        except (OSError, ValueError) as error:
+            self._failure = f"The file was changed, and cannot be read: {error}"
+        else:
+            self._failure = ""
+            self._say("Reloaded from disk. Undo brings back what was here.")
 
     def _quit(self) -> None:
         self.document.forget_recovery()
@@ -265,7 +279,7 @@ class Editor(Screen):
         self.renderer.draw_on_screen(_guides.sketch_trail(self.gestures), self.size)
         for canvas in self.canvas, self.panels.canvas, self.dialog.canvas:
             canvas.begin(self.size)
-        self.canvas.tags(self.renderer.scenery.labels + sketch.labels, self.view)
+        self.draw_labels(self.renderer.scenery.labels + sketch.labels)
         if not self.bench.paths:
             middle = (self.canvas.width - PANEL_WIDTH) / 2, self.canvas.height / 2
             self.canvas.text("Click a few points to draw a road", *middle, style.DIM, 14, "center")

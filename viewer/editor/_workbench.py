@@ -73,6 +73,10 @@ class Workbench:
     def _on_path(self, command: Callable[..., Table], *arguments: Any, **keys: Any) -> None:
         self.apply(command(self.document.data, self.name, *arguments, **keys))
 
+    def reload(self) -> None:
+        self.document.reload()
+        self._catch_up()
+
     def undo(self) -> None:
         self._travel(self.document.undo, "undo")
 

@@ -1,0 +1,131 @@
+"""Keeps comments with what they describe, where tomlkit alone would not.
+
+It counts the comments above a header as part of the table before, and edits a long array in
+quadratic time.
+"""
+
+from __future__ import annotations
+
+import re
+import secrets
+import tomllib
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+_STRINGS = r'"""(?:\\.|[^\\])*?"{3,5}|' r"'''.*?'{3,5}|" r'"(?:\\.|[^"\\])*"|' r"'[^']*'"
+_TOKEN = re.compile(rf"{_STRINGS}|#[^\n]*|[\[\]{{}},\n]", re.DOTALL)
+
+
+def _tokens(text: str) -> Iterator[tuple[re.Match[str], int]]:
+    """Strings, comments, brackets, commas and line ends, each with the depth that follows it."""
+    depth = 0
+    for token in _TOKEN.finditer(text):
+        depth += (token[0] in "[{") - (token[0] in "]}")
+        yield token, depth
+
+
+def comments_in(text: str) -> list[str]:
+    return [token[0] for token, _ in _tokens(text) if token[0].startswith("#")]
+
+
+class Preambles:
+    """Swaps what stands above each header for a tag on the header's own line, and back."""
+
+    def __init__(self, text: str) -> None:
+        self._tag = f" #{secrets.token_hex(8)}:"
+        self._held: list[str] = []
+        ends = [
+            token.end() for token, depth in _tokens(text + "\n") if token[0] == "\n" and not depth
+        ]
+        kept: list[str] = []
+        waiting = ""
+        for start, stop in zip([0, *ends], ends, strict=False):
+            statement = text[start:stop]
+            if statement.lstrip()[:1] in ("", "#"):
+                waiting += statement
+                continue
+            if statement.lstrip().startswith("["):
+                statement = f"{statement.rstrip()}{self._tag}{len(self._held)}\n"
+                self._held.append(waiting)
+                waiting = ""
+            kept.append(waiting + statement)
+            waiting = ""
+        self.tagged = "".join(kept) + waiting
+
+    def restore(self, text: str) -> str:
+        header = re.compile(rf"^\n*(.*){self._tag}(\d+)$", re.MULTILINE)
+        return header.sub(lambda match: self._held[int(match[2])] + match[1], text)
+
+
+@dataclass
+class _Row:
+    span: tuple[int, int]
+    notes: list[str] = field(default_factory=list)
+    """The comments between it and the next row, each with the space or line break before it."""
+    ends_line: bool = False
+
+
+def _rows(array: str) -> list[_Row]:
+    """The first is the opening bracket, so that it can hold comments too."""
+    rows, start = [_Row((0, 1))], 1
+    for token, depth in _tokens(array):
+        if depth > 1 or token.start() == 0 or (token[0][0] not in ",#\n" and depth):
+            continue
+        between = array[start : token.start()]
+        if between.strip():
+            left = start + len(between) - len(between.lstrip())
+            rows.append(_Row((left, left + len(between.strip()))))
+        if token[0].startswith("#"):
+            rows[-1].notes.append(("\n    " if rows[-1].ends_line else "  ") + token[0])
+        rows[-1].ends_line |= token[0] == "\n"
+        start = token.end()
+    return rows
+
+
+def _origins(old: list[str], new: list[str]) -> list[int | None]:
+    """The old row that each new one is: an equal one, or else the one that it stands in for."""
+    places: defaultdict[str, deque[int]] = defaultdict(deque)
+    for index, row in enumerate(old):
+        places[row].append(index)
+    origins = [places[row].popleft() if places[row] else None for row in new]
+    free, previous = set(range(len(old))) - {*origins}, -1
+    for k, origin in enumerate(origins):
+        if origin is None and previous + 1 in free:
+            free.remove(origin := previous + 1)
+        origins[k], previous = origin, previous if origin is None else origin
+    return origins
+
+
+def edited_array(array: str, values: list[Any], write: Callable[[Any], str]) -> str:
+    """The text of an array with comments, holding new values. A comment stays with its row."""
+    opening, *rows = _rows(array)
+    old = [write(value) for value in tomllib.loads(f"a = {array}")["a"]]
+    new = [write(value) for value in values]
+    origins = _origins(old, new)
+    texts = [
+        array[slice(*rows[o].span)] if o is not None and old[o] == row else row
+        for o, row in zip(origins, new, strict=True)
+    ]
+    if len(old) == len(new) and all(old[k] == new[k] or origins[k] == k for k in range(len(new))):
+        gaps = zip(
+            [0, *(row.span[1] for row in rows)], [*(row.span[0] for row in rows), None], strict=True
+        )
+        return "".join(
+            array[start:stop] + text for (start, stop), text in zip(gaps, [*texts, ""], strict=True)
+        )
+    # A comment on a line of its own outlives the row before it.
+    surviving, heir = set(origins), opening
+    for index, row in enumerate(rows):
+        if index in surviving:
+            heir = row
+        else:
+            heir.notes += [note for note in row.notes if note.startswith("\n")]
+    per_line = max(round(len(rows) / max(sum(row.ends_line for row in rows), 1)), 1)
+    parts, filled = ["[", *opening.notes], per_line
+    for origin, text in zip(origins, texts, strict=True):
+        notes = [] if origin is None else rows[origin].notes
+        parts += ["\n    " if filled >= per_line else " ", text, ",", *notes]
+        filled = per_line if notes else filled % per_line + 1
+    return "".join(parts) + "\n]"
