@@ -3,6 +3,7 @@
 ARCPATH_CHECKED=1 builds with bounds checks, AddressSanitizer and UBSan (gcc or clang).
 """
 
+import multiprocessing
 import os
 from pathlib import Path
 
@@ -51,6 +52,8 @@ if __name__ == "__main__":
         cmdclass={"build_ext": BuildExtensions},
         ext_modules=cythonize(
             extensions,
+            # Elsewhere workers are spawned, and cannot import a setup.py that pip has exec'd.
+            nthreads=JOBS if multiprocessing.get_start_method() == "fork" else 0,
             build_dir="build/checked" if CHECKED else "build/cython",
             compiler_directives={
                 "language_level": 3,

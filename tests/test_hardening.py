@@ -6,6 +6,8 @@ import importlib
 import os
 import pathlib
 import random
+import shutil
+import subprocess
 import sys
 import warnings
 from concurrent.futures import ThreadPoolExecutor
@@ -209,3 +211,10 @@ def test_no_leak_over_ten_million_calls():
     gc.collect()
     assert sys.getallocatedblocks() - blocks < 500
     assert resident_bytes() - before < 2e6
+
+
+def test_an_unbuilt_clone_says_what_to_do(tmp_path):
+    source = pathlib.Path(arcpath.__file__).parent
+    shutil.copytree(source, tmp_path / "arcpath", ignore=shutil.ignore_patterns("*.so", "*.pyd"))
+    command = [sys.executable, "-S", "-c", "import arcpath"]
+    assert b"pip install -e ." in subprocess.run(command, cwd=tmp_path, capture_output=True).stderr
