@@ -51,10 +51,9 @@ def _tuned(make: Any, track: Track, given: Floats, exact: Floats) -> tuple[rival
 def _rival_jobs(track: Track, work: Work) -> dict[str, tuple[Callable[[], object], int]]:
     distances, queries = work.distances[:20_000], list(work.queries)
     jobs: dict[str, tuple[Callable[[], object], int]] = {}
-    for make, count in (rivals.python_table, 20_000), (rivals.kurbo, 4000):
-        if track.dim == 2 or make is not rivals.kurbo:
-            rival, _ = _tuned(make, track, distances[:count], work.points[:count])
-            jobs[make.__name__] = each(rival.one, distances[:count].tolist()), count
+    for make in [rivals.python_table] + [rivals.kurbo] * (track.dim == 2):
+        rival, _ = _tuned(make, track, distances, work.points[: len(distances)])
+        jobs[make.__name__] = each(rival.one, distances.tolist()), len(distances)
     for make in rivals.scipy_spline, rivals.numba_table:
         rival, density = _tuned(make, track, work.distances, work.points)
         jobs[make.__name__] = partial(rival.many, work.distances), len(work.distances)
@@ -109,7 +108,7 @@ def measure(track: Track) -> dict[str, float]:
     """Nanoseconds for one item of each job."""
     work = work_for(track)
     jobs = our_jobs(track, work) | _rival_jobs(track, work)
-    times = best_times({name: action for name, (action, _) in jobs.items()}, rounds=30)
+    times = best_times({name: action for name, (action, _) in jobs.items()}, rounds=20)
     return {name: 1e9 * times[name] / count for name, (_, count) in jobs.items()}
 
 

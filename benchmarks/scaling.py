@@ -38,7 +38,7 @@ def _hostile_paths() -> dict[str, tuple[arcpath.Path, Floats]]:
 def _spread(call: Callable[[Any], object], items: list[Any], repeats: int) -> list[str]:
     """Each query is timed alone, at its best of several tries, so that noise is not the slowest."""
     loops = {k: each(call, [item] * repeats) for k, item in enumerate(items)}
-    times = 1e9 * np.array(list(best_times(loops, rounds=3).values())) / repeats
+    times = 1e9 * np.array(list(best_times(loops, rounds=2).values())) / repeats
     median, slowest = float(np.median(times)), float(times.max())
     return [duration(median), f"{duration(slowest)} ({slowest / median:,.1f}x)"]
 
@@ -75,7 +75,7 @@ def growth() -> str:
             "cached": partial(path.point, near, out),
             "project": partial(path.project, queries),
         }
-        times = best_times(jobs, rounds=2)
+        times = best_times(jobs, rounds=5)
         rows.append(
             [
                 f"{count:,}",

@@ -16,15 +16,22 @@ def seconds(action: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
+def _best_of_turn(action: Callable[[], object]) -> float:
+    """Several runs in a row, since the first ones only bring its data back into the caches."""
+    times = [seconds(action) for _ in range(3)]
+    while len(times) < 15 and sum(times) < 0.04:
+        times.append(seconds(action))
+    return min(times)
+
+
 def best_times(actions: Mapping[Key, Callable[[], object]], rounds: int = 9) -> dict[Key, float]:
-    """The least time of each. They take turns, so a slow spell hits all alike; each runs three
-    times a turn, so that it finds its own data in the cache."""
+    """The least time of each. They take turns, so that a slow spell hits all alike."""
     best = dict.fromkeys(actions, float("inf"))
     gc.disable()
     try:
         for _ in range(rounds):
             for key, action in actions.items():
-                best[key] = min(best[key], *(seconds(action) for _ in range(3)))
+                best[key] = min(best[key], _best_of_turn(action))
     finally:
         gc.enable()
     return best
