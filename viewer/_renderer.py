@@ -55,7 +55,6 @@ class Renderer:
         """Fill the window, or the framebuffer `target`. `sketch` goes on top of everything."""
         stage, scenery, solid = simulation.stage, self.scenery, simulation.stage.dim == 3
         size = int(view.size[0]), int(view.size[1])
-        view.follow(simulation)
         scenery.refresh(simulation, view, layers, ridden, ui_scale)
         flat, sun = isinstance(view, PlanView), np.array([-0.35, -0.45, 0.82]) @ stage.axes
         eye = view.eye + flat * 100 * stage.size * view.axes[2]

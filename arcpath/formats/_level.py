@@ -32,6 +32,7 @@ class Level:
         properties: Mapping[str, Any] | None = None,
     ) -> None:
         self._roads: dict[str, Road] = {}
+        self._paths: dict[str, Path] = {}  # kept, so that a lookup by name takes constant time
         self._data: Table = {}
         self._text = ""  # the file as its author wrote it, which every save starts from
         self.folder: pathlib.Path | None = None
@@ -55,6 +56,7 @@ class Level:
         for name, table in data.get("cameras", {}).items():
             make_camera(name, table, roads, groups, trial)
         self._data, self._roads = data, roads
+        self._paths = {name: road.path for name, road in roads.items()}
 
     def to_dict(self) -> dict[str, Any]:
         """A copy of everything authored, laid out as the level file is."""
@@ -87,7 +89,7 @@ class Level:
     @property
     def paths(self) -> Mapping[str, Path]:
         """The paths by name, in the author's order."""
-        return MappingProxyType({name: road.path for name, road in self._roads.items()})
+        return MappingProxyType(self._paths)
 
     @property
     def y_down(self) -> bool:

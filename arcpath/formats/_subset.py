@@ -1,8 +1,14 @@
-"""A level's data with only some of its paths."""
+"""A level's data with some sections replaced, or with only some of its paths."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from arcpath.formats._schema import Table
+
+
+def having(data: Table, **sections: Any) -> Table:
+    """data with some sections replaced. An empty one is left out."""
+    return {key: value for key, value in (data | sections).items() if key not in sections or value}
 
 
 def keeping(data: Table, names: Iterable[str]) -> Table:
@@ -16,5 +22,4 @@ def keeping(data: Table, names: Iterable[str]) -> Table:
         if ("path" not in camera or camera["path"] in paths)
         and (not isinstance(camera.get("target"), str) or camera["target"] in named)
     }
-    kept = {"paths": paths, "vehicles": groups, "cameras": cameras}
-    return {key: value for key, value in (data | kept).items() if key not in kept or value}
+    return having(data, paths=paths, vehicles=groups, cameras=cameras)

@@ -100,7 +100,7 @@ cdef class Tracker:
         """Take the body's position. Gives (s, offset), and in 3D (s, offset, loft)."""
         cdef State* state = &self.state
         cdef int dim = self.path.table.dim, axis
-        cdef double length = self.path.table.length, s, gap, other
+        cdef double length = self.path.table.length, s, gap, width, other, other_gap
         cdef double point[3]
         cdef bint lost = not state.seen
         read_point(p, "p", dim, point)
@@ -113,12 +113,13 @@ cdef class Tracker:
             s = project_hinted(self.path.ribbon.atlas, point, state.s).s
         else:
             s = state.s = project_global(self.path.ribbon.atlas, point).s
-        gap = self.gap_at(point, s)
+        gap, width = self.gap_at(point, s), self.road_width(s)
         # Well off this stretch, or just teleported, and so perhaps on another.
-        if gap > self.road_width(s) or state.seen and step > TELEPORT * self.road_width(s):
+        if gap > width or state.seen and step > TELEPORT * width:
             other = project_global(self.path.ribbon.atlas, point).s
-            if self.gap_at(point, other) < 0.5 * gap:
-                s, gap, lost = other, self.gap_at(point, other), True
+            other_gap = self.gap_at(point, other)
+            if other_gap < 0.5 * gap:
+                s, gap, lost = other, other_gap, True
         if self.path.table.closed and length > 0:
             state.laps -= floor((s - state.s) / length + 0.5)
         state.s, state.gap, state.seen = s, gap, True

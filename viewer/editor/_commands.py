@@ -7,17 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from arcpath.formats._subset import keeping
+from arcpath.formats._subset import having, keeping
 
 from .. import _style as style
 from . import _reshape
 from ._reshape import free_name
 from ._shape import Shape, Table, shape_of, table_of
-
-
-def _having(data: Table, **sections: Any) -> Table:
-    """An empty section is left out."""
-    return {key: value for key, value in (data | sections).items() if key not in sections or value}
 
 
 def put(data: Table, name: str, shape: Shape) -> Table:
@@ -31,7 +26,7 @@ def put(data: Table, name: str, shape: Shape) -> Table:
         }
 
     paths = data.get("paths", {}) | {name: table_of(shape)}
-    return _having(data, paths=paths, vehicles=list(map(on_loop, data.get("vehicles", []))))
+    return having(data, paths=paths, vehicles=list(map(on_loop, data.get("vehicles", []))))
 
 
 def add_path(
@@ -41,7 +36,7 @@ def add_path(
     table = {"kind": "catmull_rom", "closed": closed, "points": np.asarray(points).tolist()}
     table |= {"up": up and list(up), "channels": {"width": width}}
     table = {key: value for key, value in table.items() if value}
-    data = _having(data, paths=data.get("paths", {}) | {name: table})
+    data = having(data, paths=data.get("paths", {}) | {name: table})
     return set_traffic(data, name, count=4, speed=4 * width)
 
 
@@ -54,7 +49,7 @@ def set_traffic(data: Table, name: str, **keys: Any) -> Table:
         color = style.VEHICLES[index % len(style.VEHICLES)]
         groups.append({"path": name, "count": 1, "speed": pace, "end": "loop", "color": color})
     groups[index] = groups[index] | keys
-    return _having(data, vehicles=groups)
+    return having(data, vehicles=groups)
 
 
 def _repointed(data: Table, old: str, new: str) -> Table:
@@ -62,14 +57,14 @@ def _repointed(data: Table, old: str, new: str) -> Table:
         return table | {"path": new} if table.get("path") == old else table
 
     cameras = {name: follow(camera) for name, camera in data.get("cameras", {}).items()}
-    return _having(data, vehicles=list(map(follow, data.get("vehicles", []))), cameras=cameras)
+    return having(data, vehicles=list(map(follow, data.get("vehicles", []))), cameras=cameras)
 
 
 def rename_path(data: Table, old: str, new: str) -> Table:
     if not new or (new != old and new in data["paths"]):
         raise ValueError(f"there is already a path named {new!r}" if new else "a path needs a name")
     paths = {new if name == old else name: table for name, table in data["paths"].items()}
-    return _repointed(_having(data, paths=paths), old, new)
+    return _repointed(having(data, paths=paths), old, new)
 
 
 def duplicate_path(data: Table, name: str, new: str, shift: Any) -> Table:
@@ -81,7 +76,7 @@ def duplicate_path(data: Table, name: str, new: str, shift: Any) -> Table:
         for g in groups
         if g["path"] == name
     ]
-    return _having(put(data, new, shape), vehicles=groups + copies)
+    return having(put(data, new, shape), vehicles=groups + copies)
 
 
 def delete_path(data: Table, name: str) -> Table:
@@ -121,4 +116,4 @@ def join_nearest(data: Table, name: str) -> Table:
 
 
 def set_background(data: Table, background: Table | None) -> Table:
-    return _having(data, background=background)
+    return having(data, background=background)

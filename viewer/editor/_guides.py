@@ -25,6 +25,11 @@ def _folds(path: arcpath.Path) -> Floats:
     return path.point(stretches[:, :1] + np.diff(stretches) * np.linspace(0, 1, 8))
 
 
+@lru_cache(maxsize=2)  # the active path, and the one under the pointer
+def _centre_line(path: arcpath.Path, stage_size: float) -> Floats:
+    return path.flatten(max(stage_size / 4000, path.tolerance))
+
+
 def sketch_folds(sketch: Sketch, bench: Workbench) -> bool:
     found = [
         in_space(_folds(path)) for path in bench.simulation.paths.values() if style.has_width(path)
@@ -38,7 +43,7 @@ def sketch_active_path(sketch: Sketch, bench: Workbench) -> None:
     shape, stage = bench.shape, bench.simulation.stage
     points = in_space(np.array([node.point for node in shape.nodes], float))
     if path := bench.simulation.paths.get(bench.name):
-        sketch.polyline(path.flatten(max(stage.size / 4000, path.tolerance)), style.EVEN, 1.5)
+        sketch.polyline(_centre_line(path, stage.size), style.EVEN, 1.5)
         markers = bench.simulation.level.markers(bench.name)
         for name, s in markers.items():
             sketch.dots(path.point(s), style.TEXT if name == bench.marker else style.MARKER, 7)
@@ -65,9 +70,7 @@ def sketch_hover(sketch: Sketch, bench: Workbench, hit: Hit) -> None:
         sketch.lines(bench.shape.nodes[hit.number].point, hit.spot, (*style.EVEN[:3], 0.5), 1.5)
     elif hit.action == "activate":
         path = bench.simulation.paths[hit.path]
-        sketch.polyline(
-            path.flatten(max(bench.simulation.stage.size / 4000, path.tolerance)), style.TEXT, 3
-        )
+        sketch.polyline(_centre_line(path, bench.simulation.stage.size), style.TEXT, 3)
     sketch.lines(hit.spot, hit.spot, (*style.EVEN[:3], 0.4), 24)
     if hit.action in ("append", "start", "insert", "mark"):
         sketch.dots(hit.spot, style.MARKER if hit.action == "mark" else style.EVEN, 7)

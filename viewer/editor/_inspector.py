@@ -47,7 +47,7 @@ def _parsed(text: str, least: float) -> float:
 
 
 class Inspector:
-    def __init__(self, widgets: Widgets, bench: Workbench, top: float, view_width: float) -> None:
+    def __init__(self, widgets: Widgets, bench: Workbench, top: float, image_width: float) -> None:
         self.widgets, self.canvas, self.bench = widgets, widgets.canvas, bench
         self.left, self.y = self.canvas.width - PANEL_WIDTH + _PAD, top - 4
         if bench.active is None:
@@ -57,7 +57,7 @@ class Inspector:
             self._path()
             self._selection()
             self._vehicles()
-        self._background(view_width)
+        self._background(image_width)
 
     def _heading(self, text: str) -> None:
         self.y -= 25
@@ -209,12 +209,12 @@ class Inspector:
             advice,
         )
 
-    def _background(self, view_width: float) -> None:
+    def _background(self, image_width: float) -> None:
         bench = self.bench
         background = bench.document.data.get("background", {})
         image, width = (
             background.get("image", ""),
-            background.get("size", [float(f"{view_width:.2g}")])[0],
+            background.get("size", [image_width])[0],
         )
         self._heading("Background")
         self._field(

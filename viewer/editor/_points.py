@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ._shape import Node, Point, Shape, Track
+from ._shape import ROLL, Node, Point, Shape, Track
 
 HandleMode = Literal["mirrored", "aligned", "broken"]
 Side = Literal["before", "after"]
@@ -132,7 +132,7 @@ def set_value(shape: Shape, indices: Collection[int], track: Track, value: float
         return replace(
             shape, by_distance=tables | {track: table | {repr(s): value for s in stations}}
         )
-    usual = shape.constants.get(track, 0.0 if track == ("roll",) else value)
+    usual = shape.constants.get(track, 0.0 if track == ROLL else value)
     nodes = [
         replace(
             node,

@@ -10,6 +10,7 @@ import numpy as np
 import arcpath
 
 from .._style import Floats
+from ._points import marker_names
 from ._shape import KIND_KEYS, ROLL, Node, Shape, Track, as_bezier
 
 _OPPOSITE: dict[Track, Track] = {("channels", "width_left"): ("channels", "width_right")}
@@ -138,7 +139,7 @@ def _as_table(shape: Shape, track: Track) -> dict[str, Any]:
 def join(first: Shape, second: Shape) -> Shape:
     """The second path, as the first one's kind, after the end of the first."""
     second = set_kind(second, first.table["kind"])
-    taken = {*first.fixed_markers, *(name for node in first.nodes for name in node.markers)}
+    taken = set(marker_names(first))
 
     def apart(markers: dict[str, Any]) -> dict[str, Any]:
         return {free_name(name, taken): marker for name, marker in markers.items()}

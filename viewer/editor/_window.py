@@ -18,7 +18,7 @@ from .._canvas import Canvas
 from .._screen import Screen
 from .._simulation import STEP
 from .._sketch import Sketch
-from .._views import PLANS, grid_spacing, round_spacing
+from .._views import PLANS, grid_spacing, round_spacing, view_names
 from .._watch import Watcher
 from . import _guides
 from ._document import ChangedOnDiskError, Document
@@ -64,7 +64,7 @@ class Editor(Screen):
         self.question: Question | None = None
         self._notice, self._failure, self._shift = ("", 0.0), "", False
         self._watcher = Watcher(document.file)
-        self._look("orbit" if self.simulation.stage.dim == 3 else "top")
+        self._look(view_names(self.simulation)[0])
         if recovered := document.recovered():
             answers: list[tuple[str, Action]] = [
                 ("Restore", partial(self._restore, recovered)),
@@ -92,7 +92,7 @@ class Editor(Screen):
         self.bench.apply(data)
         self.document.adopt_recovery()
         self.bench.select(next(iter(self.bench.paths), None))
-        self._look("orbit" if self.simulation.stage.dim == 3 else "top")
+        self._look(view_names(self.simulation)[0])
 
     def _guard_work(self) -> None:
         try:
@@ -203,6 +203,11 @@ class Editor(Screen):
             and _STATUS < y < canvas.height - _TOOLBAR
         )
 
+    def _image_width(self) -> float:
+        """A round width for a new background, most of the way across the view."""
+        width = 0.6 * self.size[0] * self.view.pixel_size(self.simulation.stage.centre)
+        return float(f"{width:.2g}")
+
     def _lay_out_panels(self, advice: str) -> None:
         widgets, canvas, x = self.panels, self.panels.canvas, 10.0
         top = canvas.height - _TOOLBAR
@@ -216,12 +221,7 @@ class Editor(Screen):
                 )
                 x += width + 3
             x += 12
-        Inspector(
-            widgets,
-            self.bench,
-            top,
-            0.6 * self.size[0] * self.view.pixel_size(self.simulation.stage.centre),
-        )
+        Inspector(widgets, self.bench, top, self._image_width())
         if self.pointer and (widget := widgets.under(*self.pointer)):
             advice = widget.advice
         fresh = time.monotonic() < self._notice[1]
@@ -272,6 +272,7 @@ class Editor(Screen):
         return advice
 
     def on_draw(self) -> None:
+        self.view.follow(self.simulation)
         advice = self._sketch_scene(sketch := Sketch())
         self.renderer.draw(
             self.simulation, self.view, (), sketch=sketch, ui_scale=self.canvas.scale
@@ -423,5 +424,4 @@ class Editor(Screen):
             (self.dialog if self.question else self.panels).release(x, y, button, modifiers)
 
     def on_file_drop(self, _x: int, _y: int, files: list[str]) -> None:
-        width = 0.6 * self.size[0] * self.view.pixel_size(self.simulation.stage.centre)
-        self._attempt(partial(self.bench.set_background, files[0], float(f"{width:.2g}")))
+        self._attempt(partial(self.bench.set_background, files[0], self._image_width()))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import pathlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -30,8 +30,9 @@ class Workbench:
         self._shape: tuple[Table, Shape] | None = None
 
     @property
-    def paths(self) -> Table:
-        return dict(self.document.data.get("paths", {}))
+    def paths(self) -> Mapping[str, Table]:
+        paths: Mapping[str, Table] = self.document.data.get("paths", {})
+        return paths
 
     @property
     def name(self) -> str:
@@ -41,7 +42,7 @@ class Workbench:
 
     @property
     def shape(self) -> Shape:
-        table = self.document.data.get("paths", {}).get(self.name)
+        table = self.paths[self.name]
         if self._shape is None or self._shape[0] is not table:
             self._shape = table, shape_of(table)
         return self._shape[1]
