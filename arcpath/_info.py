@@ -16,7 +16,7 @@ _MOST_WARNINGS = 5
 def _tightest_radius(path: Path) -> float | None:
     """Of the bends; corners are counted apart. None for a path with no bend."""
     starts = piece_distances(path)
-    s = subdivide(starts, np.full(path.pieces, 4.0))
+    s = subdivide(starts, 4)
     sharpest = np.abs(path.curvature(np.concatenate([s, np.nextafter(starts, 0)]))).max()
     return float(1 / sharpest) if sharpest * path.length > 1e-9 else None
 
@@ -51,14 +51,14 @@ def as_table(paths: list[dict[str, Any]]) -> str:
         name, radius = printable(path["name"]), path["tightest_radius"]
         rows.append(
             [
-                *(
-                    name,
-                    f"{path['dim']}D",
-                    f"{path['length']:.7g}",
-                    "yes" if path["closed"] else "no",
-                ),
+                name,
+                f"{path['dim']}D",
+                f"{path['length']:.7g}",
+                "yes" if path["closed"] else "no",
                 "-" if radius is None else f"{radius:.4g}",
-                *(f"{path['corners']:,}", f"{path['pieces']:,}", f"{path['bytes'] / 1000:,.1f} kB"),
+                f"{path['corners']:,}",
+                f"{path['pieces']:,}",
+                f"{path['bytes'] / 1000:,.1f} kB",
             ]
         )
         if folds := path["too_wide"]:

@@ -39,8 +39,8 @@ def _roll_within(whole: Frames, path: Path, start: float) -> Channel | None:
     own = path._frames.roll
     if (whole.mode == path._frames.mode == "level" and whole.up == path.up) or path.length == 0:
         return own
-    s = subdivide(path._baked.starts, np.full(path.pieces, 4.0))
-    s = np.union1d(s, subdivide(own.breaks, np.full(len(own.breaks) - 1, 16.0)) if own else s)
+    s = subdivide(path._baked.starts, 4)
+    s = np.union1d(s, subdivide(own.breaks, 16) if own else s)
     inside = np.clip(s, 1e-9 * path.length, (1 - 1e-9) * path.length)
     turns = np.unwrap(whole.turns_onto(path._frames, inside.tolist(), start))
     if np.abs(turns).max() <= _SAME_FRAME:

@@ -76,9 +76,9 @@ def _stations(path: Path, sides: tuple[Channel, Channel], tolerance: float) -> F
     return subdivide(breaks[np.append(True, counts > 0)], counts[counts > 0])
 
 
-def subdivide(breaks: Floats, counts: Floats) -> Floats:
-    """breaks, with the kth gap between them split into counts[k] equal parts."""
-    reached = np.append(0, np.cumsum(counts))
+def subdivide(breaks: Floats, counts: Floats | int) -> Floats:
+    """breaks, with each gap between them split into its count of equal parts."""
+    reached = np.append(0, np.cumsum(np.broadcast_to(counts, len(breaks) - 1)))
     return np.asarray(np.interp(np.arange(reached[-1] + 1), reached, breaks))
 
 
@@ -144,7 +144,7 @@ def folded_stretches(path: Path, width: float | None = None) -> Floats:
     if (sides := side_channels(path, width)) is None or path.length == 0:
         return np.empty((0, 2))
     breaks, _ = _breaks(path, sides)
-    s = subdivide(breaks, np.full(len(breaks) - 1, 3.0))
+    s = subdivide(breaks, 3)
     low, high = s[:-1], s[1:]
     middle, step = (low + high) / 2, high - low
     turn = path.tangent(np.nextafter(high, 0)) - path.tangent(low)

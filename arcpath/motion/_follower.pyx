@@ -7,6 +7,7 @@ from libc.stdint cimport int32_t
 from libc.string cimport memset
 
 from arcpath.core._arrays cimport number, point_tuple, tuple_of
+from arcpath.core._batch cimport Row
 from arcpath.core._frames cimport Pose
 from arcpath.core._path cimport frame_tuple
 from arcpath.core._table cimport confine, point_at
@@ -168,11 +169,12 @@ cdef class Follower:
         given[0], given[1], given[2] = self.agent.s, self.agent.offset, self.agent.loft
         given[3] = self.agent.speed if self.face_travel else 1.0
 
-    cdef int reroute(self, Route route) except -1:
-        self.route, self.easing = route, None
-        self.agent.s = settle(&route.course, self.agent.s)
-        memset(&self.cell, 0, sizeof(Cell))
-        return 0
+    cdef inline double facing(self, Row row) noexcept:
+        cdef double given[4]
+        cdef double answer
+        self.rider(given)
+        row(self.route.course.lane.ribbon, given, &answer)
+        return answer
 
     @property
     def path(self):
@@ -181,8 +183,9 @@ cdef class Follower:
 
     @path.setter
     def path(self, path):
-        self.reroute(self.route.moved_to(path))
-        self.agent.finished = False
+        self.route, self.easing = self.route.moved_to(path), None
+        self.agent.s, self.agent.finished = settle(&self.route.course, self.agent.s), False
+        memset(&self.cell, 0, sizeof(Cell))
 
     @property
     def profile(self):
@@ -250,18 +253,12 @@ cdef class Follower:
     @property
     def heading(self):
         """In radians, as Path.heading."""
-        cdef double given[5]
-        self.rider(given)
-        heading_row(self.route.course.lane.ribbon, given, given + 4)
-        return given[4]
+        return self.facing(heading_row)
 
     @property
     def angle(self):
         """-degrees(heading): what a pygame, pyglet or arcade sprite takes."""
-        cdef double given[5]
-        self.rider(given)
-        angle_row(self.route.course.lane.ribbon, given, given + 4)
-        return given[4]
+        return self.facing(angle_row)
 
     @property
     def frame(self):
