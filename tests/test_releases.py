@@ -1,0 +1,76 @@
+"""The two promises: programs written against a release keep working, and its saves keep opening."""
+
+import json
+import pickle
+
+import pytest
+from public_surface import describe_surface
+from saved_game import FROZEN, look_at
+
+each_release = pytest.mark.parametrize(
+    "release", [file.parent for file in sorted(FROZEN.glob("*/game.pickle"))], ids=lambda p: p.name
+)
+# A speed profile is made again from its limits, and a later release may place its knots better.
+ON_A_PROFILE = {"profile", "profiled", "profiled fleet", "level's fleet"}
+
+
+def assert_alike(found, wanted, slack, place):
+    if isinstance(wanted, dict):
+        for key in wanted:
+            assert_alike(found[key], wanted[key], slack, f"{place}.{key}")
+    elif isinstance(wanted, list):
+        assert len(found) == len(wanted), place
+        for index, pair in enumerate(zip(found, wanted, strict=True)):
+            assert_alike(*pair, slack, f"{place}[{index}]")
+    elif isinstance(wanted, float):
+        assert found == pytest.approx(wanted, rel=slack, abs=slack), place
+    else:
+        assert found == wanted, place
+
+
+@each_release
+def test_a_saved_game_goes_on_as_it_did(release):
+    game = pickle.loads((release / "game.pickle").read_bytes())
+    assert game["lapping"].path is game["fleet"].path is game["track"]
+    assert game["profiled"].profile is game["profile"]
+    assert game["agent"].fleet is game["fleet"]
+    assert game["level's fleet"].path in game["level"].paths.values()
+    found = look_at(game)
+    for name, wanted in json.loads((release / "expected.json").read_text()).items():
+        assert_alike(found[name], wanted, 5e-3 if name in ON_A_PROFILE else 1e-6, name)
+
+
+def still_accepts(now, released):
+    """Whether every call that suited the released parameters suits today's, and means the same."""
+    by_name = {name: (index, kind, default) for index, (name, kind, default) in enumerate(now)}
+    for index, (name, kind, default) in enumerate(released):
+        if name not in by_name:
+            return False
+        new_index, new_kind, new_default = by_name.pop(name)
+        if kind == "positional_or_keyword" and (new_index, new_kind) != (index, kind):
+            return False
+        if default not in (None, new_default):
+            return False
+    return all(default or kind.startswith("var") for _, kind, default in by_name.values())
+
+
+@each_release
+def test_the_public_surface_still_stands(release, gl):
+    now = describe_surface()
+    for name, parameters in json.loads((release / "surface.json").read_text()).items():
+        assert name in now
+        assert parameters is None or still_accepts(now[name], parameters), name
+
+
+@pytest.mark.parametrize(
+    "now",
+    [
+        [],
+        [["a", "keyword_only", "1"]],
+        [["a", "positional_or_keyword", "2"]],
+        [["b", "positional_or_keyword", "0"], ["a", "positional_or_keyword", "1"]],
+        [["a", "positional_or_keyword", "1"], ["b", "keyword_only", None]],
+    ],
+)
+def test_a_changed_signature_is_noticed(now):
+    assert not still_accepts(now, [["a", "positional_or_keyword", "1"]])
