@@ -1,4 +1,4 @@
-"""Compiles the Cython modules; everything else about the package is in pyproject.toml.
+"""Finds the packages and compiles the Cython modules; everything else is in pyproject.toml.
 
 ARCPATH_CHECKED=1 builds with bounds checks, AddressSanitizer and UBSan (gcc or clang).
 """
@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy
 from Cython.Build import cythonize
-from setuptools import Extension, setup
+from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
 CHECKED = os.environ.get("ARCPATH_CHECKED") == "1"
@@ -38,7 +38,7 @@ extensions = [
         ".".join(source.with_suffix("").parts),
         [source.as_posix()],
         include_dirs=["arcpath/core", numpy.get_include()],
-        depends=[header.as_posix() for header in Path("arcpath/core").glob("*.h")],
+        depends=[header.as_posix() for header in Path("arcpath/core").rglob("*.h")],
         define_macros=[
             ("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION"),
             ("ARCPATH_CHECKED", str(int(CHECKED))),
@@ -47,8 +47,16 @@ extensions = [
     for source in sorted(Path("arcpath").rglob("*.pyx"))
 ]
 
+# The viewer and the samples stand beside the library here, and are installed inside it.
+FOLDERS = {"arcpath": "arcpath", "arcpath.viewer": "viewer", "arcpath.levels": "levels"}
+packages = [*FOLDERS]
+for package, folder in FOLDERS.items():
+    packages += [f"{package}.{inner}" for inner in find_packages(folder)]
+
 if __name__ == "__main__":
     setup(
+        packages=packages,
+        package_dir=FOLDERS,
         cmdclass={"build_ext": BuildExtensions},
         ext_modules=cythonize(
             extensions,

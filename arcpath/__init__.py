@@ -4,18 +4,19 @@ The names listed here, `arcpath.diagnostics`, `arcpath.engines` and the `arcpath
 module are the public API. Everything else is private.
 """
 
-from arcpath.core._join import join
+from arcpath import _released
 from arcpath.core._path import Path
 from arcpath.core._results import Frame, Nearest
-from arcpath.core._road import Mesh, ribbon_mesh
+from arcpath.core.shape._join import join
+from arcpath.core.shape._road_mesh import Mesh, ribbon_mesh
 from arcpath.curves._controlled import bezier, bspline
 from arcpath.curves._fitting import from_function
 from arcpath.curves._interpolating import cardinal, catmull_rom, hermite, natural
 from arcpath.curves._polyline import polyline
 from arcpath.curves._svg import from_svg
 from arcpath.formats._errors import LevelError
-from arcpath.formats._level import Level
 from arcpath.formats._load import load
+from arcpath.formats.level._level import Level
 from arcpath.motion._agent import FleetAgent
 from arcpath.motion._cameras import ChaseCamera, RailCamera
 from arcpath.motion._events import Event, FleetEvents
@@ -55,3 +56,5 @@ __all__ = [
     "polyline",
     "ribbon_mesh",
 ]
+
+_released.keep_old_names()

@@ -4,9 +4,9 @@ from typing import Any, Final
 
 import numpy as np
 
-from arcpath.core._checks import Floats
 from arcpath.core._path import ITERATION_CAP, Path
-from arcpath.core._road import folded_stretches
+from arcpath.core.base._checks import Floats
+from arcpath.core.shape._road_mesh import folded_stretches
 
 __all__ = [
     "MAX_ITERATIONS",

@@ -1,8 +1,8 @@
 """The C-level API. Handles are opaque, so compiled clients survive changes to the tables."""
 
-from arcpath.core._lookups cimport point_row, tangent_row
+from arcpath.core.table._lookups cimport point_row, tangent_row
 from arcpath.core._path cimport Path
-from arcpath.core._project cimport Atlas, project_global, project_hinted, project_windowed
+from arcpath.core.closest._project cimport Atlas, project_global, project_hinted, project_windowed
 
 
 cdef Handle handle_of(object path) except NULL:

@@ -9,11 +9,11 @@ from importlib import resources
 
 import numpy as np
 from arcpath.viewer._launch import off_screen
-from arcpath.viewer._roads import road_arrays
-from arcpath.viewer._simulation import STEP, Simulation, populate
 from arcpath.viewer.editor import _points
 from arcpath.viewer.editor._document import Document
 from arcpath.viewer.editor._workbench import Workbench
+from arcpath.viewer.scene._roads import road_arrays
+from arcpath.viewer.scene._simulation import STEP, Simulation, populate
 
 import arcpath
 from benchmarks.timing import duration, seconds, table

@@ -75,7 +75,7 @@ def test_every_public_name_is_in_the_manual():
 @pytest.mark.parametrize(
     "module",
     [
-        "core._bezier",
+        "core.base._bezier",
         "curves._interpolating",
         "curves._controlled",
         "curves._polyline",

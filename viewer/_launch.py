@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 
 import arcpath
 
-from ._layers import LAYERS
-from ._simulation import Simulation, populate
-from ._views import view_names
-from ._watch import Watcher
+from .scene._layers import LAYERS
+from .scene._simulation import Simulation, populate
+from .scene._views import view_names
+from .scene._watch import Watcher
 
 if TYPE_CHECKING:
     from pyglet.window import BaseWindow

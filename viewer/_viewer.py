@@ -11,13 +11,13 @@ from pyglet.window import key, mouse
 
 import arcpath
 
-from . import _hud
-from ._layers import LAYERS, pick, sketch_pointer
-from ._screen import Screen
-from ._simulation import STEP, Simulation
-from ._sketch import Sketch
-from ._views import view_names
-from ._watch import Watcher
+from .drawing import _hud
+from .drawing._screen import Screen
+from .scene._layers import LAYERS, pick, sketch_pointer
+from .scene._simulation import STEP, Simulation
+from .scene._sketch import Sketch
+from .scene._views import view_names
+from .scene._watch import Watcher
 
 _TOGGLES = {getattr(key, letter): layer for layer, (letter, _) in LAYERS.items()}
 _PACE = {key.MINUS: 0.5, key.NUM_SUBTRACT: 0.5, key.PLUS: 2, key.EQUAL: 2, key.NUM_ADD: 2}

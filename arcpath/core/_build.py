@@ -7,11 +7,11 @@ from typing import Any, Literal, NamedTuple, TypedDict
 
 import numpy as np
 
-from arcpath.core._baked import Baked
-from arcpath.core._checks import Floats
-from arcpath.core._frames import Frames
 from arcpath.core._path import Path
-from arcpath.core._spans import channel_of
+from arcpath.core.base._checks import Floats
+from arcpath.core.closest._baked import Baked
+from arcpath.core.ribbon._channel_tools import channel_of
+from arcpath.core.ribbon._frames import Frames
 
 
 class Chain(NamedTuple):

@@ -1,9 +1,9 @@
 cimport cython
 
-from arcpath.core._baked cimport Baked
-from arcpath.core._feet cimport Finder
-from arcpath.core._frames cimport Frames, Pose, Ribbon
-from arcpath.core._table cimport Table
+from arcpath.core.closest._baked cimport Baked
+from arcpath.core._project_rows cimport Finder
+from arcpath.core.ribbon._frames cimport Frames, Pose, Ribbon
+from arcpath.core.table._table cimport Table
 
 
 @cython.final

@@ -3,11 +3,11 @@ from typing import Any, Protocol, TypeAlias, final, overload
 
 from numpy.typing import NDArray
 
-from arcpath.core._baked import Baked
-from arcpath.core._checks import Floats
-from arcpath.core._derive import Parts
-from arcpath.core._frames import Frames
 from arcpath.core._results import Frame, Nearest
+from arcpath.core.base._checks import Floats
+from arcpath.core.closest._baked import Baked
+from arcpath.core.ribbon._frames import Frames
+from arcpath.core.shape._derive import Parts
 
 ITERATION_CAP: int
 

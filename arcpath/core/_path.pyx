@@ -4,22 +4,23 @@ cimport cython
 from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_CheckExact
 from libc.math cimport isfinite
 
-from arcpath.core._arrays cimport point_tuple, read_plain_point, read_scalar
-from arcpath.core._batch cimport Query, Row, answer, query_of
-from arcpath.core._channel cimport Channel, value_at
-from arcpath.core._feet cimport iterations_row, nearest_row, project_row, project_rows, ribbon_row
-from arcpath.core._frames cimport heading_at, place_on_ribbon, pose_at, write_matrix
-from arcpath.core._hybrid cimport MAX_ITERATIONS
-from arcpath.core._lookups cimport point_row, point_rows, tangent_row
-from arcpath.core._project cimport project_global, project_hinted
-from arcpath.core._table cimport confine, point_at, wrap
-from arcpath.core._vec cimport Vec2, Vec3
+from arcpath.core.base._arrays cimport point_tuple, read_plain_point, read_scalar
+from arcpath.core.base._batch cimport Query, Row, answer, query_of
+from arcpath.core.ribbon._channel cimport Channel, value_at
+from arcpath.core._project_rows cimport (
+    iterations_row, nearest_row, project_row, project_rows, ribbon_row)
+from arcpath.core.ribbon._frames cimport heading_at, place_on_ribbon, pose_at, write_matrix
+from arcpath.core.closest._hybrid cimport MAX_ITERATIONS
+from arcpath.core.table._lookups cimport point_row, point_rows, tangent_row
+from arcpath.core.closest._project cimport project_global, project_hinted
+from arcpath.core.table._table cimport confine, point_at, wrap
+from arcpath.core.base._vec cimport Vec2, Vec3
 
 import numpy as np
 
-from arcpath.core import _derive
-from arcpath.core._checks import finite_array, whole_number
-from arcpath.core._flatten import flatten
+from arcpath.core.shape import _derive
+from arcpath.core.base._checks import finite_array, whole_number
+from arcpath.core.shape._flatten import flatten
 from arcpath.core._results import Frame, Nearest
 
 ITERATION_CAP = MAX_ITERATIONS

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from arcpath.core._checks import Floats, bounded_array
+from arcpath.core.base._checks import Floats, bounded_array
 from arcpath.curves._waypoints import lengths
 
 

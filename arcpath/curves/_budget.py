@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from arcpath.core._baked import finest_tolerance
-from arcpath.core._checks import Floats, positive
+from arcpath.core.base._checks import Floats, positive
+from arcpath.core.closest._baked import finest_tolerance
 from arcpath.curves._waypoints import extent
 
 

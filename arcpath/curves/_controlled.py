@@ -7,10 +7,10 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from arcpath.core._bezier import hermite_beziers, lerp, line_beziers
 from arcpath.core._build import Chain, PathOptions, build_path, point_chain
-from arcpath.core._checks import Floats, flag, point_array, whole_number
 from arcpath.core._path import Path
+from arcpath.core.base._bezier import hermite_beziers, lerp, line_beziers
+from arcpath.core.base._checks import Floats, flag, point_array, whole_number
 from arcpath.curves._fitting import close_with_line, fit_curve
 from arcpath.curves._waypoints import as_ring, one_per_point
 

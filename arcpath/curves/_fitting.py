@@ -8,10 +8,10 @@ from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
-from arcpath.core._bezier import line_beziers
 from arcpath.core._build import Chain, PathOptions, build_path
-from arcpath.core._checks import Floats, bounded_array, flag, point_array, real_number
 from arcpath.core._path import Path
+from arcpath.core.base._bezier import line_beziers
+from arcpath.core.base._checks import Floats, bounded_array, flag, point_array, real_number
 from arcpath.curves._budget import fitting_error
 from arcpath.curves._waypoints import EPSILON, extent, lengths, returns_to_start
 

@@ -6,11 +6,11 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from arcpath.core._bezier import hermite_beziers
 from arcpath.core._build import Chain, PathOptions, build_path, point_chain
-from arcpath.core._checks import Floats, flag, point_array, real_number
 from arcpath.core._path import Path
-from arcpath.core._spline import natural_slopes
+from arcpath.core.base._bezier import hermite_beziers
+from arcpath.core.base._checks import Floats, flag, point_array, real_number
+from arcpath.core.table._tridiagonal import natural_slopes
 from arcpath.curves._waypoints import as_ring, lengths, one_per_point, through_distinct
 
 

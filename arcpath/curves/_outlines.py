@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import svgelements as svg
 
-from arcpath.core._bezier import affine_image, hermite_beziers, line_beziers
 from arcpath.core._build import Chain
-from arcpath.core._checks import Floats, bounded_array
+from arcpath.core.base._bezier import affine_image, hermite_beziers, line_beziers
+from arcpath.core.base._checks import Floats, bounded_array
 from arcpath.curves._arcs import arc_beziers
 from arcpath.curves._budget import fitting_error
 

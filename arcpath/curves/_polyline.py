@@ -6,10 +6,10 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from arcpath.core._bezier import line_beziers
 from arcpath.core._build import Chain, PathOptions, build_path
-from arcpath.core._checks import Floats, flag, not_negative, point_array
 from arcpath.core._path import Path
+from arcpath.core.base._bezier import line_beziers
+from arcpath.core.base._checks import Floats, flag, not_negative, point_array
 from arcpath.curves._arcs import arc_beziers
 from arcpath.curves._budget import fitting_error
 from arcpath.curves._waypoints import EPSILON, lengths, one_per_point, through_distinct

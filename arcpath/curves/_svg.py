@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Unpack
 
 from arcpath.core._build import PathOptions, build_path
-from arcpath.core._checks import flag
 from arcpath.core._path import Path
+from arcpath.core.base._checks import flag
 from arcpath.curves._fitting import close_with_line
 
 

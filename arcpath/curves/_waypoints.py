@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from arcpath.core._build import Chain, point_chain
-from arcpath.core._checks import Floats
+from arcpath.core.base._checks import Floats
 
 EPSILON = float(np.finfo(np.float64).eps)
 

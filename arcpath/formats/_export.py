@@ -10,12 +10,12 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from arcpath.core._checks import Floats, positive
 from arcpath.core._path import Path
-from arcpath.core._road import ribbon_mesh, side_channels
-from arcpath.formats._cells import as_text
-from arcpath.formats._columns import role_of
-from arcpath.formats._level import Level
+from arcpath.core.base._checks import Floats, positive
+from arcpath.core.shape._road_mesh import ribbon_mesh, side_channels
+from arcpath.formats.csv._cells import as_text
+from arcpath.formats.csv._columns import role_of
+from arcpath.formats.level._level import Level
 
 MAX_ROWS = 5_000_000
 DEFAULT_ROWS = 1000

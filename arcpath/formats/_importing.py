@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from arcpath.core._bezier import control_points
-from arcpath.core._checks import Floats
+from arcpath.core.base._bezier import control_points
+from arcpath.core.base._checks import Floats
 from arcpath.formats._errors import suggestion
-from arcpath.formats._schema import FORMAT, MAX_PATHS, Table
+from arcpath.formats.level._schema import FORMAT, MAX_PATHS, Table
 
 MAX_POINTS = 4_000_000
 THROUGH_POINTS = "natural", "catmull_rom", "cardinal", "bspline", "polyline"

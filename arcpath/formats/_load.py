@@ -13,19 +13,19 @@ import numpy as np
 
 from arcpath.formats._errors import at, suggestion
 from arcpath.formats._files import read_text
-from arcpath.formats._level import Level, level_from
+from arcpath.formats.level._level import Level, level_from
 
-# Each module has read(file, **options) -> Imported, and is imported when it is first needed.
+# Each folder's _reader has read(file, **options) -> Imported, and is imported when first needed.
 READERS = {
-    ".svg": "_svg",
-    ".tmx": "_tiled",
-    ".tmj": "_tiled",
-    ".json": "_tiled",
-    ".tscn": "_godot",
-    ".tres": "_godot",
-    ".csv": "_csv",
-    ".tsv": "_csv",
-    ".txt": "_csv",
+    ".svg": "svg",
+    ".tmx": "tiled",
+    ".tmj": "tiled",
+    ".json": "tiled",
+    ".tscn": "godot",
+    ".tres": "godot",
+    ".csv": "csv",
+    ".tsv": "csv",
+    ".txt": "csv",
 }
 
 
@@ -58,7 +58,7 @@ def load(
             text = read_text(source, encoding)
             data = tomllib.loads(text)
         elif suffix in READERS:
-            read = import_module(f"arcpath.formats.{READERS[suffix]}").read
+            read = import_module(f"arcpath.formats.{READERS[suffix]}._reader").read
             accepted = list(inspect.signature(read).parameters)
             _refuse_options(options, [*accepted, "tolerance"], suffix)
             imported = read(source, **{k: v for k, v in options.items() if k in accepted})

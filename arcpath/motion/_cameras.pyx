@@ -3,17 +3,17 @@
 cimport cython
 from libc.math cimport M_E, atan2, cos, fabs, remainder, sin
 
-from arcpath.core._arrays cimport number, point_tuple, read_point, tuple_of
-from arcpath.core._frames cimport Pose, place_on_ribbon, pose_at, square_to
+from arcpath.core.base._arrays cimport number, point_tuple, read_point, tuple_of
+from arcpath.core.ribbon._frames cimport Pose, place_on_ribbon, pose_at, square_to
 from arcpath.core._path cimport Path
-from arcpath.core._project cimport project_global, project_hinted
-from arcpath.core._table cimport confine
-from arcpath.core._vec cimport (
+from arcpath.core.closest._project cimport project_global, project_hinted
+from arcpath.core.table._table cimport confine
+from arcpath.core.base._vec cimport (
     Vec3, add, along, clamp, cross, dot, norm, norm2, scale, sub, unit, vec3)
 from arcpath.motion._damping cimport Lag, Spring, lag_over, lagged, relax
 from arcpath.motion._route cimport checked_step
 
-from arcpath.core._checks import flag, not_negative, positive
+from arcpath.core.base._checks import flag, not_negative, positive
 from arcpath.motion._follower import Follower
 
 # Another stretch of rail must be this much nearer the target before the camera changes to it.

@@ -4,8 +4,8 @@ from typing import SupportsIndex, final
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from arcpath.core._checks import Floats
 from arcpath.core._path import Path
+from arcpath.core.base._checks import Floats
 from arcpath.motion._agent import FleetAgent
 from arcpath.motion._events import End, FleetEvents
 from arcpath.motion._profile import SpeedProfile

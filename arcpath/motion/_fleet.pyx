@@ -5,10 +5,10 @@ cimport numpy as cnp
 from libc.stdint cimport int32_t, int64_t, int8_t
 from libc.string cimport memcpy, memset
 
-from arcpath.core._arena cimport Arena
-from arcpath.core._arrays cimport number, view_of
-from arcpath.core._batch cimport Row
-from arcpath.core._scan cimport all_finite, all_zero
+from arcpath.core.base._arena cimport Arena
+from arcpath.core.base._arrays cimport number, view_of
+from arcpath.core.base._batch cimport Row
+from arcpath.core.base._array_tests cimport all_finite, all_zero
 from arcpath.motion._lane cimport Cell
 from arcpath.motion._rider cimport angle_row, heading_row, matrix_row, position_row
 from arcpath.motion._route cimport (
@@ -19,7 +19,7 @@ import operator
 
 import numpy as np
 
-from arcpath.core._checks import finite_array, flag, require_finite, whole_number
+from arcpath.core.base._checks import finite_array, flag, require_finite, whole_number
 from arcpath.motion._agent import FleetAgent
 from arcpath.motion._events import FleetEvents
 from arcpath.motion._route import MOST_LAPS

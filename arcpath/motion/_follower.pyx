@@ -6,12 +6,12 @@ from libc.math cimport copysign
 from libc.stdint cimport int32_t
 from libc.string cimport memset
 
-from arcpath.core._arrays cimport number, point_tuple, tuple_of
-from arcpath.core._batch cimport Row
-from arcpath.core._frames cimport Pose
+from arcpath.core.base._arrays cimport number, point_tuple, tuple_of
+from arcpath.core.base._batch cimport Row
+from arcpath.core.ribbon._frames cimport Pose
 from arcpath.core._path cimport frame_tuple
-from arcpath.core._table cimport confine, point_at
-from arcpath.core._vec cimport Vec2, Vec3, clamp
+from arcpath.core.table._table cimport confine, point_at
+from arcpath.core.base._vec cimport Vec2, Vec3, clamp
 from arcpath.motion._easing cimport (
     EASE_IN, EASE_IN_OUT, EASE_OUT, LINEAR, SMOOTHER, Easing, ease)
 from arcpath.motion._lane cimport Cell
@@ -23,7 +23,7 @@ from arcpath.motion._route cimport (
 
 import numpy as np
 
-from arcpath.core._checks import flag, not_negative, whole_number
+from arcpath.core.base._checks import flag, not_negative, whole_number
 from arcpath.motion._route import MOST_LAPS
 
 cnp.import_array()

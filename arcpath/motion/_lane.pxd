@@ -1,5 +1,5 @@
-from arcpath.core._frames cimport Ribbon
-from arcpath.core._turning cimport Turning
+from arcpath.core.ribbon._frames cimport Ribbon
+from arcpath.core.closest._turning cimport Turning
 from arcpath.motion._profile cimport Pace
 
 ctypedef struct Lane:

@@ -6,15 +6,15 @@ exactly. So many small steps land where one large step does.
 
 from libc.math cimport ceil, fabs, sqrt
 
-from arcpath.core._channel cimport Spans
-from arcpath.core._cubic cimport acceleration
-from arcpath.core._frames cimport Pose, Ribbon, pose_on_piece
-from arcpath.core._guide cimport Guide, find
-from arcpath.core._roots cimport MAX_ROOT_STEPS
-from arcpath.core._table cimport Table, piece_length, tightest_radius
-from arcpath.core._tree cimport LEAF, Tree
-from arcpath.core._turning cimport turning_rates
-from arcpath.core._vec cimport Vec2, Vec3, clamp, cross, dot, norm2
+from arcpath.core.ribbon._channel cimport Spans
+from arcpath.core.base._cubic cimport acceleration
+from arcpath.core.ribbon._frames cimport Pose, Ribbon, pose_on_piece
+from arcpath.core.base._guide cimport Guide, find
+from arcpath.core.base._roots cimport MAX_ROOT_STEPS
+from arcpath.core.table._table cimport Table, piece_length, tightest_radius
+from arcpath.core.closest._tree cimport LEAF, Tree
+from arcpath.core.closest._turning cimport turning_rates
+from arcpath.core.base._vec cimport Vec2, Vec3, clamp, cross, dot, norm2
 from arcpath.motion._profile cimport pace_within
 
 # At a centre of curvature a lane has no length. It counts as this much, so motion stays finite.

@@ -1,10 +1,10 @@
 cimport cython
 from libc.math cimport sqrt
 
-from arcpath.core._arena cimport Arena
-from arcpath.core._guide cimport Guide
+from arcpath.core.base._arena cimport Arena
+from arcpath.core.base._guide cimport Guide
 from arcpath.core._path cimport Path
-from arcpath.core._vec cimport clamp
+from arcpath.core.base._vec cimport clamp
 
 ctypedef struct Pace:
     Guide knots

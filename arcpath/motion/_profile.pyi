@@ -3,8 +3,8 @@ from typing import Any, final, overload
 
 from numpy.typing import NDArray
 
-from arcpath.core._checks import Floats
 from arcpath.core._path import Path
+from arcpath.core.base._checks import Floats
 
 @final
 class SpeedProfile:

@@ -4,14 +4,14 @@ cimport cython
 cimport numpy as cnp
 from libc.string cimport memcpy
 
-from arcpath.core._arrays cimport doubles
-from arcpath.core._batch cimport answer, query_of
-from arcpath.core._guide cimport find, guide_over
-from arcpath.core._table cimport confine
+from arcpath.core.base._arrays cimport doubles
+from arcpath.core.base._batch cimport answer, query_of
+from arcpath.core.base._guide cimport find, guide_over
+from arcpath.core.table._table cimport confine
 
 import numpy as np
 
-from arcpath.core._checks import MAX_COORDINATE, not_negative, positive
+from arcpath.core.base._checks import MAX_COORDINATE, not_negative, positive
 from arcpath.motion._limits import Limits, squared_speeds
 
 cnp.import_array()

@@ -1,10 +1,10 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from arcpath.core._arena cimport Arena
-from arcpath.core._guide cimport Guide, find
+from arcpath.core.base._arena cimport Arena
+from arcpath.core.base._guide cimport Guide, find
 from arcpath.core._path cimport Path
-from arcpath.core._table cimport Table
+from arcpath.core.table._table cimport Table
 from arcpath.motion._lane cimport Cell, Lane
 from arcpath.motion._profile cimport SpeedProfile
 

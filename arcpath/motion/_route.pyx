@@ -3,9 +3,9 @@
 cimport cython
 from libc.math cimport fabs, fmod, rint
 
-from arcpath.core._arrays cimport number
-from arcpath.core._guide cimport guide_over
-from arcpath.core._table cimport confine
+from arcpath.core.base._arrays cimport number
+from arcpath.core.base._guide cimport guide_over
+from arcpath.core.table._table cimport confine
 from arcpath.motion._lane cimport traverse
 
 from collections.abc import Mapping

@@ -3,17 +3,17 @@
 cimport cython
 from libc.math cimport fabs, floor, hypot, rint
 
-from arcpath.core._arrays cimport number, point_tuple, read_point
-from arcpath.core._channel cimport Channel, value_at
-from arcpath.core._frames cimport ribbon_coordinates
-from arcpath.core._lookups cimport point_row
+from arcpath.core.base._arrays cimport number, point_tuple, read_point
+from arcpath.core.ribbon._channel cimport Channel, value_at
+from arcpath.core.ribbon._frames cimport ribbon_coordinates
+from arcpath.core.table._lookups cimport point_row
 from arcpath.core._path cimport Path
-from arcpath.core._project cimport project_global, project_hinted, project_windowed
-from arcpath.core._table cimport confine
-from arcpath.core._vec cimport clamp
+from arcpath.core.closest._project cimport project_global, project_hinted, project_windowed
+from arcpath.core.table._table cimport confine
+from arcpath.core.base._vec cimport clamp
 
-from arcpath.core._checks import not_negative
-from arcpath.core._road import side_channels
+from arcpath.core.base._checks import not_negative
+from arcpath.core.shape._road_mesh import side_channels
 
 # A path with no width counts as a road this wide, as a share of the diagonal of its bounds.
 cdef double ASSUMED_WIDTH = 0.05

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from arcpath.formats._subset import having, keeping
+from arcpath.formats.level._subset import having, keeping
 
-from .. import _style as style
+from ..scene import _style as style
 from . import _reshape
 from ._reshape import free_name
 from ._shape import Shape, Table, shape_of, table_of

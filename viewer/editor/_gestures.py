@@ -7,9 +7,9 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from .._layers import pick
-from .._style import Floats, in_space
-from .._views import View, grid_spacing
+from ..scene._layers import pick
+from ..scene._style import Floats, in_space
+from ..scene._views import View, grid_spacing
 from . import _points
 from ._reshape import fit_stroke, free_name
 from ._shape import Shape

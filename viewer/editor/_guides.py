@@ -9,9 +9,9 @@ import numpy as np
 import arcpath
 from arcpath.diagnostics import folded_stretches
 
-from .. import _style as style
-from .._sketch import Sketch
-from .._style import Floats, in_space
+from ..scene import _style as style
+from ..scene._sketch import Sketch
+from ..scene._style import Floats, in_space
 from ._gestures import Gestures, Hit, handles_of
 from ._workbench import Workbench
 

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from .. import _style as style
+from ..scene import _style as style
 from . import _points
 from ._shape import ROLL, WIDTH
 from ._widgets import Widgets

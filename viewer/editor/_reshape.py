@@ -9,7 +9,7 @@ import numpy as np
 
 import arcpath
 
-from .._style import Floats
+from ..scene._style import Floats
 from ._points import marker_names
 from ._shape import KIND_KEYS, ROLL, Node, Shape, Track, as_bezier
 

@@ -9,8 +9,8 @@ from typing import Any
 import pyglet
 from PIL import Image, ImageDraw
 
-from .. import _style as style
-from .._canvas import FONTS, Canvas, as_bytes
+from ..drawing._canvas import FONTS, Canvas, as_bytes
+from ..scene import _style as style
 
 HEIGHT = 26
 _FACES = {False: ("#4b5c66", "#263138", "#36454e"), True: ("#2a93b8", "#17708f", "#1f83a6")}

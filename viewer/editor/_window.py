@@ -12,14 +12,14 @@ import pyglet
 from pyglet.event import EVENT_HANDLED
 from pyglet.window import key, mouse
 
-from .. import _hud
-from .. import _style as style
-from .._canvas import Canvas
-from .._screen import Screen
-from .._simulation import STEP
-from .._sketch import Sketch
-from .._views import PLANS, grid_spacing, round_spacing, view_names
-from .._watch import Watcher
+from ..drawing import _hud
+from ..drawing._canvas import Canvas
+from ..drawing._screen import Screen
+from ..scene import _style as style
+from ..scene._simulation import STEP
+from ..scene._sketch import Sketch
+from ..scene._views import PLANS, grid_spacing, round_spacing, view_names
+from ..scene._watch import Watcher
 from . import _guides
 from ._document import ChangedOnDiskError, Document
 from ._gestures import ADVICE, Gestures

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from .._simulation import Simulation
+from ..scene._simulation import Simulation
 from . import _commands, _points, _reshape
 from ._document import Document
 from ._shape import KINDS, Shape, Table, Track, shape_of

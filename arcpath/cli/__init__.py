@@ -1,0 +1,219 @@
+"""The `arcpath` command."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import json
+import math
+import os
+import pathlib
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from functools import partial
+from importlib import import_module, resources
+from typing import Any
+
+import arcpath
+from arcpath.cli import _info
+from arcpath.formats import _export
+from arcpath.formats._errors import suggestion
+from arcpath.formats._files import write_atomically
+from arcpath.formats._importing import THROUGH_POINTS
+from arcpath.formats.level._schema import MAX_VEHICLES
+from arcpath.formats.level._subset import keeping
+
+__all__ = ["main"]
+
+_DEFAULT_SAMPLE = "circuit"
+_IMPORT_OPTIONS = "kind", "closed", "corner_radius", "tolerance", "columns", "decimal", "encoding"
+
+
+def _samples() -> dict[str, pathlib.Path]:
+    files = sorted(
+        pathlib.Path(str(entry)) for entry in resources.files("arcpath.levels").iterdir()
+    )
+    return {file.stem: file for file in files if file.suffix == ".toml"}
+
+
+def _find(name: str) -> pathlib.Path:
+    """A file, or else the sample of that name."""
+    file = pathlib.Path(name)
+    if file.is_file() or file.suffix or len(file.parts) != 1:
+        return file
+    if name not in (samples := _samples()):
+        raise ValueError(f"{name}: no such file or sample{suggestion(name, samples)}")
+    return samples[name]
+
+
+def _loader(args: argparse.Namespace) -> Callable[[pathlib.Path], arcpath.Level]:
+    return partial(arcpath.load, **{name: getattr(args, name) for name in _IMPORT_OPTIONS})
+
+
+def _view(args: argparse.Namespace) -> None:
+    if args.list:
+        for name, file in _samples().items():
+            print(f"{name:14}{arcpath.load(file).properties['description']}")
+        return
+    keys = "screenshot", "record", "time", "duration", "size", "camera", "vehicles", "show"
+    settings = {key: getattr(args, key) for key in keys}
+    import_module("arcpath.viewer._launch").view(_find(args.file), _loader(args), **settings)
+
+
+def _edit(args: argparse.Namespace) -> None:
+    file = pathlib.Path(args.file)
+    file = file if file.suffix else file.with_name(file.name + ".toml")
+    sample = _samples().get(args.file) if not file.exists() else None
+    import_module("arcpath.viewer._launch").edit(file, _loader(args), sample, args.size, args.dim)
+
+
+def _show_info(args: argparse.Namespace) -> None:
+    paths = _info.describe(_loader(args)(_find(args.file)))
+    print(json.dumps({"paths": paths}, indent=2) if args.json else _info.as_table(paths))
+
+
+def _only(level: arcpath.Level, names: Sequence[str]) -> arcpath.Level:
+    for name in names:
+        if name not in level.paths:
+            raise ValueError(f"there is no path {name!r}{suggestion(name, level.paths)}")
+    level.update(keeping(level.to_dict(), names))
+    return level
+
+
+def _convert(args: argparse.Namespace) -> None:
+    source, target = _find(args.file), pathlib.Path(args.output)
+    suffix = target.suffix.lower()
+    writers: dict[str, Callable[[arcpath.Level], str]] = {
+        ".svg": _export.to_svg,
+        ".csv": partial(_export.to_csv, spacing=args.spacing),
+        ".obj": partial(_export.to_obj, width=args.width),
+    }
+    if suffix not in (".toml", *writers):
+        raise ValueError(
+            f"{target}: cannot write {suffix!r} files{suggestion(suffix, ['.toml', *writers])}"
+        )
+    for option, needs in ("spacing", ".csv"), ("width", ".obj"):
+        if getattr(args, option) is not None and suffix != needs:
+            raise ValueError(f"--{option} applies only when writing {needs}")
+    level = _loader(args)(source)
+    if target.exists() and target.samefile(source):
+        raise ValueError(f"{target} is the file being read; choose another name")
+    level = _only(level, args.path) if args.path else level
+    if suffix == ".toml":
+        return level.save(target)
+    if not level.paths:
+        raise ValueError(f"{source}: it holds no paths")
+    write_atomically(target, writers[suffix](level).encode())
+
+
+def _within(kind: type, low: float, high: float = math.inf) -> Callable[[str], Any]:
+    def number(text: str) -> Any:
+        if not (math.isfinite(value := kind(text)) and low <= value <= high):
+            raise argparse.ArgumentTypeError(f"must be from {low:,} to {high:,}")
+        return value
+
+    return number
+
+
+def _size(text: str) -> tuple[int, int]:
+    width, _, height = text.lower().partition("x")
+    if (
+        not (width.isdecimal() and height.isdecimal())
+        or not 64 <= min(size := (int(width), int(height))) <= max(size) <= 8192
+    ):
+        raise argparse.ArgumentTypeError("must be like 1280x720, with each side from 64 to 8192")
+    return size
+
+
+def _columns(text: str) -> list[str] | dict[str, str]:
+    parts = [part.strip() for part in text.split(",")]
+    return dict(part.partition("=")[::2] for part in parts) if "=" in text else parts
+
+
+def _import_options() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(add_help=False)
+    add = parser.add_argument_group("when importing").add_argument
+    add("--kind", choices=THROUGH_POINTS, help="the curve through a table's or a map's points")
+    add("--corner-radius", type=float, metavar="R", help="round the corners of polylines")
+    add("--closed", action=argparse.BooleanOptionalAction, help="whether a table is a loop")
+    add("--columns", type=_columns, metavar="NAMES", help="x,y,width or x=Easting,y=Northing")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="a table's decimal mark")
+    add("--encoding", metavar="NAME", help="the text encoding, such as cp1251")
+    add("--tolerance", type=float, metavar="T", help="how far a point may stray")
+    return parser
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="arcpath", description="View, edit and convert paths.")
+    parser.add_argument("--version", action="version", version=arcpath.__version__)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, run: Callable[[argparse.Namespace], None], summary: str) -> Any:
+        own = commands.add_parser(
+            name, parents=[_import_options()], help=summary, description=summary, allow_abbrev=False
+        )
+        own.set_defaults(run=run)
+        return own.add_argument
+
+    add = command("view", _view, "watch vehicles drive a level, a drawing, a map or a table")
+    add("file", nargs="?", default=_DEFAULT_SAMPLE, metavar="FILE | SAMPLE")
+    add("--list", action="store_true", help="list the samples")
+    add(
+        "--screenshot", type=pathlib.Path, metavar="OUT.png", help="draw one frame, with no display"
+    )
+    add("--record", type=pathlib.Path, metavar="OUT.gif", help="draw an animation, with no display")
+    add("--time", type=_within(float, 0, 86_400), default=0.0, metavar="SECONDS", help="start here")
+    add(
+        "--duration",
+        type=_within(float, 0.04, 120),
+        default=6.0,
+        metavar="SECONDS",
+        help="to record",
+    )
+    add("--size", type=_size, default=(1280, 720), metavar="WxH")
+    add("--camera", metavar="NAME", help="top, orbit, chase, cockpit, or one of the level's")
+    add("--vehicles", type=_within(int, 0, MAX_VEHICLES), metavar="N", help="how many in all")
+    add("--show", type=lambda text: text.split(","), default=[], metavar="LAYERS",
+        help="any of ghosts,pointer,controls,pieces,comb,frames,help")  # fmt: skip
+
+    add = command("edit", _edit, "draw and edit a level")
+    add("file", metavar="FILE | SAMPLE")
+    add("--3d", dest="dim", action="store_const", const=3, default=2, help="start a 3D level")
+    add("--size", type=_size, default=(1280, 720), metavar="WxH")
+
+    add = command("info", _show_info, "list each path's length, tightest radius and memory")
+    add("file", metavar="FILE | SAMPLE")
+    add("--json", action="store_true")
+
+    add = command("convert", _convert, "write a level (.toml), .svg, .csv or road mesh (.obj)")
+    add("file", metavar="IN")
+    add("output", metavar="OUT")
+    add("--path", action="append", metavar="NAME", help="write only this path; may be repeated")
+    add("--spacing", type=float, help="the greatest distance between the rows of a CSV")
+    add("--width", type=float, help="the width of the roads in an OBJ")
+    return parser
+
+
+def _say(kind: str, message: object) -> None:
+    print(f"arcpath: {kind}: {_info.printable(str(message))}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            args.run(args)
+            sys.stdout.flush()
+    except BrokenPipeError:  # such as `arcpath info | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (ValueError, OSError, MemoryError) as error:
+        named = isinstance(error, OSError) and error.filename
+        _say("error", f"{error.filename}: {error.strerror}" if named else error)  # type: ignore[union-attr]
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0

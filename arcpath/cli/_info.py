@@ -1,0 +1,72 @@
+"""What `arcpath info` reports."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from arcpath import Level, Path
+from arcpath.core.shape._road_mesh import subdivide
+from arcpath.diagnostics import corner_distances, folded_stretches, piece_distances
+
+_MOST_WARNINGS = 5
+
+
+def _tightest_radius(path: Path) -> float | None:
+    """Of the bends; corners are counted apart. None for a path with no bend."""
+    starts = piece_distances(path)
+    s = subdivide(starts, 4)
+    sharpest = np.abs(path.curvature(np.concatenate([s, np.nextafter(starts, 0)]))).max()
+    return float(1 / sharpest) if sharpest * path.length > 1e-9 else None
+
+
+def describe(level: Level) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": name,
+            "dim": path.dim,
+            "length": path.length,
+            "closed": path.closed,
+            "tightest_radius": _tightest_radius(path),
+            "corners": len(corner_distances(path)),
+            "pieces": path.pieces,
+            "bytes": path.nbytes,
+            "channels": list(path.channels),
+            "too_wide": folded_stretches(path).tolist(),
+        }
+        for name, path in level.paths.items()
+    ]
+
+
+def printable(text: str) -> str:
+    """Control characters in a name must not steer the terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def as_table(paths: list[dict[str, Any]]) -> str:
+    rows = [["path", "dim", "length", "closed", "tightest radius", "corners", "pieces", "memory"]]
+    warnings = []
+    for path in paths:
+        name, radius = printable(path["name"]), path["tightest_radius"]
+        rows.append(
+            [
+                name,
+                f"{path['dim']}D",
+                f"{path['length']:.7g}",
+                "yes" if path["closed"] else "no",
+                "-" if radius is None else f"{radius:.4g}",
+                f"{path['corners']:,}",
+                f"{path['pieces']:,}",
+                f"{path['bytes'] / 1000:,.1f} kB",
+            ]
+        )
+        if folds := path["too_wide"]:
+            places = ", ".join(f"{a:.6g} to {b:.6g}" for a, b in folds[:_MOST_WARNINGS])
+            more = f" and {len(folds) - _MOST_WARNINGS} more" * (len(folds) > _MOST_WARNINGS)
+            warnings.append(f"warning: {name} is wider than its bend allows from {places}{more}")
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = [
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
+    ]
+    return "\n".join(lines + warnings)

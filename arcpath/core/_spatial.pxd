@@ -1,6 +1,0 @@
-from arcpath.core._arena cimport Arena
-from arcpath.core._table cimport Table
-from arcpath.core._tree cimport Tree
-
-
-cdef int sort_in_space(Tree* spatial, const Tree* along, const Table* table, Arena arena) except -1

@@ -1,0 +1,103 @@
+"""Between Python's values and C's: numbers, points and numpy arrays."""
+
+from cpython.float cimport PyFloat_Check
+from cpython.long cimport PyLong_AsLongLongAndOverflow, PyLong_CheckExact
+from cpython.ref cimport Py_INCREF
+from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
+
+import numpy as np
+
+from arcpath.core.base._checks import finite_array, real_array, real_number
+
+cnp.import_array()
+
+
+cdef inline bint is_plain(object value) noexcept:
+    """Whether value is an aligned, contiguous array of native doubles."""
+    return (cnp.PyArray_CheckExact(value) and cnp.PyArray_TYPE(value) == cnp.NPY_FLOAT64
+            and cnp.PyArray_ISCARRAY_RO(value))
+
+
+cdef cnp.ndarray doubles(object value, str name):
+    """value as an array that C can read straight through, copied only if it must be."""
+    if is_plain(value):
+        return value
+    return np.require(real_array(value, name), np.float64, "CAE")
+
+
+cdef cnp.ndarray view_of(object owner, void* data, tuple shape, int kind, bint writable):
+    """An array over owner's memory, which keeps owner alive."""
+    cdef cnp.npy_intp sizes[4]
+    for axis, size in enumerate(shape):
+        sizes[axis] = size
+    cdef cnp.ndarray array = cnp.PyArray_SimpleNewFromData(<int>len(shape), sizes, kind, data)
+    cnp.set_array_base(array, owner)
+    if not writable:
+        cnp.PyArray_CLEARFLAGS(array, cnp.NPY_ARRAY_WRITEABLE)
+    return array
+
+
+cdef bint read_scalar(object value, double* out) except -1:
+    """Read a finite float or a modest int; anything else is left to the general route."""
+    cdef int overflow = 0
+    if PyFloat_Check(value):
+        out[0] = PyFloat_AS_DOUBLE(value)
+        return isfinite(out[0])
+    if PyLong_CheckExact(value):
+        out[0] = <double>PyLong_AsLongLongAndOverflow(value, &overflow)
+        return not overflow
+    return False
+
+
+cdef bint read_plain_point(object value, int dim, double* out) except -1:
+    """Read one finite point in a common form; anything else is left to the general route."""
+    cdef int axis
+    if type(value) is not tuple:
+        if cnp.PyArray_Check(value):
+            if not (is_plain(value) and cnp.PyArray_NDIM(value) == 1
+                    and cnp.PyArray_DIM(value, 0) == dim):
+                return False
+            for axis in range(dim):
+                out[axis] = (<double*>cnp.PyArray_DATA(value))[axis]
+                if not isfinite(out[axis]):
+                    return False
+            return True
+        # Engines' vectors are known by their x; a dict, set or string must not pass for a point.
+        if not (isinstance(value, (list, tuple)) or hasattr(value, "x")
+                and hasattr(value, "__len__")) or len(value) != dim:
+            return False
+        value = tuple(value)
+    if len(<tuple>value) != dim:
+        return False
+    for axis in range(dim):
+        if not read_scalar((<tuple>value)[axis], out + axis):
+            return False
+    return True
+
+
+cdef int read_point(object value, str name, int dim, double* out) except -1:
+    cdef int axis
+    if read_plain_point(value, dim, out):
+        return 0
+    point = finite_array(value, name)
+    if point.shape != (dim,):
+        raise ValueError(f"{name} must be one point of {dim} coordinates, "
+                         f"not of shape {point.shape}")
+    for axis in range(dim):
+        out[axis] = point[axis]
+    return 0
+
+
+cdef double checked_number(object value, str name) except? -1:
+    cdef double result
+    return result if read_scalar(value, &result) else real_number(value, name)
+
+
+cdef tuple tuple_of(const double* values, int count):
+    cdef int i
+    cdef tuple result = PyTuple_New(count)
+    for i in range(count):
+        item = <object>values[i]
+        Py_INCREF(item)
+        PyTuple_SET_ITEM(result, i, item)
+    return result

@@ -1,0 +1,232 @@
+"""One driver for every query: scalar or batch, any dtype or layout, on one thread or several."""
+
+cimport cython
+cimport numpy as cnp
+from libc.math cimport isfinite
+
+from arcpath.core.base._arena cimport check_signals
+from arcpath.core.base._arrays cimport doubles, read_plain_point, read_scalar, tuple_of
+
+import threading
+
+import numpy as np
+
+from arcpath.core.base._checks import require_finite, whole_number
+
+cnp.import_array()
+
+cdef enum:
+    MAX_WORKERS = 1024
+    # A thread is worth starting only for this many rows, and Ctrl-C is heard between such shares.
+    SHARE = 32 * BLOCK
+    SLICE = 64 * SHARE
+
+
+@cython.final
+@cython.internal
+@cython.auto_pickle(False)
+cdef class Job:
+    cdef Query query
+    # Held here because a helper thread can outlive an interrupted call.
+    cdef object owner
+    cdef list arrays
+    cdef cnp.ndarray result
+    cdef const double* inputs[MAX_INPUTS]
+    cdef int widths[MAX_INPUTS]
+    cdef int steps[MAX_INPUTS]   # 0 for an argument that every row shares
+    cdef int arity
+    cdef int width
+    cdef bint contiguous
+    cdef bint single
+    cdef char* out
+    cdef Py_ssize_t next_row
+    cdef Py_ssize_t rows
+    cdef Py_ssize_t share
+    cdef bint failed
+
+    cdef bint run_block(self, Py_ssize_t first, int count, double* out) noexcept nogil:
+        """Gives False on meeting a value that is not finite."""
+        cdef int i, row, k
+        cdef const double* inputs[MAX_INPUTS]
+        cdef double given[MAX_INPUTS + 2]
+        cdef int done = 0, used
+        for i in range(self.arity):
+            inputs[i] = self.inputs[i] + first * self.steps[i]
+        if self.query.rows and self.contiguous:
+            done = self.query.rows(self.query.subject, inputs, count, out)
+        for row in range(done, count):
+            used = 0
+            for i in range(self.arity):
+                for k in range(self.widths[i]):
+                    given[used] = inputs[i][row * self.steps[i] + k]
+                    if not isfinite(given[used]):
+                        return False
+                    used += 1
+            self.query.row(self.query.subject, given, out + row * self.width)
+        return True
+
+    cdef bint run_rows(self, Py_ssize_t first, Py_ssize_t stop) noexcept nogil:
+        cdef int k
+        cdef double staged[BLOCK * MAX_WIDTH]
+        cdef double* target
+        cdef int count
+        while first < stop:
+            count = <int>min(stop - first, BLOCK)
+            target = &staged[0] if self.single else <double*>self.out + first * self.width
+            if not self.run_block(first, count, target):
+                return False
+            if self.single:
+                for k in range(count * self.width):
+                    (<float*>self.out)[first * self.width + k] = <float>staged[k]
+            first += count
+        return True
+
+    cdef int work(self) except -1:
+        """Take shares of the rows until none is left. The GIL guards the handing out."""
+        cdef Py_ssize_t first
+        cdef bint finite
+        while self.next_row < self.rows and not self.failed:
+            first = self.next_row
+            self.next_row += self.share
+            with nogil:
+                finite = self.run_rows(first, min(first + self.share, self.rows))
+            self.failed = self.failed or not finite
+            check_signals()
+        return 0
+
+    def help(self):
+        self.work()
+
+    cdef int run(self, int workers) except -1:
+        workers = <int>min(workers, self.rows // SHARE)
+        if workers <= 1:
+            self.share = SLICE
+            return self.work()
+        self.share = min((self.rows // (8 * workers * SHARE) + 1) * SHARE, SLICE)
+        helpers = []
+        try:
+            for _ in range(workers - 1):
+                helper = threading.Thread(target=self.help)
+                helper.start()
+                helpers.append(helper)
+            self.work()
+        finally:
+            self.next_row = self.rows
+            for helper in helpers:
+                helper.join()
+        return 0
+
+
+cdef object scalar_result(const Query* query, const double* values):
+    if query.inner == 0:
+        return values[0]
+    return tuple_of(values, max(query.outer, 1) * query.inner)
+
+
+cdef tuple shape_of(cnp.ndarray array):
+    return (<object>array).shape
+
+
+cdef tuple gather(Job job, tuple names, tuple arguments):
+    """Convert the arguments, and give the shape that they broadcast to."""
+    cdef int i
+    cdef int dim = job.query.point_dim
+    cdef cnp.ndarray array
+    job.arrays = [doubles(value, name) for name, value in zip(names, arguments)]
+    shapes = [shape_of(array) for array in job.arrays]
+    if dim:
+        if shapes[0] == (0,):
+            job.arrays[0], shapes[0] = np.empty((0, dim)), (0, dim)
+        if shapes[0][len(shapes[0]) - 1:] != (dim,):
+            raise ValueError(f"{names[0]} must be a point of {dim} coordinates or an array of "
+                             f"them, but has the shape {shapes[0]}")
+        shapes[0] = shapes[0][:len(shapes[0]) - 1]
+    shape = shapes[0]
+    if shapes.count(shape) != len(shapes):
+        try:
+            shape = np.broadcast_shapes(*shapes)
+        except ValueError:
+            listed = ", ".join([f"{name} {own}" for name, own in zip(names, shapes)])
+            raise ValueError(f"the shapes do not match: {listed}") from None
+    job.arity, job.contiguous = <int>len(names), True
+    for i in range(job.arity):
+        array = job.arrays[i]
+        job.widths[i] = job.steps[i] = dim if i == 0 and dim else 1
+        if shapes[i] != shape and cnp.PyArray_SIZE(array) == job.widths[i]:
+            job.steps[i], job.contiguous = 0, False
+        elif shapes[i] != shape:
+            own = (dim,) if i == 0 and dim else ()
+            job.arrays[i] = np.broadcast_to(array, shape + own).copy()
+    return shape
+
+
+cdef int check_out(out, tuple shape) except -1:
+    if not cnp.PyArray_Check(out):
+        raise TypeError(f"out must be a numpy array, not {type(out).__name__}")
+    if cnp.PyArray_TYPE(out) not in (cnp.NPY_FLOAT64, cnp.NPY_FLOAT32):
+        raise TypeError(f"out must have the dtype float64 or float32, not {out.dtype}")
+    # Asked of the array itself, since a subclass can report any shape it likes.
+    own = tuple([cnp.PyArray_DIM(out, axis) for axis in range(cnp.PyArray_NDIM(out))])
+    if own != shape:
+        raise ValueError(f"out must have the shape {shape}, not {own}")
+    if not cnp.PyArray_ISWRITEABLE(out):
+        raise ValueError("out is read-only")
+    return 0
+
+
+cdef bint can_write_directly(cnp.ndarray out, list inputs) except -1:
+    cdef cnp.ndarray array
+    if not cnp.PyArray_ISCARRAY(out):
+        return False
+    for array in inputs:
+        if (array.data < out.data + cnp.PyArray_NBYTES(out)
+                and out.data < array.data + cnp.PyArray_NBYTES(array)):
+            return False
+    return True
+
+
+cdef object answer_batch(Query query, tuple names, tuple arguments, out, int workers):
+    cdef int i
+    cdef Job job = Job.__new__(Job)
+    job.query, job.owner = query, <object>query.owner
+    shape = gather(job, names, arguments)
+    full_shape = shape + (query.outer,) * (query.outer > 0) + (query.inner,) * (query.inner > 0)
+    if out is not None:
+        check_out(out, full_shape)
+    if out is not None and can_write_directly(out, job.arrays):
+        job.result = out
+    else:
+        job.result = np.empty(full_shape)
+    job.width = max(query.outer, 1) * max(query.inner, 1)
+    job.rows = cnp.PyArray_SIZE(job.result) // job.width
+    job.out, job.single = job.result.data, cnp.PyArray_TYPE(job.result) == cnp.NPY_FLOAT32
+    for i in range(job.arity):
+        job.inputs[i] = <double*>(<cnp.ndarray>job.arrays[i]).data
+    job.run(workers)
+    if job.failed:
+        for name, array in zip(names, job.arrays):
+            require_finite(array, name)
+        raise ValueError(f"{names[0]} was changed to NaN or infinity during the call")
+    if out is None:
+        return job.result if shape else scalar_result(&query, <double*>job.out)
+    if job.result is not out:
+        out[...] = job.result
+    return out
+
+
+cdef object answer(Query query, tuple names, tuple arguments, object out, object workers):
+    """A float or a flat tuple if every argument is single, and otherwise an array."""
+    cdef int i
+    cdef double given[MAX_INPUTS + 2]
+    cdef double values[MAX_WIDTH]
+    cdef int threads = 1, used = query.point_dim
+    if type(workers) is not int or workers != 1:
+        threads = whole_number(workers, "workers", 1, MAX_WORKERS)
+    if out is not None or used and not read_plain_point(arguments[0], used, given):
+        return answer_batch(query, names, arguments, out, threads)
+    for i in range(1 if used else 0, len(arguments)):
+        if not read_scalar(arguments[i], given + used):
+            return answer_batch(query, names, arguments, out, threads)
+        used += 1
+    query.row(query.subject, given, values)
+    return scalar_result(&query, values)

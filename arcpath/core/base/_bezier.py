@@ -1,0 +1,51 @@
+"""Arrays of cubic Beziers, shaped (n, 4, ...): of points, or of a channel's values."""
+
+import numpy as np
+
+from arcpath.core.base._checks import Floats
+
+
+def as_column(values: Floats, like: Floats) -> Floats:
+    """values, one for each row of `like`, shaped to multiply it."""
+    return values.reshape((-1,) + (1,) * (like.ndim - 1))
+
+
+def lerp(a: Floats, b: Floats, t: Floats) -> Floats:
+    """Exact at t = 0, at t = 1 and where a equals b, so that joints and cusps stay exact."""
+    t = as_column(t, a)
+    return np.where(t < 0.5, a + t * (b - a), b - (1 - t) * (b - a))
+
+
+def blossom(beziers: Floats, *parameters: Floats) -> Floats:
+    """De Casteljau's construction, with its own t at each of the three levels."""
+    for t in parameters:
+        beziers = lerp(beziers[:, :-1], beziers[:, 1:], t)
+    return beziers[:, 0]
+
+
+def portions(beziers: Floats, start: Floats, stop: Floats) -> Floats:
+    """The part of each Bezier between its own start and stop.
+
+    >>> portions(np.array([[0.0, 0, 0, 8]]), np.array([0.0]), np.array([0.5])).tolist()
+    [[0.0, 0.0, 0.0, 1.0]]
+    """
+    return np.stack([blossom(beziers, *[start] * (3 - k), *[stop] * k) for k in range(4)], axis=1)
+
+
+def hermite_beziers(starts: Floats, stops: Floats, leaving: Floats, arriving: Floats) -> Floats:
+    return np.stack([starts, starts + leaving / 3, stops - arriving / 3, stops], axis=1)
+
+
+def line_beziers(starts: Floats, stops: Floats) -> Floats:
+    return hermite_beziers(starts, stops, stops - starts, stops - starts)
+
+
+def affine_image(points: Floats, linear: Floats, shift: Floats) -> Floats:
+    """Summed by hand so that equal points stay equal, which a BLAS product does not promise."""
+    terms = (points[..., [k]] * linear[:, k] for k in range(points.shape[-1]))
+    return sum(terms, np.zeros(len(shift))) + shift
+
+
+def control_points(beziers: Floats) -> Floats:
+    """The 3 n + 1 controls of a chain."""
+    return np.concatenate([beziers[:, :3].reshape(-1, beziers.shape[2]), beziers[-1:, 3]])

@@ -1,0 +1,47 @@
+"""Constant-time search of ascending keys, none of them negative.
+
+A uniform table of cells names the last key before each cell, and at most SCAN keys lie inside
+one. A more crowded cell holds a nested table, at least MIN_FAN times finer. Nesting stops at
+MAX_DEPTH, where a cell is narrower than the spacing of doubles.
+"""
+
+from libc.stdint cimport int32_t
+
+from arcpath.core.base._arena cimport Arena
+
+cdef enum:
+    SCAN = 4
+    MIN_FAN = 16
+    MAX_DEPTH = 14
+
+ctypedef struct Guide:
+    double* keys     # keys[0] to keys[last], then SCAN infinities
+    int32_t* cells   # a key's index, or ~offset of a nested table: its width, then its cells
+    double rate      # cells per unit
+    int last
+
+
+cdef int build_guide(Guide* guide, Arena arena, double* keys, int last, int density) except -1 nogil
+cdef int guide_over(Guide* guide, Arena arena, const double* keys, int last) except -1 nogil
+
+
+cdef inline int first_candidate(const Guide* guide, double x) noexcept nogil:
+    cdef double scaled = x * guide.rate
+    cdef int cell = <int>scaled
+    cdef int32_t entry = guide.cells[cell]
+    while entry < 0:
+        scaled = (scaled - cell) * guide.cells[~entry]
+        cell = <int>scaled
+        entry = guide.cells[~entry + 1 + cell]
+    return entry
+
+
+cdef inline int scan_from(const Guide* guide, int candidate, double x) noexcept nogil:
+    cdef const double* keys = guide.keys + candidate
+    return candidate + (<int>(x >= keys[1]) + <int>(x >= keys[2])
+                        + (<int>(x >= keys[3]) + <int>(x >= keys[4])))
+
+
+cdef inline int find(const Guide* guide, double x) noexcept nogil:
+    """The index of the last key <= x, for x from keys[0] to keys[last]."""
+    return scan_from(guide, first_candidate(guide, x), x)

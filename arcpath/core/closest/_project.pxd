@@ -1,0 +1,20 @@
+from arcpath.core.closest._seeds cimport Seeds
+from arcpath.core.table._table cimport Table
+from arcpath.core.closest._tree cimport Tree
+
+ctypedef struct Atlas:
+    Table table
+    Tree tree
+    Tree spatial
+    Seeds seeds
+    float* clearance
+
+ctypedef struct Foot:
+    double s
+    int iterations   # the most that the hybrid took on any one piece
+
+
+cdef Foot project_global(const Atlas* atlas, const double* p) noexcept nogil
+cdef Foot project_hinted(const Atlas* atlas, const double* p, double hint) noexcept nogil
+cdef Foot project_windowed(const Atlas* atlas, const double* p, double hint,
+                           double window) noexcept nogil

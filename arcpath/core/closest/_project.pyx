@@ -1,0 +1,342 @@
+"""Closest-point projection: which pieces to look at. `_hybrid` solves each one.
+
+With a hint, walk downhill. Without one, guess from the seed grid and walk downhill from there;
+a gap within the clearance proves that foot the closest, and otherwise the box tree decides.
+"""
+
+from libc.float cimport DBL_EPSILON
+from libc.math cimport sqrt
+
+from arcpath.core.base._cubic cimport travel
+from arcpath.core.base._guide cimport SCAN, first_candidate, scan_from
+from arcpath.core.closest._hybrid cimport MAX_MINIMA, hybrid, is_convex, local_minima, slope
+from arcpath.core.closest._seeds cimport cell_of
+from arcpath.core.table._table cimport Shape, confine, piece_length, prefetch
+from arcpath.core.closest._tree cimport (
+    LEAF, LEAF_SHIFT, MAX_LEVELS, STRIDE_LEVEL, Tree, box_of, leaf_in)
+from arcpath.core.base._vec cimport (
+    Vec, Vec2, Vec3, add, box_gap2, clamp, dot, largest, norm2, scale,
+    segment_gap2, sub)
+
+cdef enum:
+    MAX_JUMPS = 4
+    SEEDED_STEPS = 8    # a guess that needs a longer walk is left to the tree
+    GALLOP_AFTER = 2
+
+# Farther queries are drawn in to here, where only their direction matters, lest squares overflow.
+cdef double HORIZON = 1e100
+# A foot within this share of a piece from its end is at the end.
+cdef double AT_END = 1e-9
+
+ctypedef struct Place:
+    int piece
+    double t
+    bint level   # D' is 0 here; not so at an end, at a corner, or if a walk gave up
+    int iterations
+
+
+cdef inline Vec* piece_of(const Atlas* atlas, int piece, Vec _kind) noexcept nogil:
+    return <Vec*>atlas.table.coefs + 4 * <size_t>piece
+
+
+cdef inline Vec within_horizon(Vec p) noexcept nogil:
+    cdef double size = largest(p)
+    return p if size <= HORIZON else scale(p, HORIZON / size)
+
+
+cdef inline void fetch_around(const Table* table, int piece) noexcept nogil:
+    """On a large path, cache misses taken one after another would cost more than the solve."""
+    cdef int k
+    for k in range(-3, 5):
+        prefetch(table.coefs + (<Py_ssize_t>piece + k) * 4 * table.dim)
+    prefetch(table.shapes + piece)
+    prefetch(table.starts.keys + piece)
+
+
+cdef inline Place place_at(const Table* table, double s) noexcept nogil:
+    cdef Place place
+    place.piece = first_candidate(&table.starts, s)
+    fetch_around(table, place.piece)
+    place.piece = min(scan_from(&table.starts, place.piece, s), table.count - 1)
+    place.t = s - table.starts.keys[place.piece]
+    place.level, place.iterations = False, 0
+    return place
+
+
+cdef inline Foot foot_of(const Table* table, Place place) noexcept nogil:
+    cdef Foot foot
+    cdef double* starts = table.starts.keys + place.piece
+    foot.s = starts[1] if place.t >= starts[1] - starts[0] else min(starts[0] + place.t, starts[1])
+    if table.closed and foot.s == table.length:
+        foot.s = 0.0
+    foot.iterations = place.iterations
+    return foot
+
+
+cdef inline Vec gap_at(const Atlas* atlas, Vec p, Place place) noexcept nogil:
+    cdef Vec* c = piece_of(atlas, place.piece, p)
+    return add(sub(c[0], p), travel(c, place.t))
+
+
+cdef inline bint all_downhill(const Tree* tree, Vec p, int level, int j, int way) noexcept nogil:
+    """Whether D falls over the whole of a node, by interval arithmetic on (P - p) . P'."""
+    cdef int axis
+    cdef size_t node = tree.first[level] - tree.first[STRIDE_LEVEL] + j
+    cdef Vec* box = box_of(tree, level, j, p)
+    cdef double* velocities = <double*>(<Vec*>tree.velocities + 2 * node)
+    cdef Vec low = scale(sub(box[0], p), way), high = scale(sub(box[1], p), way)
+    cdef int dim = 3 if Vec is Vec3 else 2
+    cdef double steepest = 0.0, a, b
+    for axis in range(dim):
+        a, b = (<double*>&low)[axis], (<double*>&high)[axis]
+        steepest += max(max(a * velocities[axis], a * velocities[dim + axis]),
+                        max(b * velocities[axis], b * velocities[dim + axis]))
+    return steepest < 0
+
+
+cdef int gallop(const Atlas* atlas, Vec p, int piece, int way) noexcept nogil:
+    """How many pieces, from this one on, surely hold no minimum. Doubles while that stays so."""
+    cdef int level
+    cdef int edge = piece if way > 0 else piece + 1, skipped = 0, size
+    for level in range(STRIDE_LEVEL, atlas.tree.levels):
+        size = LEAF << level
+        if edge % size or not all_downhill(&atlas.tree, p, level, piece // size, way):
+            break
+        skipped = min(size, atlas.table.count - piece) if way > 0 else size
+    return skipped
+
+
+cdef inline bint is_bracket(Vec* c, Vec away, double length, Shape shape) noexcept nogil:
+    """Whether a piece holds exactly one minimum. It is then solved as a whole, so that the answer
+    does not depend on the way in."""
+    return (<int>(dot(away, c[1]) <= 0) & <int>(slope(c, away, length) >= 0)
+            & <int>is_convex(c, away, length, shape))
+
+
+cdef Place descend(const Atlas* atlas, Vec p, Place place, int budget) noexcept nogil:
+    """The first local minimum downhill from place, looking at no more than budget pieces."""
+    cdef const Table* table = &atlas.table
+    cdef Vec* c = piece_of(atlas, place.piece, p)
+    cdef Vec away = sub(c[0], p)
+    cdef double length = piece_length(table, place.piece)
+    cdef double minima[MAX_MINIMA]
+    cdef int way, count, skipped = 0, step = 0, piece
+    cdef Shape shape = table.shapes[place.piece]
+    if is_bracket(c, away, length, shape):
+        place.t, place.level = hybrid(c, away, 0.0, length, length, shape, &place.iterations), True
+        return place
+    way = -1 if slope(c, away, place.t) > 0 else 1
+    while budget > 0:
+        if not skipped:
+            shape = table.shapes[place.piece]
+            count = 0
+            if is_bracket(c, away, length, shape):
+                minima[0], count = hybrid(c, away, 0.0, length, length, shape, &place.iterations), 1
+            elif not is_convex(c, away, length, shape):
+                count = local_minima(c, away, place.t if way > 0 else 0.0,
+                                     length if way > 0 else place.t, length, shape, minima,
+                                     &place.iterations)
+            if count:
+                place.t, place.level = minima[0 if way > 0 else count - 1], True
+                return place
+            skipped = 1
+        budget -= skipped
+        piece = place.piece + way * skipped
+        if not 0 <= piece < table.count:
+            if not table.closed:
+                place.piece = table.count - 1 if way > 0 else 0
+                place.t = piece_length(table, place.piece) if way > 0 else 0.0
+                return place
+            piece -= way * table.count
+        c, length = piece_of(atlas, piece, p), piece_length(table, piece)
+        place.piece, place.t, away = piece, 0.0 if way > 0 else length, sub(c[0], p)
+        if way * slope(c, away, place.t) > 0:
+            place.level = not table.corners[piece + (way < 0)]
+            return place
+        step += 1
+        skipped = gallop(atlas, p, piece, way) if step > GALLOP_AFTER else 0
+    return place
+
+
+cdef inline Place guess(const Atlas* atlas, Vec p) noexcept nogil:
+    """Start at the grid's piece, and jump by Newton's method until a jump lands nearby."""
+    cdef const Table* table = &atlas.table
+    cdef double* starts = table.starts.keys
+    cdef Place place
+    cdef Vec* c
+    cdef Vec away
+    cdef double s
+    cdef int near, _
+    place.piece = atlas.seeds.pieces[cell_of(&atlas.seeds, p)]
+    place.level, place.iterations = False, 0
+    fetch_around(table, place.piece)
+    prefetch(atlas.clearance + (place.piece >> LEAF_SHIFT))
+    for _ in range(MAX_JUMPS):
+        c = piece_of(atlas, place.piece, p)
+        away = sub(c[0], p)
+        s = starts[place.piece] - dot(away, c[1]) / max(1 + 2 * dot(away, c[2]), 0.7)
+        near = max(place.piece - SCAN, 0)
+        if starts[near] <= s < starts[min(near + 2 * SCAN, table.count)]:
+            near = scan_from(&table.starts, scan_from(&table.starts, near, s), s)
+            place.piece, place.t = near, s - starts[near]
+            break
+        place = place_at(table, confine(table, s))
+    return place
+
+
+cdef inline bint is_proven(const Atlas* atlas, Vec p, Place place) noexcept nogil:
+    cdef double clearance = atlas.clearance[place.piece >> LEAF_SHIFT]
+    return place.level and norm2(gap_at(atlas, p, place)) < clearance * clearance
+
+
+cdef void improve(const Atlas* atlas, Vec p, int piece, double start, double stop,
+                  Place* best) noexcept nogil:
+    """Move best to the closest point of a piece with s in [start, stop], if that is closer."""
+    cdef int k
+    cdef const Table* table = &atlas.table
+    cdef Vec* c = piece_of(atlas, piece, p)
+    cdef Vec* rival
+    cdef Vec away = sub(c[0], p), apart
+    cdef double length = piece_length(table, piece), origin = table.starts.keys[piece]
+    cdef double found[MAX_MINIMA + 2]
+    found[0], found[1] = clamp(start - origin, 0.0, length), clamp(stop - origin, 0.0, length)
+    cdef int count = 2 + local_minima(c, away, found[0], found[1], length, table.shapes[piece],
+                                      found + 2, &best.iterations)
+    for k in range(count):
+        # An end that D falls away from is no minimum, however rounding compares it with one.
+        if k < 2 and found[0] < found[1] and (1 - 2 * k) * slope(c, away, found[k]) < 0:
+            continue
+        # D(a) - D(b) = (a - b) . (a + b - 2 p), which stays precise when p is far away.
+        rival = piece_of(atlas, best.piece, p)
+        apart = add(sub(c[0], rival[0]), sub(travel(c, found[k]), travel(rival, best.t)))
+        if dot(apart, add(add(away, travel(c, found[k])), gap_at(atlas, p, best[0]))) < 0:
+            best.piece, best.t = piece, found[k]
+
+
+cdef inline double gap2_to_box(const Tree* tree, int level, int j, Vec p) noexcept nogil:
+    cdef Vec* box = box_of(tree, level, j, p)
+    return box_gap2(box[0], box[1], p, p)
+
+
+cdef void search(const Atlas* atlas, Vec p, double start, double stop, Place* best) noexcept nogil:
+    """Move best to the closest point with s in [start, stop], nearer boxes first."""
+    cdef int piece
+    cdef const Table* table = &atlas.table
+    cdef bint whole = start == 0 and stop == table.length
+    cdef const Tree* tree = &atlas.spatial if whole else &atlas.tree
+    cdef int first = 0 if whole else place_at(table, start).piece
+    cdef int last = table.count - 1 if whole else place_at(table, stop).piece
+    cdef int levels[MAX_LEVELS + 1]
+    cdef int nodes[MAX_LEVELS + 1]
+    cdef double gaps[MAX_LEVELS + 1]
+    cdef int top = 1, level = 0, j, shift, near
+    cdef double limit2 = norm2(gap_at(atlas, p, best[0])) * (1 + 8 * DBL_EPSILON), reach
+    cdef double pair[2]
+    cdef Vec* v
+    while first >> (LEAF_SHIFT + level) != last >> (LEAF_SHIFT + level):
+        level += 1
+    levels[0], nodes[0], gaps[0] = level, first >> (LEAF_SHIFT + level), 0.0
+    while top:
+        top -= 1
+        level, j = levels[top], nodes[top]
+        if not gaps[top] <= limit2:
+            continue
+        if level == 0:
+            j = leaf_in(tree, j)
+            for piece in range(max(j * LEAF, first), min((j + 1) * LEAF, last + 1)):
+                v, reach = piece_of(atlas, piece, p), sqrt(limit2) + table.shapes[piece].sag
+                if segment_gap2(p, v[0], v[4]) <= reach * reach:
+                    improve(atlas, p, piece, start, stop, best)
+                    limit2 = norm2(gap_at(atlas, p, best[0])) * (1 + 8 * DBL_EPSILON)
+            continue
+        level, j = level - 1, 2 * j
+        shift = LEAF_SHIFT + level
+        pair[0] = gap2_to_box(tree, level, j, p) if j >= first >> shift else 1e308
+        pair[1] = gap2_to_box(tree, level, j + 1, p) if j < last >> shift else 1e308
+        near = pair[1] < pair[0]
+        levels[top], nodes[top], gaps[top] = level, j + 1 - near, pair[1 - near]
+        top += gaps[top] <= limit2
+        levels[top], nodes[top], gaps[top] = level, j + near, pair[near]
+        top += 1
+
+
+cdef inline Place closest(const Atlas* atlas, Vec p) noexcept nogil:
+    cdef Place place = descend(atlas, p, guess(atlas, p), SEEDED_STEPS)
+    if not is_proven(atlas, p, place):
+        search(atlas, p, 0.0, atlas.table.length, &place)
+    return place
+
+
+cdef bint turn_corner(const Atlas* atlas, Vec p, Place* place) noexcept nogil:
+    """At a corner D may be level on one side and still fall on the other. If so, step across."""
+    cdef const Table* table = &atlas.table
+    cdef double length = piece_length(table, place.piece)
+    cdef int way = <int>(place.t >= (1 - AT_END) * length) - <int>(place.t <= AT_END * length)
+    if way == 0 or not table.corners[place.piece + (way > 0)]:
+        return False
+    cdef int piece = (place.piece + way + table.count) % table.count
+    cdef double t = 0.0 if way > 0 else piece_length(table, piece)
+    cdef Vec* c = piece_of(atlas, piece, p)
+    if not way * slope(c, sub(c[0], p), t) < -4 * AT_END * piece_length(table, piece):
+        return False
+    place.piece, place.t = piece, t
+    return True
+
+
+cdef inline Place downhill(const Atlas* atlas, Vec p, double hint) noexcept nogil:
+    cdef Place place = place_at(&atlas.table, hint)
+    cdef int _
+    for _ in range(atlas.table.count + 1):
+        place = descend(atlas, p, place, atlas.table.count + 1)
+        if not turn_corner(atlas, p, &place):
+            break
+    return place
+
+
+cdef inline Place closest_within(const Atlas* atlas, Vec p, double hint,
+                                 double window) noexcept nogil:
+    cdef const Table* table = &atlas.table
+    cdef double length = table.length, start = hint - window, stop = hint + window
+    cdef Place place = descend(atlas, p, place_at(table, hint), SEEDED_STEPS)
+    cdef double s = foot_of(table, place).s
+    if not (start <= s <= stop or table.closed and (s >= start + length or s <= stop - length)):
+        place = place_at(table, hint)
+    elif is_proven(atlas, p, place):
+        return place
+    search(atlas, p, clamp(start, 0.0, length), clamp(stop, 0.0, length), &place)
+    if table.closed and start < 0:
+        search(atlas, p, clamp(start + length, 0.0, length), length, &place)
+    if table.closed and stop > length:
+        search(atlas, p, 0.0, clamp(stop - length, 0.0, length), &place)
+    return place
+
+
+cdef Foot NOWHERE = Foot(0.0, 0)
+
+
+cdef Foot project_global(const Atlas* atlas, const double* p) noexcept nogil:
+    if atlas.table.count == 0:
+        return NOWHERE
+    if atlas.table.dim == 2:
+        return foot_of(&atlas.table, closest(atlas, within_horizon((<Vec2*>p)[0])))
+    return foot_of(&atlas.table, closest(atlas, within_horizon((<Vec3*>p)[0])))
+
+
+cdef Foot project_hinted(const Atlas* atlas, const double* p, double hint) noexcept nogil:
+    if atlas.table.count == 0:
+        return NOWHERE
+    hint = confine(&atlas.table, hint)
+    if atlas.table.dim == 2:
+        return foot_of(&atlas.table, downhill(atlas, within_horizon((<Vec2*>p)[0]), hint))
+    return foot_of(&atlas.table, downhill(atlas, within_horizon((<Vec3*>p)[0]), hint))
+
+
+cdef Foot project_windowed(const Atlas* atlas, const double* p, double hint,
+                           double window) noexcept nogil:
+    cdef const Table* table = &atlas.table
+    if table.count == 0:
+        return NOWHERE
+    hint, window = confine(table, hint), clamp(window, 0.0, table.length)
+    if table.dim == 2:
+        return foot_of(table, closest_within(atlas, within_horizon((<Vec2*>p)[0]), hint, window))
+    return foot_of(table, closest_within(atlas, within_horizon((<Vec3*>p)[0]), hint, window))

@@ -1,0 +1,28 @@
+"""A grid that names a piece near any point. It is only a guess: no answer rests on it."""
+
+from libc.stdint cimport int32_t
+
+from arcpath.core.base._arena cimport Arena
+from arcpath.core.table._extent cimport Extent
+from arcpath.core.table._table cimport Table
+from arcpath.core.base._vec cimport Vec, Vec3, clamp
+
+ctypedef struct Seeds:
+    int32_t* pieces
+    double origin[3]
+    int size[3]
+    double rate   # cells per unit
+
+
+cdef int build_seeds(Seeds* seeds, const Table* table, const Extent* extent, Arena arena) except -1
+
+
+cdef inline int coordinate(const Seeds* seeds, int axis, double x) noexcept nogil:
+    return <int>clamp((x - seeds.origin[axis]) * seeds.rate, 0.0, seeds.size[axis] - 1)
+
+
+cdef inline size_t cell_of(const Seeds* seeds, Vec p) noexcept nogil:
+    cdef size_t row = coordinate(seeds, 1, p.y)
+    if Vec is Vec3:
+        row += <size_t>seeds.size[1] * coordinate(seeds, 2, p.z)
+    return row * seeds.size[0] + coordinate(seeds, 0, p.x)

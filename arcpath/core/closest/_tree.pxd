@@ -1,0 +1,58 @@
+"""Two box hierarchies over the same leaves, each a run of LEAF pieces.
+
+Node j of level k covers slots j << k onward. One tree has the leaves in order along the path,
+for searches by distance. The other sorts them in space, where its boxes hardly overlap.
+"""
+
+from libc.stdint cimport int32_t
+
+from arcpath.core.base._arena cimport Arena
+from arcpath.core.table._table cimport Table
+from arcpath.core.base._vec cimport Vec, highest, lowest
+
+cdef enum:
+    LEAF_SHIFT = 2
+    LEAF = 1 << LEAF_SHIFT
+    STRIDE_LEVEL = 2
+    STRIDE = LEAF << STRIDE_LEVEL
+    MAX_LEVELS = 28
+
+ctypedef struct Tree:
+    int levels
+    int first[MAX_LEVELS]   # each level's first node
+    int width[MAX_LEVELS]
+    double* leaves          # a low and a high corner for each leaf
+    double* branches        # the same for each node above level 0
+    int32_t* order          # the leaf in each slot; NULL along the path
+    # Along the path, boxes of velocities from STRIDE_LEVEL up, which can show it all downhill.
+    double* velocities
+
+
+cdef int describe_pieces(Table* table, Arena arena) except -1 nogil
+cdef int build_tree(Tree* tree, const Table* table, Arena arena) except -1 nogil
+
+
+cdef inline int leaf_in(const Tree* tree, int slot) noexcept nogil:
+    return tree.order[slot] if tree.order else slot
+
+
+cdef inline Vec* box_of(const Tree* tree, int level, int j, Vec _kind) noexcept nogil:
+    if level == 0:
+        return <Vec*>tree.leaves + 2 * <size_t>leaf_in(tree, j)
+    return <Vec*>tree.branches + 2 * <size_t>(tree.first[level] - tree.width[0] + j)
+
+
+cdef inline void enclose(Vec* box, Vec* points, int count, bint fresh) noexcept nogil:
+    cdef int i
+    cdef Vec low = points[0] if fresh else box[0], high = points[0] if fresh else box[1]
+    for i in range(count):
+        low, high = lowest(low, points[i]), highest(high, points[i])
+    box[0], box[1] = low, high
+
+
+cdef inline void fill_branches(Tree* tree, Vec kind) noexcept nogil:
+    cdef int level, child
+    for level in range(1, tree.levels):
+        for child in range(tree.width[level - 1]):
+            enclose(box_of(tree, level, child // 2, kind), box_of(tree, level - 1, child, kind), 2,
+                    child % 2 == 0)

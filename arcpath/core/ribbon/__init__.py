@@ -1,0 +1,1 @@
+"""What turns a curve into a road: frames, roll and channels."""

@@ -1,0 +1,38 @@
+cimport cython
+
+from arcpath.core.base._arena cimport Arena
+from arcpath.core.base._guide cimport Guide, find
+from arcpath.core.base._vec cimport clamp
+
+cdef enum:
+    MAX_CHANNEL_WIDTH = 16
+
+ctypedef struct Spans:
+    Guide breaks
+    double* controls   # (spans, 4, width) Bezier values
+    int width
+
+
+@cython.final
+cdef class Channel:
+    cdef Spans spans
+    cdef Arena arena
+    cdef readonly bint is_vector
+
+
+cdef inline int span_at(const Spans* spans, double s) noexcept nogil:
+    s = clamp(s, 0.0, spans.breaks.keys[spans.breaks.last])
+    return min(find(&spans.breaks, s), spans.breaks.last - 1)
+
+
+cdef inline void value_at(const Spans* spans, double s, double* out) noexcept nogil:
+    cdef int k
+    cdef int span = span_at(spans, s), width = spans.width
+    cdef double* ends = spans.breaks.keys + span
+    cdef double t = clamp((s - ends[0]) / (ends[1] - ends[0]), 0.0, 1.0), r = 1 - t
+    cdef double* b = spans.controls + 4 * <size_t>span * width
+    for k in range(width):
+        # Measured from the nearer end, so that constants and knot values come back exactly.
+        out[k] = b[k] if t < 0.5 else b[3 * width + k]
+        out[k] += r * r * (r * (b[k] - out[k]) + 3 * t * (b[width + k] - out[k])) + t * t * (
+            3 * r * (b[2 * width + k] - out[k]) + t * (b[3 * width + k] - out[k]))

@@ -1,0 +1,12 @@
+from numpy.typing import ArrayLike
+
+from arcpath.core.base._checks import Floats
+
+MAX_WIDTH: int
+
+class Channel:
+    is_vector: bool
+    breaks: Floats
+    controls: Floats
+    def __init__(self, breaks: ArrayLike, controls: ArrayLike) -> None: ...
+    def values_at(self, distances: ArrayLike) -> Floats: ...

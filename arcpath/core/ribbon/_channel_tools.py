@@ -1,0 +1,139 @@
+"""Makes channels from users' values, and carries them onto derived paths."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from arcpath.core.base._bezier import as_column, hermite_beziers, portions
+from arcpath.core.base._checks import Floats, bounded_array
+from arcpath.core.closest._baked import Baked
+from arcpath.core.ribbon._channel import MAX_WIDTH, Channel
+
+
+def constant(value: Floats, length: float) -> Channel:
+    return Channel([0.0, length], np.stack([value] * 4)[None])
+
+
+def _inner_slopes(before: Floats, after: Floats, early: Floats, late: Floats) -> Floats:
+    """Fritsch and Butland's weighted harmonic mean of two secants, which cannot overshoot."""
+    first, second = as_column(2 * late + early, before), as_column(late + 2 * early, before)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        mean = (first + second) / (first / before + second / after)
+    return np.where(np.sign(before) * np.sign(after) > 0, mean, 0.0)
+
+
+def interpolate(distances: Floats, values: Floats, closed: bool) -> Channel:
+    """The monotone cubic through values at distances that rise from 0 to the path's length."""
+    kept = np.diff(distances) > 1e-15 * distances[-1]
+    starts, stops, gaps = values[:-1][kept], values[1:][kept], np.diff(distances)[kept]
+    secants = (stops - starts) / as_column(gaps, starts)
+    slopes = _inner_slopes(np.roll(secants, 1, axis=0), secants, np.roll(gaps, 1), gaps)
+    slopes = np.concatenate([slopes, slopes[:1]])
+    if not closed:
+        slopes[0], slopes[-1] = secants[0], secants[-1]
+    spans = as_column(gaps, starts)
+    return Channel(
+        np.append(0.0, distances[1:][kept]),
+        hermite_beziers(starts, stops, slopes[:-1] * spans, slopes[1:] * spans),
+    )
+
+
+def _through(distances: Floats, values: Floats, baked: Baked) -> Channel:
+    length = baked.length
+    if len(distances) == 1 or length == 0:
+        return constant(values[0], length)
+    if baked.closed:
+        # A value at the very end stays apart from the one at 0, so a lap can hold a whole roll.
+        at_end = np.abs(distances - length) <= min(2 * baked.tolerance, 1e-5 * length)
+        distances = np.where(at_end, length, distances % length)
+    order = np.argsort(distances, kind="stable")
+    distances, values = distances[order], values[order]
+    if distances[0] == 0 and distances[-1] == length:
+        return interpolate(distances, values, baked.closed)
+    if baked.closed:
+        distances = np.concatenate([distances - length, distances, distances + length])
+        values = np.concatenate([values] * 3)
+    if distances[0] > 0:
+        distances, values = np.append(0.0, distances), np.concatenate([values[:1], values])
+    if distances[-1] < length:
+        distances, values = np.append(distances, length), np.concatenate([values, values[-1:]])
+    first = distances[0]
+    return cut(interpolate(distances - first, values, False), -first, length - first)
+
+
+def channel_of(given: object, name: str, point_distances: Floats, baked: Baked) -> Channel:
+    """A constant, one value per point, or a mapping from distance to value."""
+    if isinstance(given, Mapping):
+        if not given:
+            raise ValueError(f"{name} is an empty mapping")
+        distances = bounded_array(list(given), f"the distances of {name}")
+        values = bounded_array(list(given.values()), name)
+        if distances.ndim != 1:
+            raise TypeError(f"the keys of {name} must be distances")
+    else:
+        distances, values = point_distances, bounded_array(given, name)
+        if values.ndim == 0:
+            return constant(values, baked.length)
+        if len(values) != len(distances):
+            raise ValueError(
+                f"{name} has {len(values)} values for {len(distances)} points; give "
+                "one number, one value per point, or a mapping, such as {0: (1, 0, 0)}"
+            )
+    if values.ndim > 2 or (values.ndim == 2 and not 1 <= values.shape[1] <= MAX_WIDTH):
+        raise ValueError(f"each value of {name} must be a number or up to {MAX_WIDTH} of them")
+    return _through(distances, values, baked)
+
+
+def cut(channel: Channel, start: float, stop: float) -> Channel:
+    breaks, last = channel.breaks, len(channel.breaks) - 2
+    first = int(np.clip(np.searchsorted(breaks, start, "right") - 1, 0, last))
+    final = int(np.clip(np.searchsorted(breaks, stop, "left") - 1, first, last))
+    lows, highs = breaks[first : final + 1], breaks[first + 1 : final + 2]
+    widths = np.where(highs > lows, highs - lows, 1.0)
+    controls = portions(
+        channel.controls[first : final + 1],
+        np.clip((start - lows) / widths, 0, 1),
+        np.clip((stop - lows) / widths, 0, 1),
+    )
+    return Channel(np.concatenate([[0.0], lows[1:] - start, [stop - start]]), controls)
+
+
+def reverse(channel: Channel) -> Channel:
+    return Channel(channel.breaks[-1] - channel.breaks[::-1], channel.controls[::-1, ::-1])
+
+
+def negate(channel: Channel) -> Channel:
+    return Channel(channel.breaks, -channel.controls)
+
+
+def rebreak(channel: Channel, breaks: Floats, length: float) -> Channel:
+    """The same values at other distances."""
+    inner = np.maximum.accumulate(np.clip(breaks[1:-1], 0, length))
+    return Channel(np.concatenate([[0.0], inner, [length]]), channel.controls)
+
+
+def chain(channels: Sequence[Channel | None], ends: Floats, name: str, closed: bool) -> Channel:
+    """Channels end to end, the kth reaching ends[k]. Each run of None eases between its
+    neighbours."""
+    present = [channel for channel in channels if channel is not None]
+    if len({channel.controls.shape[2:] for channel in present}) > 1:
+        raise ValueError(f"the values of channel {name!r} differ in size from path to path")
+    breaks: list[Floats] = [np.zeros(1)]
+    controls: list[Floats] = []
+    value, reached = present[0].controls[0, 0], 0.0
+
+    def ease_to(target: Floats, distance: float) -> None:
+        if distance > reached:
+            breaks.append(np.array([distance]))
+            controls.append(np.stack([value, value, target, target])[None])
+
+    for channel, start, stop in zip(channels, np.append(0.0, ends[:-1]), ends, strict=True):
+        if channel is not None:
+            ease_to(channel.controls[0, 0], start)
+            breaks.append(np.append(np.minimum(channel.breaks[1:-1] + start, stop), stop))
+            controls.append(channel.controls)
+            value, reached = channel.controls[-1, 3], stop
+    ease_to(present[0].controls[0, 0] if closed else value, ends[-1])
+    return Channel(np.concatenate(breaks), np.concatenate(controls))

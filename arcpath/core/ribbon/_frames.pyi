@@ -1,0 +1,24 @@
+from collections.abc import Iterable, Sequence
+
+from arcpath.core.closest._baked import Baked
+from arcpath.core.ribbon._channel import Channel
+
+class Frames:
+    baked: Baked
+    roll: Channel | None
+    up: tuple[float, float, float]
+    mode: str
+    twist: float
+    def __init__(
+        self,
+        baked: Baked,
+        up: Sequence[float],
+        mode: str,
+        roll: Channel | None = None,
+        start_up: Sequence[float] | None = None,
+        twist: float | None = None,
+    ) -> None: ...
+    def unrolled_up(self, s: float) -> tuple[float, float, float]: ...
+    def turns_onto(
+        self, other: Frames, distances: Iterable[float], shift: float
+    ) -> list[float]: ...

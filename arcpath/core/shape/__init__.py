@@ -1,0 +1,1 @@
+"""What is made from a path: cuts, joins, flattenings and meshes."""

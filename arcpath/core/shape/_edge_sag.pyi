@@ -1,0 +1,14 @@
+from numpy.typing import ArrayLike
+
+from arcpath.core.base._checks import Floats
+from arcpath.core.ribbon._channel import Channel
+from arcpath.core.ribbon._frames import Frames
+
+def section_counts(
+    frames: Frames,
+    left: Channel,
+    right: Channel,
+    breaks: Floats,
+    fixed: ArrayLike,
+    tolerance: float,
+) -> Floats: ...

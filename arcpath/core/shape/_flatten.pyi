@@ -1,0 +1,4 @@
+from arcpath.core.base._checks import Floats
+from arcpath.core.closest._baked import Baked
+
+def flatten(baked: Baked, tolerance: float) -> Floats: ...

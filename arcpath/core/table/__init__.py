@@ -1,0 +1,1 @@
+"""Distance to point: the two bakers, and the lookups in what they bake."""

@@ -1,0 +1,108 @@
+"""The source Beziers, and the map between their parameter and distance."""
+
+from libc.math cimport fabs
+
+from arcpath.core.base._cubic cimport from_bezier, position, velocity
+from arcpath.core.base._guide cimport Guide, find
+from arcpath.core.base._vec cimport Vec, clamp, norm
+
+cdef enum:
+    MAX_INVERSION_STEPS = 48
+
+ctypedef struct Source:
+    double* beziers
+    int segments
+    # The ends of spans that each lie in one segment and are smooth enough for arc_length.
+    Guide distances
+    Guide parameters
+
+ctypedef struct Span:
+    int segment
+    double start   # in the segment's t
+    double stop
+
+
+cdef inline double gauss_node(int k) noexcept nogil:
+    """numpy.polynomial.legendre.leggauss(7), numbered from -3 to 3; likewise gauss_weight."""
+    cdef double[4] nodes = [0.0, 0.4058451513773972, 0.7415311855993945, 0.9491079123427585]
+    return nodes[k] if k >= 0 else -nodes[-k]
+
+
+cdef inline double gauss_weight(int k) noexcept nogil:
+    cdef double[4] weights = [
+        0.4179591836734694, 0.3818300505051189, 0.27970539148927664, 0.1294849661688697]
+    return weights[k if k >= 0 else -k]
+
+
+cdef inline double arc_length(Vec* c, double start, double stop) noexcept nogil:
+    cdef double half = 0.5 * (stop - start), total = 0.0
+    cdef int k
+    for k in range(-3, 4):
+        total += gauss_weight(k) * norm(velocity(c, start + half * (1 + gauss_node(k))))
+    return half * total
+
+
+cdef inline Span load_span(const Source* source, int index, Vec* c) noexcept nogil:
+    """Where a span lies in its segment, whose power form goes to c."""
+    cdef Span span
+    span.segment = min(<int>source.parameters.keys[index], source.segments - 1)
+    span.start = source.parameters.keys[index] - span.segment
+    span.stop = min(source.parameters.keys[index + 1] - span.segment, 1.0)
+    from_bezier(<Vec*>source.beziers + 4 * <size_t>span.segment, c)
+    return span
+
+
+cdef inline double source_distance(const Source* source, double u, Vec* c) noexcept nogil:
+    """The distance at a parameter. c is scratch for four vectors."""
+    cdef double* distances = source.distances.keys
+    u = clamp(u, source.parameters.keys[0], source.parameters.keys[source.parameters.last])
+    cdef int index = find(&source.parameters, u)
+    if index == source.parameters.last:
+        return distances[index]
+    cdef Span span = load_span(source, index, c)
+    if u - span.segment >= span.stop:  # on a segment with no extent
+        return distances[index + 1]
+    return min(distances[index] + arc_length(c, span.start, u - span.segment),
+               distances[index + 1])
+
+
+cdef inline Span source_place(const Source* source, double s, Vec* c) noexcept nogil:
+    """The segment at a distance from 0 to the length, with `start` the t there; c gets its cubic.
+
+    Newton's method on the arc length, inside a bracket that bisection falls back on.
+    """
+    cdef int _
+    cdef double* distances = source.distances.keys
+    cdef int index = find(&source.distances, s)
+    cdef Span span = load_span(source, index, c)
+    cdef double wanted = s - distances[index]
+    if wanted <= 0:
+        return span
+    cdef double length = distances[index + 1] - distances[index]
+    cdef double low = span.start, high = span.stop, miss
+    cdef double t = low + (high - low) * wanted / length
+    for _ in range(MAX_INVERSION_STEPS):
+        miss = arc_length(c, span.start, t) - wanted
+        if fabs(miss) <= 2e-15 * length or high - low <= 4e-16:
+            break
+        if miss > 0:
+            high = t
+        else:
+            low = t
+        miss = t - miss / norm(velocity(c, t))
+        if fabs(miss - t) <= 2e-16:
+            break
+        t = miss if low < miss < high else 0.5 * (low + high)
+    span.start = clamp(t, 0.0, 1.0)
+    return span
+
+
+cdef inline double source_parameter(const Source* source, double s, Vec* c) noexcept nogil:
+    cdef Span place = source_place(source, s, c)
+    return place.segment + place.start
+
+
+cdef inline void source_point(const Source* source, double s, Vec* out) noexcept nogil:
+    cdef Vec c[4]
+    cdef Span place = source_place(source, s, &c[0])
+    out[0] = position(&c[0], place.start)

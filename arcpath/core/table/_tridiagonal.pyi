@@ -1,0 +1,3 @@
+from arcpath.core.base._checks import Floats
+
+def natural_slopes(gaps: Floats, secants: Floats, closed: bool) -> Floats: ...

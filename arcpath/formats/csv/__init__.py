@@ -1,0 +1,1 @@
+"""Tables of numbers: CSV, TSV and plain text."""

@@ -1,0 +1,133 @@
+"""Makes the objects that a level's tables declare."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from arcpath.core._path import Path
+from arcpath.core.base._checks import whole_number
+from arcpath.curves._controlled import bezier, bspline
+from arcpath.curves._interpolating import cardinal, catmull_rom, hermite, natural
+from arcpath.curves._polyline import polyline
+from arcpath.curves._svg import from_svg
+from arcpath.formats._errors import LevelError, suggestion
+from arcpath.formats.level._schema import MAX_VEHICLES, Table, check_path, key_path
+from arcpath.motion._cameras import ChaseCamera, RailCamera
+from arcpath.motion._fleet import Fleet
+from arcpath.motion._profile import SpeedProfile
+
+_MAKERS: list[Callable[..., Path]] = [
+    *(cardinal, catmull_rom, hermite, bezier, natural, bspline, polyline, from_svg)
+]
+MAKERS = {maker.__name__: maker for maker in _MAKERS}
+
+
+class Road(NamedTuple):
+    """A path's table, and what it bakes to."""
+
+    table: Table
+    path: Path
+    markers: dict[str, float]
+    profiles: dict[str, SpeedProfile]
+    """Those made so far, by their limits; they are immutable, and slow to make."""
+
+
+@contextmanager
+def _within(place: str, table: Table) -> Iterator[None]:
+    """The library's messages start with the argument at fault, which here is a key."""
+    try:
+        yield
+    except (ValueError, TypeError) as error:
+        keyed = re.split(r"\W", str(error), maxsplit=1)[0] in table
+        raise LevelError(f"{place}{'.' if keyed else ': '}{error}") from None
+
+
+def _by_distance(values: Any) -> Any:
+    return {float(s): value for s, value in values.items()} if isinstance(values, dict) else values
+
+
+def _marker_distance(name: str, marker: Any, path: Path) -> float:
+    if not isinstance(marker, dict):
+        return float(marker)
+    last = len(path.point_distances) - 1
+    point = whole_number(marker["point"], key_path("markers", name) + ".point", 0, last)
+    return float(path.point_distances[point] + marker.get("distance", 0))
+
+
+def make_road(name: str, table: Table, old: Road | None) -> Road:
+    """Reuses the old road's bake if its table is the same."""
+    if old and old.table is table:
+        return old
+    place = key_path("paths", name)
+    check_path(table, place)
+    if old and old.table == table:
+        return old._replace(table=table)
+    keywords = {k: v for k, v in table.items() if k not in ("kind", "markers", "properties")}
+    keywords["roll"] = _by_distance(table.get("roll"))
+    keywords["channels"] = {k: _by_distance(v) for k, v in table.get("channels", {}).items()}
+    with _within(place, table):
+        for side in {"width", "width_left", "width_right"} & keywords["channels"].keys():
+            values = keywords["channels"][side]
+            if np.ndim(list(values.values()) if isinstance(values, dict) else values) > 1:
+                raise ValueError(f"channels.{side} must hold single numbers")
+        path = MAKERS[table["kind"]](**keywords)
+        markers = {k: _marker_distance(k, v, path) for k, v in table.get("markers", {}).items()}
+    return Road(table, path, markers, {})
+
+
+def _road_of(table: Table, roads: Mapping[str, Road]) -> Road:
+    if table["path"] not in roads:
+        raise ValueError(f"path {table['path']!r} does not exist{suggestion(table['path'], roads)}")
+    return roads[table["path"]]
+
+
+def make_fleet(
+    index: int, table: Table, roads: Mapping[str, Road], count: int | None = None
+) -> Fleet:
+    with _within(f"vehicles[{index}]", table):
+        _, path, markers, profiles = _road_of(table, roads)
+        declared = whole_number(table.get("count", 1), "count", 0, MAX_VEHICLES)
+        count = declared if count is None else count
+        spacing = table.get("spacing", path.length / max(count, 1))
+        limits = repr(table.get("profile"))
+        if "profile" in table and limits not in profiles:
+            profiles[limits] = SpeedProfile(path, **table["profile"])
+        # The first vehicle leads, and the others queue up behind it.
+        first = table.get("distance", 0 if path.closed else spacing * max(count - 1, 0))
+        return Fleet(
+            path,
+            count,
+            distance=first - spacing * np.arange(count, dtype=np.float64),
+            offset=np.resize(np.array(table.get("lanes") or [0.0]), count),
+            markers=markers,
+            profile=profiles.get(limits),
+            **{key: table[key] for key in ("speed", "loft", "end", "face_travel") if key in table},
+        )
+
+
+def make_camera(
+    name: str,
+    table: Table,
+    roads: Mapping[str, Road],
+    groups: Sequence[Table],
+    fleets: Sequence[Fleet],
+) -> RailCamera | ChaseCamera:
+    keywords = {key: value for key, value in table.items() if key not in ("kind", "path")}
+    with _within(key_path("cameras", name), table):
+        if isinstance(target := table.get("target"), str):
+            named = {
+                g["name"]: fleet for g, fleet in zip(groups, fleets, strict=True) if "name" in g
+            }
+            if target not in named:
+                raise ValueError(f"target {target!r} names no vehicles{suggestion(target, named)}")
+            if not named[target]:
+                raise ValueError(f"target {target!r} has a count of 0")
+            keywords["target"] = named[target].agent(named[target].ids[0])
+        if table["kind"] == "chase":
+            return ChaseCamera(**keywords)
+        return RailCamera(_road_of(table, roads).path, **keywords)

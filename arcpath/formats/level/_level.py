@@ -1,0 +1,176 @@
+"""A level: authored data, and the paths, fleets and cameras that it declares."""
+
+from __future__ import annotations
+
+import os
+import pathlib
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import Any
+
+from arcpath.core._path import Path
+from arcpath.formats._errors import LevelError, suggestion
+from arcpath.formats._files import write_atomically
+from arcpath.formats.level._declared import Road, make_camera, make_fleet, make_road
+from arcpath.formats.level._schema import FORMAT, Table, check_level, key_path, plain
+from arcpath.motion._cameras import ChaseCamera, RailCamera
+from arcpath.motion._fleet import Fleet
+
+
+class Level:
+    """Named paths, with the vehicles and cameras on them. It is always valid: a change that is
+    refused raises LevelError and changes nothing.
+
+    Keywords here and in the `add_` methods are the keys of the level format.
+    """
+
+    def __init__(
+        self,
+        *,
+        y_down: bool = False,
+        background: Mapping[str, Any] | None = None,
+        properties: Mapping[str, Any] | None = None,
+    ) -> None:
+        self._roads: dict[str, Road] = {}
+        self._paths: dict[str, Path] = {}  # kept, so that a lookup by name takes constant time
+        self._data: Table = {}
+        self._text = ""  # the file as its author wrote it, which every save starts from
+        self.folder: pathlib.Path | None = None
+        """Where the background's name starts from: the folder last loaded from or saved to."""
+        given = {"y_down": y_down or None, "background": background, "properties": properties}
+        self._adopt(plain({"format": FORMAT, **given}))
+
+    def _adopt(self, data: Table) -> None:
+        """Take over data, baking only the paths that changed."""
+        check_level(data)
+        tables = data.get("paths", {}).items()
+        roads = {name: make_road(name, table, self._roads.get(name)) for name, table in tables}
+        groups = data.get("vehicles", [])
+        names = [group["name"] for group in groups if "name" in group]
+        if len(set(names)) < len(names):
+            raise LevelError("vehicles: two groups have the same name")
+        trial = [
+            make_fleet(index, group, roads, min(group.get("count", 1), 1))
+            for index, group in enumerate(groups)
+        ]
+        for name, table in data.get("cameras", {}).items():
+            make_camera(name, table, roads, groups, trial)
+        self._data, self._roads = data, roads
+        self._paths = {name: road.path for name, road in roads.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        """A copy of everything authored, laid out as the level file is."""
+        return dict(plain(self._data))
+
+    def update(self, data: Mapping[str, Any]) -> None:
+        """Replace the contents with an edited `to_dict()`. A later save keeps the comments."""
+        self._adopt(plain(data))
+
+    def _add(self, section: str, name: str, table: Table) -> None:
+        if not isinstance(name, str):
+            raise TypeError(f"name must be text, not {type(name).__name__}")
+        if name in self._data.get(section, {}):
+            raise LevelError(f"{key_path(section, name)} already exists")
+        added = plain({name: table}, section)
+        self._adopt(self._data | {section: self._data.get(section, {}) | added})
+
+    def add_path(self, name: str, kind: str, points: Any = None, **keys: Any) -> Path:
+        """`kind` names the function that makes it, such as "catmull_rom"."""
+        self._add("paths", name, {"kind": kind, **keys, "points": points})
+        return self._roads[name].path
+
+    def add_vehicles(self, path: str, **keys: Any) -> None:
+        groups = [*self._data.get("vehicles", []), plain({"path": path, **keys}, "vehicles")]
+        self._adopt(self._data | {"vehicles": groups})
+
+    def add_camera(self, name: str, kind: str, **keys: Any) -> None:
+        self._add("cameras", name, {"kind": kind, **keys})
+
+    @property
+    def paths(self) -> Mapping[str, Path]:
+        """The paths by name, in the author's order."""
+        return MappingProxyType(self._paths)
+
+    @property
+    def y_down(self) -> bool:
+        """Whether the author's y axis points down the screen."""
+        return bool(self._data.get("y_down", False))
+
+    @property
+    def properties(self) -> dict[str, Any]:
+        """A copy of the level's own free properties."""
+        return dict(plain(self._data.get("properties", {})))
+
+    @property
+    def background_file(self) -> pathlib.Path | None:
+        if "background" not in self._data:
+            return None
+        return (self.folder or pathlib.Path()) / str(self._data["background"]["image"])
+
+    def _road(self, name: str) -> Road:
+        if name not in self._roads:
+            raise ValueError(f"the level has no path {name!r}{suggestion(str(name), self._roads)}")
+        return self._roads[name]
+
+    def markers(self, path: str) -> dict[str, float]:
+        """The distance of each of a path's markers, ready for a Follower or a Fleet."""
+        return dict(self._road(path).markers)
+
+    def path_properties(self, path: str) -> dict[str, Any]:
+        return dict(plain(self._road(path).table.get("properties", {})))
+
+    def make_fleets(self) -> list[Fleet]:
+        """A new Fleet for each group of vehicles, in order."""
+        groups = self._data.get("vehicles", [])
+        return [make_fleet(index, group, self._roads) for index, group in enumerate(groups)]
+
+    def make_cameras(
+        self, fleets: Sequence[Fleet] | None = None
+    ) -> dict[str, RailCamera | ChaseCamera]:
+        """New cameras by name. Those that follow vehicles need the result of `make_fleets()`."""
+        groups, cameras = self._data.get("vehicles", []), self._data.get("cameras", {})
+        if fleets is None and not any(isinstance(c.get("target"), str) for c in cameras.values()):
+            groups = fleets = []
+        if fleets is None or len(fleets) != len(groups):
+            raise ValueError("a camera follows vehicles, so pass the list from make_fleets()")
+        return {
+            name: make_camera(name, table, self._roads, groups, fleets)
+            for name, table in cameras.items()
+        }
+
+    def save(self, file: str | os.PathLike[str]) -> None:
+        """Write a level file, atomically, keeping the comments and order of the one loaded."""
+        from arcpath.formats.level._toml import render
+
+        target = pathlib.Path(file)
+        if target.suffix.lower() != ".toml":
+            raise LevelError(f"{target}: a level's name ends in .toml; see `arcpath convert`")
+        data, folder = self._data, target.absolute().parent
+        if self.folder not in (None, folder) and (image := self.background_file):
+            moved = _relative(image, folder, data["background"]["image"])
+            data = data | {"background": data["background"] | {"image": moved}}
+        write_atomically(target, render(data, self._text).encode())
+        self._data, self.folder = data, folder
+
+    def __eq__(self, other: object) -> bool:
+        return self._data == other._data if isinstance(other, Level) else NotImplemented
+
+    def __repr__(self) -> str:
+        return f"<Level of {len(self._roads)} path{'s' * (len(self._roads) != 1)}>"
+
+
+def _relative(image: pathlib.Path, folder: pathlib.Path, written: str) -> str:
+    """How a level in another folder must name the same image."""
+    if os.path.isabs(written):
+        return written
+    try:
+        return pathlib.Path(os.path.relpath(image, folder)).as_posix()
+    except ValueError:  # on another drive
+        return image.as_posix()
+
+
+def level_from(data: Table, text: str, folder: pathlib.Path) -> Level:
+    level = Level()
+    level._adopt(plain(data))
+    level._text, level.folder = text, folder
+    return level

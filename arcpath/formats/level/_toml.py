@@ -1,0 +1,202 @@
+"""Writes a level's data into the text it came from, changing only what has changed."""
+
+from __future__ import annotations
+
+import difflib
+import json
+import re
+import tomllib
+from collections.abc import MutableMapping
+from typing import Any
+
+import tomlkit
+from tomlkit import items
+
+from arcpath.formats._errors import LevelError
+from arcpath.formats.level._comments import Preambles, comments_in, edited_array
+from arcpath.formats.level._schema import Table
+
+_WIDTH = 80
+_MOST_RENAMES = 50
+
+
+class _Verbatim(items.Item):
+    """A value already written out. tomlkit's own arrays take quadratic time to fill."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(items.Trivia())
+        self._text = text
+
+    @property
+    def value(self) -> _Verbatim:
+        return self
+
+    def as_string(self) -> str:
+        return self._text
+
+    def _getstate(self, protocol: int = 3) -> tuple[str]:
+        return (self._text,)
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, (int, float)):
+        return repr(value)
+    if isinstance(value, str):
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    if isinstance(value, list):
+        return f"[{', '.join(map(_inline, value))}]"
+    if isinstance(value, dict):
+        pairs = ", ".join(f"{_key(key)} = {_inline(item)}" for key, item in value.items())
+        return f"{{ {pairs} }}" if pairs else "{}"
+    return str(value.isoformat())
+
+
+def _key(key: str) -> str:
+    return key if re.fullmatch("[A-Za-z0-9_-]+", key) else _inline(key)
+
+
+def _written(value: Any) -> str:
+    text = _inline(value)
+    if not isinstance(value, list) or len(text) <= _WIDTH:
+        return text
+    step = 1 if isinstance(value[0], (list, dict, str)) else 4
+    rows = (_inline(value[k : k + step])[1:-1] for k in range(0, len(value), step))
+    return "[\n" + "".join(f"    {row},\n" for row in rows) + "]"
+
+
+def _sections(table: Table, depth: int) -> items.Table:
+    """A table under its own header. What is short and deep stays on one line."""
+    section = tomlkit.table(is_super_table=None if table else False)
+    for key, value in table.items():
+        section.append(_key_item(key), _item(value, depth + 1))
+    return section
+
+
+def _key_item(key: str) -> items.Key:
+    return items.SingleKey(key, original=_key(key), sep=" = ")
+
+
+def _item(value: Any, depth: int) -> items.Item:
+    if isinstance(value, dict) and (depth <= 1 or len(_inline(value)) > _WIDTH):
+        return _sections(value, depth)
+    if depth == 0 and value and isinstance(value, list):
+        return items.AoT([_sections(group, 1) for group in value])
+    return _Verbatim(_written(value))
+
+
+def same(a: Any, b: Any) -> bool:
+    """Equal to the bit and of the same type, in any order of keys."""
+    if isinstance(a, dict) and isinstance(b, dict):
+        return a.keys() == b.keys() and all(same(value, b[key]) for key, value in a.items())
+    if isinstance(a, list) and isinstance(b, list):
+        return repr(a) == repr(b) or (len(a) == len(b) and all(map(same, a, b)))
+    return _inline(a) == _inline(b)
+
+
+def _merge_groups(groups: items.AoT, old: list[Table], new: list[Table]) -> None:
+    matcher = difflib.SequenceMatcher(None, [*map(_inline, old)], [*map(_inline, new)])
+    for _, start, stop, first, last in reversed(matcher.get_opcodes()):
+        kept = list(range(start, stop))
+        while len(kept) > last - first:  # the one least like any that remains has gone
+            gone = min(
+                kept, key=lambda k: max((_shared(old[k], g) for g in new[first:last]), default=0)
+            )
+            del groups[start + kept.index(gone)]
+            kept.remove(gone)
+        for k, group in enumerate(new[first:last]):
+            if k < len(kept):
+                _merge(groups[start + k], old[kept[k]], group, 2)
+            else:
+                groups.insert(start + k, _sections(group, 1))
+
+
+def _shared(a: Table, b: Table) -> int:
+    return sum(key in b and same(value, b[key]) for key, value in a.items())
+
+
+def _rename(table: Any, old: Table, new: Table) -> Table:
+    """Rename tables in place, so that they keep their comments. Gives old under the new names."""
+    gone = [key for key in old if key not in new and isinstance(old[key], dict)]
+    fresh = [key for key in new if key not in old and isinstance(new[key], dict)]
+    renames = {}
+    for key in gone[:_MOST_RENAMES]:
+        likeness = {other: _shared(old[key], new[other]) for other in fresh[:_MOST_RENAMES]}
+        if likeness and 2 * max(likeness.values()) >= len(old[key]):
+            renames[key] = max(likeness, key=likeness.__getitem__)
+            fresh.remove(renames[key])
+    # However much else has changed, a table that stands where another stood is that table.
+    after = {renames.get(before, before): key for before, key in zip(["", *old], old, strict=False)}
+    for before, key in zip(["", *new], new, strict=False):
+        if key in fresh and after.get(before) in gone and after[before] not in renames:
+            renames[after[before]] = key
+    if not renames or not isinstance(table, items.Table):
+        return old
+    keys = list(old)
+    moved = [(key, table.item(key)) for key in keys[min(map(keys.index, renames)) :]]
+    for key, _ in moved:
+        table.remove(key)
+    for key, item in moved:
+        if isinstance(item, (items.Table, items.AoT)):
+            item.invalidate_display_name()
+        table.append(_key_item(renames.get(key, key)), item)
+    return {renames.get(key, key): value for key, value in old.items()}
+
+
+def _merge(table: Any, old: Table, new: Table, depth: int) -> None:
+    old = _rename(table, old, new)
+    for key in old.keys() - new.keys():
+        del table[key]
+    for key, value in new.items():
+        if key in old and same(old[key], value):
+            continue
+        item = table[key] if key in old else None
+        if isinstance(item, MutableMapping) and isinstance(value, dict) and value:
+            _merge(item, old[key], value, depth + 1)
+        elif isinstance(item, items.AoT) and _is_tables(value):
+            _merge_groups(item, old[key], value)
+        elif (
+            isinstance(item, items.Array)
+            and isinstance(value, list)
+            and comments_in(item.as_string())
+        ):
+            table[key] = _Verbatim(edited_array(item.as_string(), value, _inline))
+        elif isinstance(table, items.InlineTable):
+            table[key] = _Verbatim(_inline(value))
+        elif item is None or isinstance(item, (items.Table, items.AoT)):
+            table.pop(key, None)
+            table[_key_item(key) if isinstance(table, items.Table) else key] = _item(value, depth)
+        else:
+            table[key] = _Verbatim(_written(value))
+
+
+def _is_tables(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(row, dict) for row in value)
+
+
+def _merged(data: Table, text: str) -> str | None:
+    """None if the text is laid out in a way that tomlkit cannot edit faithfully."""
+    old = tomllib.loads(text)
+    if same(old, data):
+        return text
+    try:
+        preambles = Preambles(text)
+        document = tomlkit.parse(preambles.tagged)
+        _merge(document, old, data, 0)
+        result = preambles.restore(document.as_string())
+        return result if same(tomllib.loads(result), data) else None
+    except (ValueError, LookupError, tomlkit.exceptions.TOMLKitError):
+        return None
+
+
+def render(data: Table, text: str) -> str:
+    """The text of a level. It is read back before it is trusted."""
+    windows, text = "\r\n" in text, text.replace("\r\n", "\n")
+    result = _merged(data, text)
+    if result is None and (fresh := _merged(data, "")) is not None:
+        # The layout is lost, but not what the author wrote: the comments go at the top.
+        result = "".join(f"{comment}\n" for comment in comments_in(text)) + fresh
+    if result is None:
+        raise LevelError("the level holds a value that TOML cannot store exactly")
+    return result.replace("\n", "\r\n") if windows else result

@@ -1,0 +1,1 @@
+"""Puts a scene on the screen, with pyglet."""

@@ -1,0 +1,130 @@
+"""Text and panels in screen space, asked for afresh each frame and drawn from reused objects."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import pyglet
+
+from ..scene import _style as style
+from ..scene._style import Color, Floats
+from ..scene._views import View
+
+FONTS = ["Segoe UI", "Helvetica Neue", "DejaVu Sans"]
+_LONGEST_TEXT = 400
+
+
+def as_bytes(color: Color) -> tuple[int, int, int, int]:
+    red, green, blue, alpha = (round(255 * part) for part in color)
+    return red, green, blue, alpha
+
+
+class Canvas:
+    """Positions and sizes are logical pixels: framebuffer pixels over `scale`."""
+
+    def __init__(self, scale: float) -> None:
+        self.scale, self.width, self.height = scale, 0.0, 0.0
+        self.batch = pyglet.graphics.Batch()
+        self.groups = [pyglet.graphics.Group(order) for order in range(2)]
+        self._kept: dict[Any, Any] = {}
+        self._spare: dict[Any, Any] = {}
+        self._widths: dict[tuple[str, float], float] = {}
+
+    def begin(self, size: Floats) -> None:
+        self.width, self.height = (size / self.scale).tolist()
+        self._spare, self._kept = self._spare | self._kept, {}
+
+    def _reuse(self, key: tuple[Any, ...]) -> tuple[Any, Any]:
+        while key in self._kept:
+            key += (0,)
+        return key, self._spare.pop(key, None)
+
+    def _label(self, text: str, size: float, **more: Any) -> pyglet.text.Label:
+        text = "".join(c if c.isprintable() else " " for c in text[:_LONGEST_TEXT])
+        return pyglet.text.Label(text, font_name=FONTS, font_size=size * self.scale, dpi=96, **more)
+
+    def text(
+        self,
+        text: str,
+        x: float,
+        y: float,
+        color: Color = style.TEXT,
+        size: float = 10,
+        align: Literal["left", "center", "right"] = "left",
+    ) -> float:
+        """y is the middle of the line. Gives its width."""
+        key, label = self._reuse((text, color, size, align))
+        if label is None:
+            label = self._label(
+                text,
+                size,
+                color=as_bytes(color),
+                anchor_y="center",
+                batch=self.batch,
+                group=self.groups[1],
+            )
+        width = label.content_width
+        x = x * self.scale - width * ("left", "center", "right").index(align) / 2
+        if label.position != (position := (round(x), round(y * self.scale), 0)):
+            label.position = position
+        self._kept[key] = label
+        return float(width / self.scale)
+
+    def measure(self, text: str, size: float = 10) -> float:
+        if (text, size) not in self._widths:
+            self._widths = {} if len(self._widths) > 500 else self._widths
+            label = self._label(text, size)
+            self._widths[text, size] = label.content_width / self.scale
+            label.delete()
+        return self._widths[text, size]
+
+    def panel(
+        self,
+        x: float,
+        y: float,
+        width: float,
+        height: float,
+        color: Color = style.PANEL,
+        radius: float = 6,
+    ) -> None:
+        key, shape = self._reuse((round(width), round(height), color, radius))
+        if shape is None:
+            across, tall = [
+                round(value * self.scale)
+                for value in (max(width, 2 * radius + 1), max(height, 2 * radius + 1))
+            ]
+            shape = pyglet.shapes.RoundedRectangle(
+                0,
+                0,
+                across,
+                tall,
+                max(radius * self.scale, 0.01),
+                8,
+                as_bytes(color),
+                batch=self.batch,
+                group=self.groups[0],
+            )
+        if shape.position != (position := (round(x * self.scale), round(y * self.scale))):
+            shape.position = position
+        self._kept[key] = shape
+
+    def tags(self, labels: Sequence[tuple[str, Floats, Color]], view: View) -> None:
+        """Labels for points of the world, each on its own dark plate."""
+        for text, point, color in labels:
+            x, y = (view.to_screen(point) / self.scale).tolist()
+            if 0 <= x <= self.width and 0 <= y <= self.height:
+                x = min(x + 14, self.width - 12 - self.measure(text, 9))
+                self.panel(x - 6, y + 4, self.text(text, x, y + 14, color, 9) + 12, 20, radius=4)
+
+    def wrapped(self, text: str, width: float) -> list[str]:
+        """Lines that fit a width, judged by the text's own average letter."""
+        letters = max(int(0.93 * width * len(text[:_LONGEST_TEXT]) / max(self.measure(text), 1)), 8)
+        return textwrap.wrap(text, letters, max_lines=8)
+
+    def draw(self) -> None:
+        for unused in self._spare.values():
+            unused.delete()
+        self._spare = {}
+        self.batch.draw()
