@@ -34,7 +34,8 @@ _PRIVATE = {
     "core._baked.Baked": "core.closest._baked.Baked",
     "core._channel.Channel": "core.ribbon._channel.Channel",
     "core._frames.Frames": "core.ribbon._frames.Frames",
-    "formats._declared.Road": "formats.level._declared.Road",
+    "formats._declared.Road": "formats.level._declared.DeclaredPath",
+    "motion._route.Route": "motion._step.Rulebook",
 }
 
 

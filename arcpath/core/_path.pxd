@@ -14,7 +14,7 @@ cdef class Path:
     cdef readonly Baked _baked
     cdef readonly Frames _frames
     cdef dict channel_data
-    cdef object stations
+    cdef object control_distances
     cdef object __weakref__
 
 

@@ -43,18 +43,18 @@ cdef void heading_row(const void* ribbon, const double* given, double* out) noex
 
 
 cdef void curvature_row(const void* baked, const double* given, double* out) noexcept nogil:
-    out[0] = (<Baked>baked).curvature_at(confine(&(<Baked>baked).atlas.table, given[0]))
+    out[0] = (<Baked>baked).curvature_at(confine(&(<Baked>baked).indexed.table, given[0]))
 
 
 cdef void parameter_row(const void* baked, const double* given, double* out) noexcept nogil:
-    cdef const Table* table = &(<Baked>baked).atlas.table
+    cdef const Table* table = &(<Baked>baked).indexed.table
     cdef double s = given[0] if given[0] == table.length else confine(table, given[0])
     out[0] = (<Baked>baked).parameter_at(s)
 
 
 cdef void distance_row(const void* baked, const double* given, double* out) noexcept nogil:
     cdef double u = given[0], segments = (<Baked>baked).source.segments
-    if (<Baked>baked).atlas.table.closed and not 0 <= u <= segments:
+    if (<Baked>baked).indexed.table.closed and not 0 <= u <= segments:
         u = wrap(u, segments)
     out[0] = (<Baked>baked).distance_at(u)
 
@@ -83,7 +83,7 @@ cdef void channel_row(const void* subject, const double* given, double* out) noe
     out[0] = 0.0
     if (<ChannelOnPath>subject).channel is not None:
         value_at(&(<ChannelOnPath>subject).channel.spans,
-                 confine(&(<ChannelOnPath>subject).baked.atlas.table, given[0]), out)
+                 confine(&(<ChannelOnPath>subject).baked.indexed.table, given[0]), out)
 
 
 cdef object ask(owner, const void* subject, Row row, int width, s, out, workers):
@@ -139,14 +139,14 @@ cdef class Path:
         self.table, self.ribbon = self._frames.ribbon.table, &self._frames.ribbon
         for extras in range(3):
             self.finders[extras].ribbon, self.finders[extras].extras = self.ribbon, extras
-        self.stations = finite_array(parts[2], "point_distances").copy()
-        self.stations.flags.writeable = False
+        self.control_distances = finite_array(parts[2], "point_distances").copy()
+        self.control_distances.flags.writeable = False
         for name, channel in self.channel_data.items():
             if not isinstance(channel, Channel):
                 raise TypeError(f"channel {name!r} is damaged")
 
     def _parts(self):
-        return _derive.Parts(self._frames, dict(self.channel_data), self.stations)
+        return _derive.Parts(self._frames, dict(self.channel_data), self.control_distances)
 
     def _iterations(self, p, hint, window):
         return ask_about_point(self, iterations_row, 0, p, hint, window, None, ONE)
@@ -196,7 +196,7 @@ cdef class Path:
     def nbytes(self):
         """The memory taken by the table, its indexes, the source curve and the channels."""
         cdef Channel channel
-        total = self._baked.arena.size() + self._frames.arena.size() + self.stations.nbytes
+        total = self._baked.arena.size() + self._frames.arena.size() + self.control_distances.nbytes
         for channel in (self._frames.roll, *self.channel_data.values()):
             total += 0 if channel is None else channel.arena.size()
         return total
@@ -209,7 +209,7 @@ cdef class Path:
     @property
     def point_distances(self):
         """The distance at which the path passes, or answers to, each point it was made from."""
-        return self.stations
+        return self.control_distances
 
     @property
     def up(self):
@@ -267,9 +267,9 @@ cdef class Path:
         if (window is None and out is None and workers is ONE
                 and read_plain_point(p, self.table.dim, point)):
             if hint is None:
-                return project_global(self.ribbon.atlas, point).s
+                return project_global(self.ribbon.indexed, point).s
             if read_scalar(hint, &start):
-                return project_hinted(self.ribbon.atlas, point, start).s
+                return project_hinted(self.ribbon.indexed, point, start).s
         return ask_about_point(self, project_row, 0, p, hint, window, out, workers)
 
     def nearest(self, p, hint=None, window=None, out=None, *, workers=1):

@@ -7,7 +7,7 @@ from arcpath.core.base._batch cimport BLOCK
 from arcpath.core.ribbon._frames cimport ribbon_coordinates
 from arcpath.core.table._lookups cimport point_row, vectors_in_use
 from arcpath.core.closest._project cimport (
-    Atlas, Foot, project_global, project_hinted, project_windowed)
+    Indexed, Foot, project_global, project_hinted, project_windowed)
 from arcpath.core.base._array_tests cimport finite_prefix
 from arcpath.core.closest._seeds cimport cell_of
 from arcpath.core.table._simd cimport ArcLookup, lookup_of
@@ -21,13 +21,13 @@ cdef extern from "closest/_simd_project.h" nogil:
 
 
 cdef inline Foot find_foot(const Finder* finder, const double* given) noexcept nogil:
-    cdef const Atlas* atlas = finder.ribbon.atlas
-    cdef int dim = atlas.table.dim
+    cdef const Indexed* indexed = finder.ribbon.indexed
+    cdef int dim = indexed.table.dim
     if finder.extras == 0:
-        return project_global(atlas, given)
+        return project_global(indexed, given)
     if finder.extras == 1:
-        return project_hinted(atlas, given, given[dim])
-    return project_windowed(atlas, given, given[dim], given[dim + 1])
+        return project_hinted(indexed, given, given[dim])
+    return project_windowed(indexed, given, given[dim], given[dim + 1])
 
 
 cdef void project_row(const void* finder, const double* given, double* out) noexcept nogil:
@@ -36,31 +36,31 @@ cdef void project_row(const void* finder, const double* given, double* out) noex
 
 cdef int project_rows(const void* finder, const double** inputs, int count,
                       double* out) noexcept nogil:
-    cdef const Atlas* atlas = (<Finder*>finder).ribbon.atlas
-    cdef int row, dim = atlas.table.dim, extras = (<Finder*>finder).extras
+    cdef const Indexed* indexed = (<Finder*>finder).ribbon.indexed
+    cdef int row, dim = indexed.table.dim, extras = (<Finder*>finder).extras
     cdef const double* points = inputs[0]
     cdef const double* hints = inputs[1] if extras else NULL
     cdef int32_t pieces[BLOCK]
-    if extras == 2 or atlas.table.count == 0 or not vectors_in_use():
+    if extras == 2 or indexed.table.count == 0 or not vectors_in_use():
         return 0
     count = finite_prefix(points, count * dim) // dim
     if hints:
         count = finite_prefix(hints, count)
         for row in range(count):
-            out[row] = confine(&atlas.table, hints[row])
+            out[row] = confine(&indexed.table, hints[row])
     else:
         for row in range(count):
-            pieces[row] = <int32_t>(cell_of(&atlas.seeds, (<Vec2*>points)[row]) if dim == 2
-                                    else cell_of(&atlas.seeds, (<Vec3*>points)[row]))
-            prefetch(atlas.seeds.pieces + pieces[row])
+            pieces[row] = <int32_t>(cell_of(&indexed.seeds, (<Vec2*>points)[row]) if dim == 2
+                                    else cell_of(&indexed.seeds, (<Vec3*>points)[row]))
+            prefetch(indexed.seeds.pieces + pieces[row])
         for row in range(count):
-            pieces[row] = atlas.seeds.pieces[pieces[row]]
-    arc_project(lookup_of(&atlas.table), <float*>atlas.table.shapes,
-                NULL if hints else atlas.clearance, LEAF_SHIFT, points, count, pieces, out)
+            pieces[row] = indexed.seeds.pieces[pieces[row]]
+    arc_project(lookup_of(&indexed.table), <float*>indexed.table.shapes,
+                NULL if hints else indexed.clearance, LEAF_SHIFT, points, count, pieces, out)
     for row in range(count):
         if out[row] < 0:
-            out[row] = (project_hinted(atlas, points + row * dim, hints[row]) if hints
-                        else project_global(atlas, points + row * dim)).s
+            out[row] = (project_hinted(indexed, points + row * dim, hints[row]) if hints
+                        else project_global(indexed, points + row * dim)).s
     return count
 
 

@@ -11,7 +11,7 @@ from arcpath.core.table._table cimport confine
 from arcpath.core.base._vec cimport (
     Vec3, add, along, clamp, cross, dot, norm, norm2, scale, sub, unit, vec3)
 from arcpath.motion._damping cimport Lag, Spring, lag_over, lagged, relax
-from arcpath.motion._route cimport checked_step
+from arcpath.motion._step cimport checked_step
 
 from arcpath.core.base._checks import flag, not_negative, positive
 from arcpath.motion._follower import Follower
@@ -223,12 +223,12 @@ cdef class RailCamera(Camera):
 
     cdef void dolly(self, Vec3 target, double dt) noexcept:
         cdef const double* point = <double*>&target
-        cdef double foot = project_global(self.path.ribbon.atlas, point).s, local, move
+        cdef double foot = project_global(self.path.ribbon.indexed, point).s, local, move
         cdef double limit, leap
         if not (self.tracking and self.placed):  # the first sight of a target is a cut too
             self.foot, self.last_target, self.tracking, self.placed = foot, target, True, False
             self.detour.gap = self.detour.velocity = 0.0
-        local = project_hinted(self.path.ribbon.atlas, point, self.foot).s
+        local = project_hinted(self.path.ribbon.indexed, point, self.foot).s
         if (norm(sub(ribbon_point(self.path, foot, 0.0, 0.0), target))
                 >= HYSTERESIS * norm(sub(ribbon_point(self.path, local, 0.0, 0.0), target))):
             foot = local

@@ -19,7 +19,7 @@ class Event(NamedTuple):
 
 
 class EventTable:
-    """A route's events by code: its markers in order of distance, and then the fixed ones."""
+    """A rulebook's events by code: its markers in order of distance, and then the fixed ones."""
 
     def __init__(self, marker_names: list[str]) -> None:
         self.events = [Event("marker", name) for name in marker_names]

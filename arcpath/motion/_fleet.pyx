@@ -11,8 +11,8 @@ from arcpath.core.base._batch cimport Row
 from arcpath.core.base._array_tests cimport all_finite, all_zero
 from arcpath.motion._lane cimport Cell
 from arcpath.motion._rider cimport angle_row, heading_row, matrix_row, position_row
-from arcpath.motion._route cimport (
-    MAX_EVENTS, Agent, Course, Passage, Route, advance, checked_step, count_events, is_uneventful,
+from arcpath.motion._step cimport (
+    MAX_EVENTS, Agent, Rules, Passage, Rulebook, advance, checked_step, count_events, is_uneventful,
     settle, write_events)
 
 import operator
@@ -22,7 +22,7 @@ import numpy as np
 from arcpath.core.base._checks import finite_array, flag, require_finite, whole_number
 from arcpath.motion._agent import FleetAgent
 from arcpath.motion._events import FleetEvents
-from arcpath.motion._route import MOST_LAPS
+from arcpath.motion._step import MOST_LAPS
 
 cnp.import_array()
 
@@ -53,13 +53,13 @@ ctypedef struct Agents:
     int count
 
 
-cdef inline bint step_agent(const Course* course, Agents* agents, int i, double dt,
+cdef inline bint step_agent(const Rules* rules, Agents* agents, int i, double dt,
                             Logged* logged) noexcept nogil:
     cdef Agent agent
-    agent.s, agent.speed = settle(course, agents.columns[DISTANCES][i]), agents.columns[SPEEDS][i]
+    agent.s, agent.speed = settle(rules, agents.columns[DISTANCES][i]), agents.columns[SPEEDS][i]
     agent.offset, agent.loft = agents.columns[OFFSETS][i], agents.columns[LOFTS][i]
     agent.laps, agent.finished = (<int64_t*>agents.columns[LAPS])[i], agents.finished[i]
-    cdef bint eventful = advance(course, &agent, agents.cells + i, dt, &logged.passage)
+    cdef bint eventful = advance(rules, &agent, agents.cells + i, dt, &logged.passage)
     agents.columns[DISTANCES][i], agents.columns[SPEEDS][i] = agent.s, agent.speed
     (<int64_t*>agents.columns[LAPS])[i], agents.finished[i] = agent.laps, agent.finished
     if eventful:
@@ -72,26 +72,27 @@ cdef inline bint faces_back(const Agents* agents, int i) noexcept nogil:
     return speed < 0 if speed else agents.backward[i]
 
 
-cdef int step_all(const Course* course, Agents* agents, double dt, bint simple) noexcept nogil:
+cdef int step_all(const Rules* rules, Agents* agents, double dt, bint simple) noexcept nogil:
     """Gives how many agents logged a passage. simple: all are central, at steady speeds."""
     cdef double* distances = agents.columns[DISTANCES]
     cdef const double* speeds = agents.columns[SPEEDS]
     cdef const int8_t* finished = agents.finished
-    cdef Course rules = course[0]   # a copy, which the stores below cannot alias
+    cdef Rules own = rules[0]   # a copy, which the stores below cannot alias
     cdef int i, logged = 0, count = agents.count
     cdef double stop
     for i in range(count):
         stop = distances[i] + speeds[i] * dt
-        if simple and is_uneventful(&rules, distances[i], stop) and not finished[i]:
+        if simple and is_uneventful(&own, distances[i], stop) and not finished[i]:
             distances[i] = stop
         else:
-            logged += step_agent(course, agents, i, dt, agents.log + logged)
+            logged += step_agent(rules, agents, i, dt, agents.log + logged)
     return logged
 
 
-def _restore(route, face_travel, defaults, next_id, columns, flags):
-    cdef Fleet fleet = Fleet(route.path, len(columns[IDS]), end=route.end, markers=route.markers,
-                             profile=route.profile, face_travel=face_travel, **defaults)
+def _restore(rulebook, face_travel, defaults, next_id, columns, flags):
+    cdef Fleet fleet = Fleet(rulebook.path, len(columns[IDS]), end=rulebook.end,
+                             markers=rulebook.markers, profile=rulebook.profile,
+                             face_travel=face_travel, **defaults)
     for column in range(IDS):
         fleet.assign(column, columns[column])
     ids = [whole_number(id, "ids", 0, next_id - 1) for id in columns[IDS]]
@@ -113,7 +114,7 @@ cdef class Fleet:
     an agent may reorder rows and move the arrays, so ask for them again afterwards.
     """
 
-    cdef Route route
+    cdef Rulebook rulebook
     cdef Agents agents
     cdef Arena arena
     cdef int capacity
@@ -127,7 +128,7 @@ cdef class Fleet:
 
     def __cinit__(self, path, count=0, *, speed=None, distance=None, offset=0.0, loft=0.0,
                   end=None, markers=None, profile=None, face_travel=False):
-        self.route = Route(path, end, markers, profile)
+        self.rulebook = Rulebook(path, end, markers, profile)
         self.face_travel = flag(face_travel, "face_travel")
         count = whole_number(count, "count", 0, MAX_AGENTS)
         self.reserve(count)
@@ -145,12 +146,13 @@ cdef class Fleet:
             if values.ndim == 0:
                 self.defaults[name] = float(values)
         self.events = self.no_events = FleetEvents(
-            self.route.table, np.empty(0, np.int64), np.empty(0, np.int32), 0)
+            self.rulebook.table, np.empty(0, np.int64), np.empty(0, np.int32), 0)
 
     def __reduce__(self):
         columns = [self.column(column, False).copy() for column in range(COLUMNS)]
         flags = self.flags(self.agents.finished).copy(), self.flags(self.agents.backward).copy()
-        return _restore, (self.route, self.face_travel, self.defaults, self.next_id, columns, flags)
+        return _restore, (self.rulebook, self.face_travel, self.defaults, self.next_id, columns,
+                          flags)
 
     def __len__(self):
         return self.agents.count
@@ -198,7 +200,7 @@ cdef class Fleet:
         self.column(column, True)[:] = values
         cdef double* distances = self.agents.columns[DISTANCES]
         for i in range(self.agents.count if column == DISTANCES else 0):
-            distances[i] = settle(&self.route.course, distances[i])
+            distances[i] = settle(&self.rulebook.rules, distances[i])
         return 0
 
     cdef int check_columns(self, int columns) except -1:
@@ -211,7 +213,7 @@ cdef class Fleet:
 
     cdef bint is_central(self) noexcept:
         return all_zero(self.agents.columns[OFFSETS], self.agents.count) and (
-            self.route.course.table.dim == 2
+            self.rulebook.rules.table.dim == 2
             or all_zero(self.agents.columns[LOFTS], self.agents.count))
 
     def update(self, dt):
@@ -220,31 +222,31 @@ cdef class Fleet:
         cdef bint central = self.is_central()
         cdef int i
         self.check_columns(OFFSETS if central else IDS)
-        cdef int logged = step_all(&self.route.course, &self.agents, step,
-                                   central and self.route.profile is None)
+        cdef int logged = step_all(&self.rulebook.rules, &self.agents, step,
+                                   central and self.rulebook.profile is None)
         for i in range(self.agents.count if self.face_travel else 0):
             self.agents.backward[i] = faces_back(&self.agents, i)
         self.events = self.collect(logged) if logged else self.no_events
         return self.events
 
     cdef object collect(self, int logged):
-        cdef Route route = self.route
+        cdef Rulebook rulebook = self.rulebook
         cdef Arena _owner = self.arena
         cdef const Logged* log = self.agents.log
         cdef double total = 0.0
         cdef int i, k, count, written = 0
         for i in range(logged):
-            total += count_events(&route.course, &log[i].passage)
+            total += count_events(&rulebook.rules, &log[i].passage)
         # However many agents there are, an ordinary step lists every event.
         cdef int room = <int>min(total, MAX_EVENTS + 16.0 * logged)
         cdef cnp.ndarray ids = np.empty(room, np.int64), codes = np.empty(room, np.int32)
         for i in range(logged):
-            count = write_events(&route.course, &log[i].passage, <int32_t*>codes.data + written,
+            count = write_events(&rulebook.rules, &log[i].passage, <int32_t*>codes.data + written,
                                  room - written)
             for k in range(count):
                 (<int64_t*>ids.data)[written + k] = log[i].id
             written += count
-        return FleetEvents(route.table, ids[:written], codes[:written], int(total - written))
+        return FleetEvents(rulebook.table, ids[:written], codes[:written], int(total - written))
 
     def add(self, speed=None, *, distance=0.0, offset=None, loft=None):
         """Spawn an agent, by default as the fleet was made. Gives its id, which is never reused."""
@@ -253,7 +255,7 @@ cdef class Fleet:
         values[OFFSETS] = number(self.defaults["offset"] if offset is None else offset, "offset")
         values[LOFTS] = number(self.defaults["loft"] if loft is None else loft, "loft")
         values[DISTANCES] = number(distance, "distance")
-        values[DISTANCES] = settle(&self.route.course, values[DISTANCES])
+        values[DISTANCES] = settle(&self.rulebook.rules, values[DISTANCES])
         cdef int64_t id = self.next_id
         cdef int column, slot = self.agents.count
         if slot == MAX_AGENTS:
@@ -307,7 +309,7 @@ cdef class Fleet:
     cdef object read(self, Row row, tuple shape, bint single=False):
         """One row of the given shape for each agent."""
         self.check_columns(IDS)
-        cdef Route route = self.route
+        cdef Rulebook rulebook = self.rulebook
         cdef Arena _owner = self.arena
         cdef Agents agents = self.agents
         cdef cnp.ndarray result = np.empty((agents.count, *shape), "f" if single else "d")
@@ -320,9 +322,9 @@ cdef class Fleet:
                 given[2] = agents.columns[LOFTS][i]
                 given[3] = -1.0 if self.face_travel and faces_back(&agents, i) else 1.0
                 if not single:
-                    row(route.course.lane.ribbon, given, <double*>result.data + i * width)
+                    row(rulebook.rules.lane.ribbon, given, <double*>result.data + i * width)
                     continue
-                row(route.course.lane.ribbon, given, staged)
+                row(rulebook.rules.lane.ribbon, given, staged)
                 for k in range(width):
                     (<float*>result.data)[i * width + k] = <float>staged[k]
         return result
@@ -330,17 +332,17 @@ cdef class Fleet:
     @property
     def path(self):
         """Setting it keeps the distances, the markers and a profile's limits."""
-        return self.route.path
+        return self.rulebook.path
 
     @path.setter
     def path(self, path):
-        self.route = self.route.moved_to(path)
+        self.rulebook = self.rulebook.moved_to(path)
         memset(self.agents.cells, 0, self.capacity * sizeof(Cell))
         self.assign(DISTANCES, self.column(DISTANCES, False))
 
     @property
     def profile(self):
-        return self.route.profile
+        return self.rulebook.profile
 
     @property
     def distances(self):
@@ -386,20 +388,20 @@ cdef class Fleet:
     def finished(self):
         """Whether each has stopped at an end, and has not been moved since."""
         ways = self.flags(self.agents.finished)
-        return (ways != 0) & (self.distances == (ways > 0) * self.route.course.table.length)
+        return (ways != 0) & (self.distances == (ways > 0) * self.rulebook.rules.table.length)
 
     @property
     def ground_speeds(self):
         """Units per second, with the profile applied."""
-        profile = self.route.profile
+        profile = self.rulebook.profile
         return self.speeds * (1.0 if profile is None else profile.speed(self.distances))
 
     @property
     def positions(self):
         """A new (n, dim) array."""
         if self.is_central():
-            return self.route.path.point(self.column(DISTANCES, False))
-        return self.read(position_row, (self.route.course.table.dim,))
+            return self.rulebook.path.point(self.column(DISTANCES, False))
+        return self.read(position_row, (self.rulebook.rules.table.dim,))
 
     @property
     def headings(self):

@@ -17,14 +17,14 @@ from arcpath.motion._easing cimport (
 from arcpath.motion._lane cimport Cell
 from arcpath.motion._profile cimport pace_at
 from arcpath.motion._rider cimport angle_row, heading_row, matrix_row, position_row, rider_pose
-from arcpath.motion._route cimport (
-    LOOP, MAX_EVENTS, STOP, Agent, Course, Passage, Route, advance, checked_step, count_events,
+from arcpath.motion._step cimport (
+    LOOP, MAX_EVENTS, STOP, Agent, Rules, Passage, Rulebook, advance, checked_step, count_events,
     is_uneventful, settle, write_events)
 
 import numpy as np
 
 from arcpath.core.base._checks import flag, not_negative, whole_number
-from arcpath.motion._route import MOST_LAPS
+from arcpath.motion._step import MOST_LAPS
 
 cnp.import_array()
 
@@ -40,9 +40,9 @@ ctypedef struct Trip:
     double speed
 
 
-def _restore(route, face_travel, state, easing, trip):
-    cdef Follower follower = Follower(route.path, end=route.end, markers=route.markers,
-                                      profile=route.profile, face_travel=face_travel)
+def _restore(rulebook, face_travel, state, easing, trip):
+    cdef Follower follower = Follower(rulebook.path, end=rulebook.end, markers=rulebook.markers,
+                                      profile=rulebook.profile, face_travel=face_travel)
     follower.distance, follower.speed, follower.offset, follower.loft = state[:4]
     follower.agent.laps = whole_number(state[4], "laps", -MOST_LAPS, MOST_LAPS)
     follower.agent.finished = state[5]
@@ -60,7 +60,7 @@ cdef class Follower:
     and is 1 by default. With `face_travel` it turns round when its speed is negative.
     """
 
-    cdef Route route
+    cdef Rulebook rulebook
     cdef Agent agent
     cdef Cell cell
     cdef Trip journey
@@ -71,7 +71,7 @@ cdef class Follower:
 
     def __cinit__(self, path, speed=None, *, distance=0.0, offset=0.0, loft=0.0, end=None,
                   markers=None, profile=None, face_travel=False):
-        self.route = Route(path, end, markers, profile)
+        self.rulebook = Rulebook(path, end, markers, profile)
         self.speed = float(profile is not None) if speed is None else speed
         self.distance, self.offset, self.loft = distance, offset, loft
         self.face_travel = flag(face_travel, "face_travel")
@@ -79,36 +79,36 @@ cdef class Follower:
     def __reduce__(self):
         state = (self.agent.s, self.agent.speed, self.agent.offset, self.agent.loft,
                  self.agent.laps, self.agent.finished)
-        return _restore, (self.route, self.face_travel, state, self.easing, self.journey)
+        return _restore, (self.rulebook, self.face_travel, state, self.easing, self.journey)
 
     def __repr__(self):
-        return f"<Follower at {self.agent.s:g} of {self.route.course.table.length:g}>"
+        return f"<Follower at {self.agent.s:g} of {self.rulebook.rules.table.length:g}>"
 
     def update(self, dt):
         """Advance by dt seconds. Gives the events passed, in order."""
         cdef double step = checked_step(dt), stop
-        cdef Course* course = &self.route.course
+        cdef Rules* rules = &self.rulebook.rules
         cdef Passage passage
         self.skipped = 0
         if self.easing is not None:
             return self.continue_trip(step)
-        if (self.agent.offset == 0 and self.agent.loft == 0 and not course.lane.pace
+        if (self.agent.offset == 0 and self.agent.loft == 0 and not rules.lane.pace
                 and not self.agent.finished):
             stop = self.agent.s + self.agent.speed * step
-            if is_uneventful(course, self.agent.s, stop):
+            if is_uneventful(rules, self.agent.s, stop):
                 self.agent.s = stop
                 return []
-        if advance(course, &self.agent, &self.cell, step, &passage):
-            return self.events(course, &passage)
+        if advance(rules, &self.agent, &self.cell, step, &passage):
+            return self.events(rules, &passage)
         return []
 
-    cdef list events(self, const Course* course, const Passage* passage):
-        cdef Route route = self.route
-        cdef double count = count_events(course, passage)
+    cdef list events(self, const Rules* rules, const Passage* passage):
+        cdef Rulebook rulebook = self.rulebook
+        cdef double count = count_events(rules, passage)
         cdef cnp.ndarray codes = np.empty(<int>min(count, MAX_EVENTS), np.int32)
-        cdef int written = write_events(course, passage, <int32_t*>codes.data, <int>len(codes))
+        cdef int written = write_events(rules, passage, <int32_t*>codes.data, <int>len(codes))
         self.skipped = count - written
-        cdef list events = route.table.events
+        cdef list events = rulebook.table.events
         return [events[code] for code in codes[:written].tolist()]
 
     def trip(self, duration, *, to=None, easing="ease_in_out"):
@@ -122,11 +122,11 @@ cdef class Follower:
         cdef double stop = 0.0 if to is None else number(to, "to")
         if not callable(easing) and (not isinstance(easing, str) or easing not in EASINGS):
             raise ValueError(f"easing must be a function or one of {list(EASINGS)}, not {easing!r}")
-        cdef Course* course = &self.route.course
+        cdef Rules* rules = &self.rulebook.rules
         if to is None:
-            stop = course.table.length + (self.agent.s if course.end == LOOP else 0.0)
-        if course.end != LOOP:
-            stop = clamp(stop, 0.0, course.table.length)
+            stop = rules.table.length + (self.agent.s if rules.end == LOOP else 0.0)
+        if rules.end != LOOP:
+            stop = clamp(stop, 0.0, rules.table.length)
         self.journey = Trip(self.agent.s, stop, seconds, 0.0, 0.0, 0.0)
         self.easing, self.agent.finished = easing, 0
         self.agent.speed = copysign(0.0, stop - self.agent.s)  # the sign of a zero is its facing
@@ -144,26 +144,26 @@ cdef class Follower:
             if self.easing is not easing:
                 return []
         # A trip is measured on the centre line, and only it decides when it has ended.
-        cdef Route route = self.route
-        cdef Course course = route.course
+        cdef Rulebook rulebook = self.rulebook
+        cdef Rules rules = rulebook.rules
         cdef Agent agent = self.agent
         cdef Passage passage
         cdef double covered = clamp(share * (trip.stop - trip.start), -1e300, 1e300)
-        course.lane.pace = NULL
-        if course.end != LOOP:
-            course.end = STOP
-            covered = clamp(covered, -trip.start, course.table.length - trip.start)
+        rules.lane.pace = NULL
+        if rules.end != LOOP:
+            rules.end = STOP
+            covered = clamp(covered, -trip.start, rules.table.length - trip.start)
         agent.speed, agent.offset, agent.loft = covered - trip.covered, 0.0, 0.0
-        advance(&course, &agent, &self.cell, 1.0, &passage)
+        advance(&rules, &agent, &self.cell, 1.0, &passage)
         passage.stop, passage.ended, trip.covered = agent.s, arrived, covered
         if dt > 0:
             trip.speed = clamp(agent.speed / dt, -1e300, 1e300)
         self.journey, self.agent.s, self.agent.laps = trip, agent.s, agent.laps
         if arrived:
             self.easing, self.agent.finished = None, -1 if trip.stop < trip.start else 1
-            if 0 <= trip.stop < course.table.length:
+            if 0 <= trip.stop < rules.table.length:
                 self.agent.s = trip.stop
-        return self.events(&course, &passage)
+        return self.events(&rules, &passage)
 
     cdef inline void rider(self, double* given) noexcept:
         given[0], given[1], given[2] = self.agent.s, self.agent.offset, self.agent.loft
@@ -173,23 +173,23 @@ cdef class Follower:
         cdef double given[4]
         cdef double answer
         self.rider(given)
-        row(self.route.course.lane.ribbon, given, &answer)
+        row(self.rulebook.rules.lane.ribbon, given, &answer)
         return answer
 
     @property
     def path(self):
         """Setting it keeps the distance, the markers and a profile's limits."""
-        return self.route.path
+        return self.rulebook.path
 
     @path.setter
     def path(self, path):
-        self.route, self.easing = self.route.moved_to(path), None
-        self.agent.s, self.agent.finished = settle(&self.route.course, self.agent.s), False
+        self.rulebook, self.easing = self.rulebook.moved_to(path), None
+        self.agent.s, self.agent.finished = settle(&self.rulebook.rules, self.agent.s), False
         memset(&self.cell, 0, sizeof(Cell))
 
     @property
     def profile(self):
-        return self.route.profile
+        return self.rulebook.profile
 
     @property
     def speed(self):
@@ -206,9 +206,9 @@ cdef class Follower:
         """Units per second, with the profile applied."""
         if self.easing is not None:
             return self.journey.speed
-        if self.route.profile is None:
+        if self.rulebook.profile is None:
             return self.agent.speed
-        return self.agent.speed * pace_at(self.route.course.lane.pace, self.agent.s)
+        return self.agent.speed * pace_at(self.rulebook.rules.lane.pace, self.agent.s)
 
     @property
     def distance(self):
@@ -217,7 +217,7 @@ cdef class Follower:
     @distance.setter
     def distance(self, value):
         cdef double s = number(value, "distance")
-        self.agent.s, self.agent.finished = settle(&self.route.course, s), False
+        self.agent.s, self.agent.finished = settle(&self.rulebook.rules, s), False
         self.easing = None
 
     @property
@@ -238,17 +238,17 @@ cdef class Follower:
 
     @property
     def position(self):
-        cdef const Course* course = &self.route.course
+        cdef const Rules* rules = &self.rulebook.rules
         cdef double given[4]
         cdef double point[3]
         if self.agent.offset != 0 or self.agent.loft != 0:
             self.rider(given)
-            position_row(course.lane.ribbon, given, point)
-        elif course.table.dim == 2:
-            point_at(course.table, confine(course.table, self.agent.s), <Vec2*>point)
+            position_row(rules.lane.ribbon, given, point)
+        elif rules.table.dim == 2:
+            point_at(rules.table, confine(rules.table, self.agent.s), <Vec2*>point)
         else:
-            point_at(course.table, confine(course.table, self.agent.s), <Vec3*>point)
-        return point_tuple(point, course.table.dim)
+            point_at(rules.table, confine(rules.table, self.agent.s), <Vec3*>point)
+        return point_tuple(point, rules.table.dim)
 
     @property
     def heading(self):
@@ -265,8 +265,8 @@ cdef class Follower:
         cdef double given[4]
         cdef Pose pose
         self.rider(given)
-        rider_pose(self.route.course.lane.ribbon, given, &pose)
-        return frame_tuple(&pose, self.route.course.table.dim)
+        rider_pose(self.rulebook.rules.lane.ribbon, given, &pose)
+        return frame_tuple(&pose, self.rulebook.rules.table.dim)
 
     @property
     def matrix(self):
@@ -274,13 +274,13 @@ cdef class Follower:
         cdef double given[4]
         cdef double matrix[16]
         self.rider(given)
-        matrix_row(self.route.course.lane.ribbon, given, matrix)
+        matrix_row(self.rulebook.rules.lane.ribbon, given, matrix)
         return tuple_of(matrix, 16)
 
     @property
     def progress(self):
         """The distance as a share of the path's length."""
-        cdef double length = self.route.course.table.length
+        cdef double length = self.rulebook.rules.table.length
         return self.agent.s / length if length > 0 else float(self.finished)
 
     @property

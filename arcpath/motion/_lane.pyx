@@ -185,7 +185,7 @@ cdef inline double stride_by_turning(const Lane* lane, double* s, int way,
                                      double budget) noexcept nogil:
     """From a piece's edge across the largest node within budget. Gives the lane's length there."""
     cdef const Table* table = lane.ribbon.table
-    cdef const Tree* tree = &lane.ribbon.atlas.tree
+    cdef const Tree* tree = &lane.ribbon.indexed.tree
     cdef double* starts = table.starts.keys
     cdef int edge = find(&table.starts, s[0]), level, j, first, stop
     cdef double taken = 0.0, length

@@ -107,16 +107,16 @@ cdef class Tracker:
         cdef double step = separation(point, state.position, dim)
         if state.seen:
             # Room for the move itself, and for the foot's leap across the inside of a corner.
-            s = project_windowed(self.path.ribbon.atlas, point, state.s,
+            s = project_windowed(self.path.ribbon.indexed, point, state.s,
                                  2 * step + 3 * state.gap).s
         elif state.hinted:
-            s = project_hinted(self.path.ribbon.atlas, point, state.s).s
+            s = project_hinted(self.path.ribbon.indexed, point, state.s).s
         else:
-            s = state.s = project_global(self.path.ribbon.atlas, point).s
+            s = state.s = project_global(self.path.ribbon.indexed, point).s
         gap, width = self.gap_at(point, s), self.road_width(s)
         # Well off this stretch, or just teleported, and so perhaps on another.
         if gap > width or state.seen and step > TELEPORT * width:
-            other = project_global(self.path.ribbon.atlas, point).s
+            other = project_global(self.path.ribbon.indexed, point).s
             other_gap = self.gap_at(point, other)
             if other_gap < 0.5 * gap:
                 s, gap, lost = other, other_gap, True

@@ -43,15 +43,19 @@ def append(shape: Shape, point: Point, at_start: bool = False) -> Shape:
 def insert(shape: Shape, distance: float) -> tuple[Shape, int]:
     """A point on the curve, and its index. A Bezier path keeps its shape exactly."""
     path, nodes = shape.bake(), list(shape.nodes)
-    stations = np.append(path.point_distances[: len(nodes)], path.length)
+    point_distances = np.append(path.point_distances[: len(nodes)], path.length)
     index = int(
         np.clip(
-            np.searchsorted(stations, distance, "right"), 1, max(len(nodes) - (not shape.closed), 1)
+            np.searchsorted(point_distances, distance, "right"),
+            1,
+            max(len(nodes) - (not shape.closed), 1),
         )
     )
     left, right = nodes[index - 1], nodes[index % len(nodes)]
-    span = stations[index] - stations[index - 1]
-    share = float(np.clip((distance - stations[index - 1]) / span, 0, 1)) if span > 0 else 0.0
+    span = point_distances[index] - point_distances[index - 1]
+    share = (
+        float(np.clip((distance - point_distances[index - 1]) / span, 0, 1)) if span > 0 else 0.0
+    )
     values = {
         k: (np.add(v, share * np.subtract(right.values[k], v))).tolist()
         for k, v in left.values.items()
@@ -127,10 +131,12 @@ def set_value(shape: Shape, indices: Collection[int], track: Track, value: float
         ]
         return replace(shape, nodes=nodes, constants=constants | {track: value}, by_distance=tables)
     if track in shape.by_distance:
-        stations = shape.bake().point_distances[list(indices)].tolist()
-        table = {s: v for s, v in shape.by_distance[track].items() if float(s) not in stations}
+        point_distances = shape.bake().point_distances[list(indices)].tolist()
+        table = {
+            s: v for s, v in shape.by_distance[track].items() if float(s) not in point_distances
+        }
         return replace(
-            shape, by_distance=tables | {track: table | {repr(s): value for s in stations}}
+            shape, by_distance=tables | {track: table | {repr(s): value for s in point_distances}}
         )
     usual = shape.constants.get(track, 0.0 if track == ROLL else value)
     nodes = [
@@ -165,8 +171,8 @@ def rename_marker(shape: Shape, old: str, new: str | None) -> Shape:
 def place_marker(shape: Shape, name: str, distance: float) -> Shape:
     """Pinned to the nearest point, so that it survives later edits."""
     shape = rename_marker(shape, name, None)
-    stations = shape.bake().point_distances[: len(shape.nodes)]
-    index = int(np.abs(stations - distance).argmin())
-    rest = float(f"{distance - stations[index]:.6g}")
+    point_distances = shape.bake().point_distances[: len(shape.nodes)]
+    index = int(np.abs(point_distances - distance).argmin())
+    rest = float(f"{distance - point_distances[index]:.6g}")
     markers = shape.nodes[index].markers | {name: {"distance": rest} if rest else {}}
     return _with(shape, {index: replace(shape.nodes[index], markers=markers)})

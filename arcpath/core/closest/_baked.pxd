@@ -2,14 +2,14 @@ cimport cython
 
 from arcpath.core.base._arena cimport Arena
 from arcpath.core.table._extent cimport Extent
-from arcpath.core.closest._project cimport Atlas
+from arcpath.core.closest._project cimport Indexed
 from arcpath.core.table._source cimport Source
 from arcpath.core.closest._turning cimport Turning
 
 
 @cython.final
 cdef class Baked:
-    cdef Atlas atlas
+    cdef Indexed indexed
     cdef Source source
     cdef Turning turning
     cdef Extent extent

@@ -100,11 +100,11 @@ cdef class Baked:
             if not -limit <= self.source.beziers[i] <= limit:
                 raise ValueError(f"segment {i // (4 * controls.shape[2])} of the curve reaches "
                                  f"{self.source.beziers[i]}; the limit is {limit}")
-        self.atlas.table.dim, self.atlas.table.closed = <int>controls.shape[2], closed
+        self.indexed.table.dim, self.indexed.table.closed = <int>controls.shape[2], closed
         self.bake(tolerance, at_least)
 
     cdef int bake(self, tolerance, bint at_least) except -1:
-        cdef Table* table = &self.atlas.table
+        cdef Table* table = &self.indexed.table
         cdef Arena pieces_arena = self.arena if self.uniform_pieces is None else Arena()
         if table.dim == 2:
             measure_extent(<Vec2*>self.source.beziers, self.source.segments, &self.extent)
@@ -132,31 +132,31 @@ cdef class Baked:
                 self.tolerance = match_error(table, &self.source) + finest
         with nogil:
             describe_pieces(table, self.arena)
-            build_tree(&self.atlas.tree, table, self.arena)
-            build_turning(&self.turning, table, &self.atlas.tree, self.arena)
-        sort_in_space(&self.atlas.spatial, &self.atlas.tree, table, self.arena)
-        self.atlas.clearance = build_clearance(table, &self.atlas.spatial, self.arena)
-        return build_seeds(&self.atlas.seeds, table, &self.extent, self.arena)
+            build_tree(&self.indexed.tree, table, self.arena)
+            build_turning(&self.turning, table, &self.indexed.tree, self.arena)
+        sort_in_space(&self.indexed.spatial, &self.indexed.tree, table, self.arena)
+        self.indexed.clearance = build_clearance(table, &self.indexed.spatial, self.arena)
+        return build_seeds(&self.indexed.seeds, table, &self.extent, self.arena)
 
     cdef double distance_at(self, double u) noexcept nogil:
         cdef Vec3 scratch[4]
-        if self.atlas.table.dim == 2:
+        if self.indexed.table.dim == 2:
             return source_distance(&self.source, u, <Vec2*>scratch)
         return source_distance(&self.source, u, <Vec3*>scratch)
 
     cdef double parameter_at(self, double s) noexcept nogil:
         cdef Vec3 scratch[4]
-        s = clamp(s, 0.0, self.atlas.table.length)
-        if self.atlas.table.dim == 2:
+        s = clamp(s, 0.0, self.indexed.table.length)
+        if self.indexed.table.dim == 2:
             return source_parameter(&self.source, s, <Vec2*>scratch)
         return source_parameter(&self.source, s, <Vec3*>scratch)
 
     cdef double curvature_at(self, double s) noexcept nogil:
         cdef Vec3 scratch[4]
         cdef const Source* source = &self.source if self.uniform_pieces is None else NULL
-        if self.atlas.table.dim == 2:
-            return curvature(&self.atlas.table, source, s, <Vec2*>scratch)
-        return curvature(&self.atlas.table, source, s, <Vec3*>scratch)
+        if self.indexed.table.dim == 2:
+            return curvature(&self.indexed.table, source, s, <Vec2*>scratch)
+        return curvature(&self.indexed.table, source, s, <Vec3*>scratch)
 
     def distances_at(self, parameters):
         """distance_at for an array, clamped and never wrapped."""
@@ -174,28 +174,28 @@ cdef class Baked:
 
     @property
     def beziers(self):
-        shape = self.source.segments, 4, self.atlas.table.dim
+        shape = self.source.segments, 4, self.indexed.table.dim
         return view_of(self.arena, self.source.beziers, shape, cnp.NPY_FLOAT64, False)
 
     @property
     def starts(self):
         """The distance at which each piece starts, and then the length."""
-        cdef Table* table = &self.atlas.table
+        cdef Table* table = &self.indexed.table
         return view_of(self.arena, table.starts.keys, (table.count + 1,), cnp.NPY_FLOAT64, False)
 
     @property
     def corners(self):
         """For each of starts, whether the tangent jumps there."""
-        cdef Table* table = &self.atlas.table
+        cdef Table* table = &self.indexed.table
         return view_of(self.arena, table.corners, (table.count + 1,), cnp.NPY_BOOL, False)
 
     @property
     def closed(self):
-        return self.atlas.table.closed
+        return self.indexed.table.closed
 
     @property
     def length(self):
-        return self.atlas.table.length
+        return self.indexed.table.length
 
     def __reduce__(self):
         tolerance = self.tolerance if self.uniform_pieces is None else None

@@ -2,7 +2,8 @@ from arcpath.core.closest._seeds cimport Seeds
 from arcpath.core.table._table cimport Table
 from arcpath.core.closest._tree cimport Tree
 
-ctypedef struct Atlas:
+# A table, with the indexes that search it.
+ctypedef struct Indexed:
     Table table
     Tree tree
     Tree spatial
@@ -14,7 +15,7 @@ ctypedef struct Foot:
     int iterations   # the most that the hybrid took on any one piece
 
 
-cdef Foot project_global(const Atlas* atlas, const double* p) noexcept nogil
-cdef Foot project_hinted(const Atlas* atlas, const double* p, double hint) noexcept nogil
-cdef Foot project_windowed(const Atlas* atlas, const double* p, double hint,
+cdef Foot project_global(const Indexed* indexed, const double* p) noexcept nogil
+cdef Foot project_hinted(const Indexed* indexed, const double* p, double hint) noexcept nogil
+cdef Foot project_windowed(const Indexed* indexed, const double* p, double hint,
                            double window) noexcept nogil

@@ -35,8 +35,8 @@ ctypedef struct Place:
     int iterations
 
 
-cdef inline Vec* piece_of(const Atlas* atlas, int piece, Vec _kind) noexcept nogil:
-    return <Vec*>atlas.table.coefs + 4 * <size_t>piece
+cdef inline Vec* piece_of(const Indexed* indexed, int piece, Vec _kind) noexcept nogil:
+    return <Vec*>indexed.table.coefs + 4 * <size_t>piece
 
 
 cdef inline Vec within_horizon(Vec p) noexcept nogil:
@@ -73,8 +73,8 @@ cdef inline Foot foot_of(const Table* table, Place place) noexcept nogil:
     return foot
 
 
-cdef inline Vec gap_at(const Atlas* atlas, Vec p, Place place) noexcept nogil:
-    cdef Vec* c = piece_of(atlas, place.piece, p)
+cdef inline Vec gap_at(const Indexed* indexed, Vec p, Place place) noexcept nogil:
+    cdef Vec* c = piece_of(indexed, place.piece, p)
     return add(sub(c[0], p), travel(c, place.t))
 
 
@@ -94,15 +94,15 @@ cdef inline bint all_downhill(const Tree* tree, Vec p, int level, int j, int way
     return steepest < 0
 
 
-cdef int gallop(const Atlas* atlas, Vec p, int piece, int way) noexcept nogil:
+cdef int gallop(const Indexed* indexed, Vec p, int piece, int way) noexcept nogil:
     """How many pieces, from this one on, surely hold no minimum. Doubles while that stays so."""
     cdef int level
     cdef int edge = piece if way > 0 else piece + 1, skipped = 0, size
-    for level in range(STRIDE_LEVEL, atlas.tree.levels):
+    for level in range(STRIDE_LEVEL, indexed.tree.levels):
         size = LEAF << level
-        if edge % size or not all_downhill(&atlas.tree, p, level, piece // size, way):
+        if edge % size or not all_downhill(&indexed.tree, p, level, piece // size, way):
             break
-        skipped = min(size, atlas.table.count - piece) if way > 0 else size
+        skipped = min(size, indexed.table.count - piece) if way > 0 else size
     return skipped
 
 
@@ -113,10 +113,10 @@ cdef inline bint is_bracket(Vec* c, Vec away, double length, Shape shape) noexce
             & <int>is_convex(c, away, length, shape))
 
 
-cdef Place descend(const Atlas* atlas, Vec p, Place place, int budget) noexcept nogil:
+cdef Place descend(const Indexed* indexed, Vec p, Place place, int budget) noexcept nogil:
     """The first local minimum downhill from place, looking at no more than budget pieces."""
-    cdef const Table* table = &atlas.table
-    cdef Vec* c = piece_of(atlas, place.piece, p)
+    cdef const Table* table = &indexed.table
+    cdef Vec* c = piece_of(indexed, place.piece, p)
     cdef Vec away = sub(c[0], p)
     cdef double length = piece_length(table, place.piece)
     cdef double minima[MAX_MINIMA]
@@ -148,31 +148,31 @@ cdef Place descend(const Atlas* atlas, Vec p, Place place, int budget) noexcept 
                 place.t = piece_length(table, place.piece) if way > 0 else 0.0
                 return place
             piece -= way * table.count
-        c, length = piece_of(atlas, piece, p), piece_length(table, piece)
+        c, length = piece_of(indexed, piece, p), piece_length(table, piece)
         place.piece, place.t, away = piece, 0.0 if way > 0 else length, sub(c[0], p)
         if way * slope(c, away, place.t) > 0:
             place.level = not table.corners[piece + (way < 0)]
             return place
         step += 1
-        skipped = gallop(atlas, p, piece, way) if step > GALLOP_AFTER else 0
+        skipped = gallop(indexed, p, piece, way) if step > GALLOP_AFTER else 0
     return place
 
 
-cdef inline Place guess(const Atlas* atlas, Vec p) noexcept nogil:
+cdef inline Place guess(const Indexed* indexed, Vec p) noexcept nogil:
     """Start at the grid's piece, and jump by Newton's method until a jump lands nearby."""
-    cdef const Table* table = &atlas.table
+    cdef const Table* table = &indexed.table
     cdef double* starts = table.starts.keys
     cdef Place place
     cdef Vec* c
     cdef Vec away
     cdef double s
     cdef int near, _
-    place.piece = atlas.seeds.pieces[cell_of(&atlas.seeds, p)]
+    place.piece = indexed.seeds.pieces[cell_of(&indexed.seeds, p)]
     place.level, place.iterations = False, 0
     fetch_around(table, place.piece)
-    prefetch(atlas.clearance + (place.piece >> LEAF_SHIFT))
+    prefetch(indexed.clearance + (place.piece >> LEAF_SHIFT))
     for _ in range(MAX_JUMPS):
-        c = piece_of(atlas, place.piece, p)
+        c = piece_of(indexed, place.piece, p)
         away = sub(c[0], p)
         s = starts[place.piece] - dot(away, c[1]) / max(1 + 2 * dot(away, c[2]), 0.7)
         near = max(place.piece - SCAN, 0)
@@ -184,17 +184,17 @@ cdef inline Place guess(const Atlas* atlas, Vec p) noexcept nogil:
     return place
 
 
-cdef inline bint is_proven(const Atlas* atlas, Vec p, Place place) noexcept nogil:
-    cdef double clearance = atlas.clearance[place.piece >> LEAF_SHIFT]
-    return place.level and norm2(gap_at(atlas, p, place)) < clearance * clearance
+cdef inline bint is_proven(const Indexed* indexed, Vec p, Place place) noexcept nogil:
+    cdef double clearance = indexed.clearance[place.piece >> LEAF_SHIFT]
+    return place.level and norm2(gap_at(indexed, p, place)) < clearance * clearance
 
 
-cdef void improve(const Atlas* atlas, Vec p, int piece, double start, double stop,
+cdef void improve(const Indexed* indexed, Vec p, int piece, double start, double stop,
                   Place* best) noexcept nogil:
     """Move best to the closest point of a piece with s in [start, stop], if that is closer."""
     cdef int k
-    cdef const Table* table = &atlas.table
-    cdef Vec* c = piece_of(atlas, piece, p)
+    cdef const Table* table = &indexed.table
+    cdef Vec* c = piece_of(indexed, piece, p)
     cdef Vec* rival
     cdef Vec away = sub(c[0], p), apart
     cdef double length = piece_length(table, piece), origin = table.starts.keys[piece]
@@ -207,9 +207,9 @@ cdef void improve(const Atlas* atlas, Vec p, int piece, double start, double sto
         if k < 2 and found[0] < found[1] and (1 - 2 * k) * slope(c, away, found[k]) < 0:
             continue
         # D(a) - D(b) = (a - b) . (a + b - 2 p), which stays precise when p is far away.
-        rival = piece_of(atlas, best.piece, p)
+        rival = piece_of(indexed, best.piece, p)
         apart = add(sub(c[0], rival[0]), sub(travel(c, found[k]), travel(rival, best.t)))
-        if dot(apart, add(add(away, travel(c, found[k])), gap_at(atlas, p, best[0]))) < 0:
+        if dot(apart, add(add(away, travel(c, found[k])), gap_at(indexed, p, best[0]))) < 0:
             best.piece, best.t = piece, found[k]
 
 
@@ -218,19 +218,20 @@ cdef inline double gap2_to_box(const Tree* tree, int level, int j, Vec p) noexce
     return box_gap2(box[0], box[1], p, p)
 
 
-cdef void search(const Atlas* atlas, Vec p, double start, double stop, Place* best) noexcept nogil:
+cdef void search(const Indexed* indexed, Vec p, double start, double stop,
+                 Place* best) noexcept nogil:
     """Move best to the closest point with s in [start, stop], nearer boxes first."""
     cdef int piece
-    cdef const Table* table = &atlas.table
+    cdef const Table* table = &indexed.table
     cdef bint whole = start == 0 and stop == table.length
-    cdef const Tree* tree = &atlas.spatial if whole else &atlas.tree
+    cdef const Tree* tree = &indexed.spatial if whole else &indexed.tree
     cdef int first = 0 if whole else place_at(table, start).piece
     cdef int last = table.count - 1 if whole else place_at(table, stop).piece
     cdef int levels[MAX_LEVELS + 1]
     cdef int nodes[MAX_LEVELS + 1]
     cdef double gaps[MAX_LEVELS + 1]
     cdef int top = 1, level = 0, j, shift, near
-    cdef double limit2 = norm2(gap_at(atlas, p, best[0])) * (1 + 8 * DBL_EPSILON), reach
+    cdef double limit2 = norm2(gap_at(indexed, p, best[0])) * (1 + 8 * DBL_EPSILON), reach
     cdef double pair[2]
     cdef Vec* v
     while first >> (LEAF_SHIFT + level) != last >> (LEAF_SHIFT + level):
@@ -244,10 +245,10 @@ cdef void search(const Atlas* atlas, Vec p, double start, double stop, Place* be
         if level == 0:
             j = leaf_in(tree, j)
             for piece in range(max(j * LEAF, first), min((j + 1) * LEAF, last + 1)):
-                v, reach = piece_of(atlas, piece, p), sqrt(limit2) + table.shapes[piece].sag
+                v, reach = piece_of(indexed, piece, p), sqrt(limit2) + table.shapes[piece].sag
                 if segment_gap2(p, v[0], v[4]) <= reach * reach:
-                    improve(atlas, p, piece, start, stop, best)
-                    limit2 = norm2(gap_at(atlas, p, best[0])) * (1 + 8 * DBL_EPSILON)
+                    improve(indexed, p, piece, start, stop, best)
+                    limit2 = norm2(gap_at(indexed, p, best[0])) * (1 + 8 * DBL_EPSILON)
             continue
         level, j = level - 1, 2 * j
         shift = LEAF_SHIFT + level
@@ -260,83 +261,83 @@ cdef void search(const Atlas* atlas, Vec p, double start, double stop, Place* be
         top += 1
 
 
-cdef inline Place closest(const Atlas* atlas, Vec p) noexcept nogil:
-    cdef Place place = descend(atlas, p, guess(atlas, p), SEEDED_STEPS)
-    if not is_proven(atlas, p, place):
-        search(atlas, p, 0.0, atlas.table.length, &place)
+cdef inline Place closest(const Indexed* indexed, Vec p) noexcept nogil:
+    cdef Place place = descend(indexed, p, guess(indexed, p), SEEDED_STEPS)
+    if not is_proven(indexed, p, place):
+        search(indexed, p, 0.0, indexed.table.length, &place)
     return place
 
 
-cdef bint turn_corner(const Atlas* atlas, Vec p, Place* place) noexcept nogil:
+cdef bint turn_corner(const Indexed* indexed, Vec p, Place* place) noexcept nogil:
     """At a corner D may be level on one side and still fall on the other. If so, step across."""
-    cdef const Table* table = &atlas.table
+    cdef const Table* table = &indexed.table
     cdef double length = piece_length(table, place.piece)
     cdef int way = <int>(place.t >= (1 - AT_END) * length) - <int>(place.t <= AT_END * length)
     if way == 0 or not table.corners[place.piece + (way > 0)]:
         return False
     cdef int piece = (place.piece + way + table.count) % table.count
     cdef double t = 0.0 if way > 0 else piece_length(table, piece)
-    cdef Vec* c = piece_of(atlas, piece, p)
+    cdef Vec* c = piece_of(indexed, piece, p)
     if not way * slope(c, sub(c[0], p), t) < -4 * AT_END * piece_length(table, piece):
         return False
     place.piece, place.t = piece, t
     return True
 
 
-cdef inline Place downhill(const Atlas* atlas, Vec p, double hint) noexcept nogil:
-    cdef Place place = place_at(&atlas.table, hint)
+cdef inline Place downhill(const Indexed* indexed, Vec p, double hint) noexcept nogil:
+    cdef Place place = place_at(&indexed.table, hint)
     cdef int _
-    for _ in range(atlas.table.count + 1):
-        place = descend(atlas, p, place, atlas.table.count + 1)
-        if not turn_corner(atlas, p, &place):
+    for _ in range(indexed.table.count + 1):
+        place = descend(indexed, p, place, indexed.table.count + 1)
+        if not turn_corner(indexed, p, &place):
             break
     return place
 
 
-cdef inline Place closest_within(const Atlas* atlas, Vec p, double hint,
+cdef inline Place closest_within(const Indexed* indexed, Vec p, double hint,
                                  double window) noexcept nogil:
-    cdef const Table* table = &atlas.table
+    cdef const Table* table = &indexed.table
     cdef double length = table.length, start = hint - window, stop = hint + window
-    cdef Place place = descend(atlas, p, place_at(table, hint), SEEDED_STEPS)
+    cdef Place place = descend(indexed, p, place_at(table, hint), SEEDED_STEPS)
     cdef double s = foot_of(table, place).s
     if not (start <= s <= stop or table.closed and (s >= start + length or s <= stop - length)):
         place = place_at(table, hint)
-    elif is_proven(atlas, p, place):
+    elif is_proven(indexed, p, place):
         return place
-    search(atlas, p, clamp(start, 0.0, length), clamp(stop, 0.0, length), &place)
+    search(indexed, p, clamp(start, 0.0, length), clamp(stop, 0.0, length), &place)
     if table.closed and start < 0:
-        search(atlas, p, clamp(start + length, 0.0, length), length, &place)
+        search(indexed, p, clamp(start + length, 0.0, length), length, &place)
     if table.closed and stop > length:
-        search(atlas, p, 0.0, clamp(stop - length, 0.0, length), &place)
+        search(indexed, p, 0.0, clamp(stop - length, 0.0, length), &place)
     return place
 
 
 cdef Foot NOWHERE = Foot(0.0, 0)
 
 
-cdef Foot project_global(const Atlas* atlas, const double* p) noexcept nogil:
-    if atlas.table.count == 0:
+cdef Foot project_global(const Indexed* indexed, const double* p) noexcept nogil:
+    if indexed.table.count == 0:
         return NOWHERE
-    if atlas.table.dim == 2:
-        return foot_of(&atlas.table, closest(atlas, within_horizon((<Vec2*>p)[0])))
-    return foot_of(&atlas.table, closest(atlas, within_horizon((<Vec3*>p)[0])))
+    if indexed.table.dim == 2:
+        return foot_of(&indexed.table, closest(indexed, within_horizon((<Vec2*>p)[0])))
+    return foot_of(&indexed.table, closest(indexed, within_horizon((<Vec3*>p)[0])))
 
 
-cdef Foot project_hinted(const Atlas* atlas, const double* p, double hint) noexcept nogil:
-    if atlas.table.count == 0:
+cdef Foot project_hinted(const Indexed* indexed, const double* p, double hint) noexcept nogil:
+    if indexed.table.count == 0:
         return NOWHERE
-    hint = confine(&atlas.table, hint)
-    if atlas.table.dim == 2:
-        return foot_of(&atlas.table, downhill(atlas, within_horizon((<Vec2*>p)[0]), hint))
-    return foot_of(&atlas.table, downhill(atlas, within_horizon((<Vec3*>p)[0]), hint))
+    hint = confine(&indexed.table, hint)
+    if indexed.table.dim == 2:
+        return foot_of(&indexed.table, downhill(indexed, within_horizon((<Vec2*>p)[0]), hint))
+    return foot_of(&indexed.table, downhill(indexed, within_horizon((<Vec3*>p)[0]), hint))
 
 
-cdef Foot project_windowed(const Atlas* atlas, const double* p, double hint,
+cdef Foot project_windowed(const Indexed* indexed, const double* p, double hint,
                            double window) noexcept nogil:
-    cdef const Table* table = &atlas.table
+    cdef const Table* table = &indexed.table
     if table.count == 0:
         return NOWHERE
     hint, window = confine(table, hint), clamp(window, 0.0, table.length)
     if table.dim == 2:
-        return foot_of(table, closest_within(atlas, within_horizon((<Vec2*>p)[0]), hint, window))
-    return foot_of(table, closest_within(atlas, within_horizon((<Vec3*>p)[0]), hint, window))
+        return foot_of(table, closest_within(indexed, within_horizon((<Vec2*>p)[0]), hint, window))
+    return foot_of(table, closest_within(indexed, within_horizon((<Vec3*>p)[0]), hint, window))

@@ -3,12 +3,12 @@ cimport cython
 from arcpath.core.base._arena cimport Arena
 from arcpath.core.closest._baked cimport Baked
 from arcpath.core.ribbon._channel cimport Channel, Spans
-from arcpath.core.closest._project cimport Atlas
+from arcpath.core.closest._project cimport Indexed
 from arcpath.core.table._table cimport Table
 from arcpath.core.base._vec cimport Vec3
 
 ctypedef struct Ribbon:
-    const Atlas* atlas
+    const Indexed* indexed
     const Table* table
     Vec3 up
     Vec3 ahead        # heading 0

@@ -212,7 +212,7 @@ cdef class Frames:
             raise ValueError("roll must be single angles, not vectors")
         cdef Ribbon* ribbon = &self.ribbon
         self.baked, self.roll, self.arena = baked, roll, Arena()
-        ribbon.atlas, ribbon.table = &baked.atlas, &baked.atlas.table
+        ribbon.indexed, ribbon.table = &baked.indexed, &baked.indexed.table
         ribbon.roll = NULL if roll is None else &roll.spans
         ribbon.up = read_direction(up, "up")
         cdef bint z_up = fabs(ribbon.up.z) > max(fabs(ribbon.up.x), fabs(ribbon.up.y))

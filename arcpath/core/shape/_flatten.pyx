@@ -116,7 +116,7 @@ def flatten(Baked baked not None, tolerance):
     cdef int piece
     cdef double allowed = positive(tolerance, "tolerance"), needed = 0.0
     cdef double finest = finest_tolerance(baked.extent.magnitude, baked.extent.diagonal)
-    cdef const Table* table = &baked.atlas.table
+    cdef const Table* table = &baked.indexed.table
     cdef const Source* source = &baked.source if baked.uniform_pieces is None else NULL
     for piece in range(table.count):
         needed += sqrt(table.shapes[piece].sag / allowed)

@@ -13,7 +13,7 @@ from arcpath.core.ribbon._channel import Channel
 from arcpath.core.ribbon._channel_tools import constant
 from arcpath.core.shape._edge_sag import section_counts
 
-MAX_STATIONS = 1 << 23
+MAX_SECTIONS = 1 << 23
 _MITRE_LIMIT = 4.0
 
 
@@ -68,11 +68,11 @@ def _breaks(path: Path, sides: tuple[Channel, Channel]) -> tuple[Floats, NDArray
     return np.insert(starts, places[alone], extra[alone]), np.insert(kinks, places[alone], True)
 
 
-def _stations(path: Path, sides: tuple[Channel, Channel], tolerance: float) -> Floats:
+def _section_distances(path: Path, sides: tuple[Channel, Channel], tolerance: float) -> Floats:
     breaks, kinks = _breaks(path, sides)
     counts = section_counts(path._frames, *sides, breaks, kinks, tolerance)
-    if counts.sum() > MAX_STATIONS:
-        raise ValueError(f"tolerance {tolerance} needs more than {MAX_STATIONS:,} cross-sections")
+    if counts.sum() > MAX_SECTIONS:
+        raise ValueError(f"tolerance {tolerance} needs more than {MAX_SECTIONS:,} cross-sections")
     return subdivide(breaks[np.append(True, counts > 0)], counts[counts > 0])
 
 
@@ -90,15 +90,15 @@ def _behind_mitres(
     following = np.searchsorted(corners, plain)
     for way, nearest, forward in (1, following - 1, forwards[0]), (-1, following, forwards[1]):
         exists = (nearest >= 0) & (nearest < len(corners))
-        stations, tips, onward = (
+        sections, tips, onward = (
             plain[exists],
             corners[nearest[exists]],
             way * forward[nearest[exists]],
         )
         reach = (outward[tips] * onward).sum(axis=1)
-        cut_off = np.abs(s[stations] - s[tips]) < 2 * reach
-        cut_off &= ((edge[stations] - edge[tips]) * onward).sum(axis=1) < 0
-        edge[stations[cut_off]] = edge[tips[cut_off]]
+        cut_off = np.abs(s[sections] - s[tips]) < 2 * reach
+        cut_off &= ((edge[sections] - edge[tips]) * onward).sum(axis=1) < 0
+        edge[sections[cut_off]] = edge[tips[cut_off]]
     return edge
 
 
@@ -115,7 +115,7 @@ def ribbon_mesh(
     Sharp corners are mitred.
     """
     sides = _required_sides(path, width)
-    s = _stations(
+    s = _section_distances(
         path, sides, positive(100 * path.tolerance if tolerance is None else tolerance, "tolerance")
     )
     frames = path.matrix(s)[:, :, :3]

@@ -27,7 +27,7 @@ _MAKERS: list[Callable[..., Path]] = [
 MAKERS = {maker.__name__: maker for maker in _MAKERS}
 
 
-class Road(NamedTuple):
+class DeclaredPath(NamedTuple):
     """A path's table, and what it bakes to."""
 
     table: Table
@@ -59,8 +59,8 @@ def _marker_distance(name: str, marker: Any, path: Path) -> float:
     return float(path.point_distances[point] + marker.get("distance", 0))
 
 
-def make_road(name: str, table: Table, old: Road | None) -> Road:
-    """Reuses the old road's bake if its table is the same."""
+def declare_path(name: str, table: Table, old: DeclaredPath | None) -> DeclaredPath:
+    """Reuses the old bake if its table is the same."""
     if old and old.table is table:
         return old
     place = key_path("paths", name)
@@ -77,20 +77,22 @@ def make_road(name: str, table: Table, old: Road | None) -> Road:
                 raise ValueError(f"channels.{side} must hold single numbers")
         path = MAKERS[table["kind"]](**keywords)
         markers = {k: _marker_distance(k, v, path) for k, v in table.get("markers", {}).items()}
-    return Road(table, path, markers, {})
+    return DeclaredPath(table, path, markers, {})
 
 
-def _road_of(table: Table, roads: Mapping[str, Road]) -> Road:
-    if table["path"] not in roads:
-        raise ValueError(f"path {table['path']!r} does not exist{suggestion(table['path'], roads)}")
-    return roads[table["path"]]
+def _path_named_by(table: Table, declared_paths: Mapping[str, DeclaredPath]) -> DeclaredPath:
+    if table["path"] not in declared_paths:
+        raise ValueError(
+            f"path {table['path']!r} does not exist{suggestion(table['path'], declared_paths)}"
+        )
+    return declared_paths[table["path"]]
 
 
 def make_fleet(
-    index: int, table: Table, roads: Mapping[str, Road], count: int | None = None
+    index: int, table: Table, declared_paths: Mapping[str, DeclaredPath], count: int | None = None
 ) -> Fleet:
     with _within(f"vehicles[{index}]", table):
-        _, path, markers, profiles = _road_of(table, roads)
+        _, path, markers, profiles = _path_named_by(table, declared_paths)
         declared = whole_number(table.get("count", 1), "count", 0, MAX_VEHICLES)
         count = declared if count is None else count
         spacing = table.get("spacing", path.length / max(count, 1))
@@ -113,7 +115,7 @@ def make_fleet(
 def make_camera(
     name: str,
     table: Table,
-    roads: Mapping[str, Road],
+    declared_paths: Mapping[str, DeclaredPath],
     groups: Sequence[Table],
     fleets: Sequence[Fleet],
 ) -> RailCamera | ChaseCamera:
@@ -130,4 +132,4 @@ def make_camera(
             keywords["target"] = named[target].agent(named[target].ids[0])
         if table["kind"] == "chase":
             return ChaseCamera(**keywords)
-        return RailCamera(_road_of(table, roads).path, **keywords)
+        return RailCamera(_path_named_by(table, declared_paths).path, **keywords)

@@ -11,7 +11,7 @@ from typing import Any
 from arcpath.core._path import Path
 from arcpath.formats._errors import LevelError, suggestion
 from arcpath.formats._files import write_atomically
-from arcpath.formats.level._declared import Road, make_camera, make_fleet, make_road
+from arcpath.formats.level._declared import DeclaredPath, declare_path, make_camera, make_fleet
 from arcpath.formats.level._schema import FORMAT, Table, check_level, key_path, plain
 from arcpath.motion._cameras import ChaseCamera, RailCamera
 from arcpath.motion._fleet import Fleet
@@ -31,7 +31,7 @@ class Level:
         background: Mapping[str, Any] | None = None,
         properties: Mapping[str, Any] | None = None,
     ) -> None:
-        self._roads: dict[str, Road] = {}
+        self._declared: dict[str, DeclaredPath] = {}
         self._paths: dict[str, Path] = {}  # kept, so that a lookup by name takes constant time
         self._data: Table = {}
         self._text = ""  # the file as its author wrote it, which every save starts from
@@ -44,19 +44,21 @@ class Level:
         """Take over data, baking only the paths that changed."""
         check_level(data)
         tables = data.get("paths", {}).items()
-        roads = {name: make_road(name, table, self._roads.get(name)) for name, table in tables}
+        declared_paths = {
+            name: declare_path(name, table, self._declared.get(name)) for name, table in tables
+        }
         groups = data.get("vehicles", [])
         names = [group["name"] for group in groups if "name" in group]
         if len(set(names)) < len(names):
             raise LevelError("vehicles: two groups have the same name")
         trial = [
-            make_fleet(index, group, roads, min(group.get("count", 1), 1))
+            make_fleet(index, group, declared_paths, min(group.get("count", 1), 1))
             for index, group in enumerate(groups)
         ]
         for name, table in data.get("cameras", {}).items():
-            make_camera(name, table, roads, groups, trial)
-        self._data, self._roads = data, roads
-        self._paths = {name: road.path for name, road in roads.items()}
+            make_camera(name, table, declared_paths, groups, trial)
+        self._data, self._declared = data, declared_paths
+        self._paths = {name: declared.path for name, declared in declared_paths.items()}
 
     def to_dict(self) -> dict[str, Any]:
         """A copy of everything authored, laid out as the level file is."""
@@ -77,7 +79,7 @@ class Level:
     def add_path(self, name: str, kind: str, points: Any = None, **keys: Any) -> Path:
         """`kind` names the function that makes it, such as "catmull_rom"."""
         self._add("paths", name, {"kind": kind, **keys, "points": points})
-        return self._roads[name].path
+        return self._declared[name].path
 
     def add_vehicles(self, path: str, **keys: Any) -> None:
         groups = [*self._data.get("vehicles", []), plain({"path": path, **keys}, "vehicles")]
@@ -107,22 +109,24 @@ class Level:
             return None
         return (self.folder or pathlib.Path()) / str(self._data["background"]["image"])
 
-    def _road(self, name: str) -> Road:
-        if name not in self._roads:
-            raise ValueError(f"the level has no path {name!r}{suggestion(str(name), self._roads)}")
-        return self._roads[name]
+    def _named(self, name: str) -> DeclaredPath:
+        if name not in self._declared:
+            raise ValueError(
+                f"the level has no path {name!r}{suggestion(str(name), self._declared)}"
+            )
+        return self._declared[name]
 
     def markers(self, path: str) -> dict[str, float]:
         """The distance of each of a path's markers, ready for a Follower or a Fleet."""
-        return dict(self._road(path).markers)
+        return dict(self._named(path).markers)
 
     def path_properties(self, path: str) -> dict[str, Any]:
-        return dict(plain(self._road(path).table.get("properties", {})))
+        return dict(plain(self._named(path).table.get("properties", {})))
 
     def make_fleets(self) -> list[Fleet]:
         """A new Fleet for each group of vehicles, in order."""
         groups = self._data.get("vehicles", [])
-        return [make_fleet(index, group, self._roads) for index, group in enumerate(groups)]
+        return [make_fleet(index, group, self._declared) for index, group in enumerate(groups)]
 
     def make_cameras(
         self, fleets: Sequence[Fleet] | None = None
@@ -134,7 +138,7 @@ class Level:
         if fleets is None or len(fleets) != len(groups):
             raise ValueError("a camera follows vehicles, so pass the list from make_fleets()")
         return {
-            name: make_camera(name, table, self._roads, groups, fleets)
+            name: make_camera(name, table, self._declared, groups, fleets)
             for name, table in cameras.items()
         }
 
@@ -152,11 +156,16 @@ class Level:
         write_atomically(target, render(data, self._text).encode())
         self._data, self.folder = data, folder
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_roads" in state:  # pickled by 0.1.0
+            state["_declared"] = state.pop("_roads")
+        vars(self).update(state)
+
     def __eq__(self, other: object) -> bool:
         return self._data == other._data if isinstance(other, Level) else NotImplemented
 
     def __repr__(self) -> str:
-        return f"<Level of {len(self._roads)} path{'s' * (len(self._roads) != 1)}>"
+        return f"<Level of {len(self._declared)} path{'s' * (len(self._declared) != 1)}>"
 
 
 def _relative(image: pathlib.Path, folder: pathlib.Path, written: str) -> str:

@@ -30,117 +30,117 @@ cdef double checked_step(object dt) except -1:
     return step
 
 
-cdef double settle(const Course* course, double s) noexcept nogil:
+cdef double settle(const Rules* rules, double s) noexcept nogil:
     """s brought onto the path. The end of a closed path is its start only to those who loop."""
-    return s if s == course.table.length and course.end != LOOP else confine(course.table, s)
+    return s if s == rules.table.length and rules.end != LOOP else confine(rules.table, s)
 
 
-cdef inline int last_stop(const Course* course, double s, bint inclusive) noexcept nogil:
+cdef inline int last_stop(const Rules* rules, double s, bint inclusive) noexcept nogil:
     """The last of the markers' distances before s, or at it if inclusive; 0 if there is none."""
-    cdef int stop = min(find(&course.stops, s), course.stops.last - 1)
-    return stop - (not inclusive and stop > 0 and course.stops.keys[stop] == s)
+    cdef int stop = min(find(&rules.stops, s), rules.stops.last - 1)
+    return stop - (not inclusive and stop > 0 and rules.stops.keys[stop] == s)
 
 
-cdef inline double snapped(const Course* course, double start, double s, int way) noexcept nogil:
+cdef inline double snapped(const Rules* rules, double start, double s, int way) noexcept nogil:
     """s, or the end or marker that a move from start has missed only by rounding."""
-    cdef double* stops = course.stops.keys + last_stop(course, s, way < 0)
+    cdef double* stops = rules.stops.keys + last_stop(rules, s, way < 0)
     cdef double ahead = stops[way > 0], behind = stops[way < 0]
-    if fabs(ahead - s) <= course.snap:
+    if fabs(ahead - s) <= rules.snap:
         return ahead
-    return behind if fabs(behind - s) <= course.snap and way * (behind - start) > 0 else s
+    return behind if fabs(behind - s) <= rules.snap and way * (behind - start) > 0 else s
 
 
-cdef bint advance(const Course* course, Agent* agent, Cell* cell, double dt,
+cdef bint advance(const Rules* rules, Agent* agent, Cell* cell, double dt,
                   Passage* passage) noexcept nogil:
     """Step a settled agent. Gives whether the passage may hold events."""
-    cdef Lane lane = course.lane
-    cdef double length = course.table.length, budget = min(fabs(agent.speed) * dt, 1e300)
+    cdef Lane lane = rules.lane
+    cdef double length = rules.table.length, budget = min(fabs(agent.speed) * dt, 1e300)
     cdef double s = agent.s, start, goal, spent, rest, whole_runs
     cdef double crumb = SNAP * (lane.pace.times.keys[lane.pace.times.last] if lane.pace else length)
     cdef int way = 1 if agent.speed > 0 else -1
-    lane.offset, lane.loft = agent.offset, agent.loft if course.table.dim == 3 else 0.0
+    lane.offset, lane.loft = agent.offset, agent.loft if rules.table.dim == 3 else 0.0
     passage.start, passage.turns, passage.way, passage.ended = s, 0.0, way, False
-    if budget == 0 or length == 0 and course.end != STOP:
+    if budget == 0 or length == 0 and rules.end != STOP:
         return False
     while budget > 0:
         start, goal = s, length if way > 0 else 0.0
         spent = traverse(&lane, cell, &s, way, budget)
-        if passage.turns == 0 and is_uneventful(course, agent.s, s):
+        if passage.turns == 0 and is_uneventful(rules, agent.s, s):
             agent.s, agent.finished = s, 0
             passage.stop = s
             return False
-        s = snapped(course, start, s, way)
+        s = snapped(rules, start, s, way)
         if s != goal:
             agent.finished = 0
             break
-        if course.end == STOP:
+        if rules.end == STOP:
             passage.ended, agent.finished = agent.finished != way or s != passage.start, way
             break
         budget = 0.0 if spent > 0 and budget - spent <= crumb else budget - spent
-        if course.end == LOOP and way < 0 and budget == 0:
+        if rules.end == LOOP and way < 0 and budget == 0:
             break  # on the line, but not yet back over it
         whole_runs = 0.0
         if passage.turns > 0 and budget >= spent:  # that was a whole run, and more of them follow
             rest = fmod(budget, spent) if spent > 0 else 0.0
             whole_runs = min(rint((budget - rest) / spent), MOST_TURNS)
             budget = 0.0 if rest <= crumb else rest
-            if course.end == LOOP and way < 0 and budget == 0:
+            if rules.end == LOOP and way < 0 and budget == 0:
                 whole_runs, budget = whole_runs - 1, spent
         passage.turns += 1 + whole_runs
-        if course.end == LOOP or fmod(whole_runs, 2.0):
+        if rules.end == LOOP or fmod(whole_runs, 2.0):
             s = length - s
         else:
             way = -way
-    if course.end == LOOP and passage.turns:
+    if rules.end == LOOP and passage.turns:
         agent.laps = min(max(agent.laps + way * <int64_t>passage.turns, -<int64_t>MOST_TURNS),
                          <int64_t>MOST_TURNS)
     if way != passage.way:
         agent.speed = -agent.speed
     agent.s = passage.stop = s
-    return passage.turns > 0 or passage.ended or course.markers
+    return passage.turns > 0 or passage.ended or rules.markers
 
 
-cdef inline int leg_markers(const Course* course, const Passage* passage, double leg,
+cdef inline int leg_markers(const Rules* rules, const Passage* passage, double leg,
                             int* first) noexcept nogil:
     """The markers met between two turns: their count, signed by direction, and the first one.
 
     A marker counts on arrival, so never at the start of a step, nor again after a bounce.
     """
-    cdef int way = -passage.way if course.end == BOUNCE and fmod(leg, 2.0) else passage.way
-    cdef double goal = course.table.length if way > 0 else 0.0
-    cdef double start = passage.start if leg == 0 else course.table.length - goal
-    cdef bint reentered = leg > 0 and course.end == LOOP
-    cdef int begin = course.ranks[last_stop(course, start, (way > 0) != reentered)]
-    cdef int end = course.ranks[last_stop(course, passage.stop if leg == passage.turns else goal,
-                                          way > 0)]
+    cdef int way = -passage.way if rules.end == BOUNCE and fmod(leg, 2.0) else passage.way
+    cdef double goal = rules.table.length if way > 0 else 0.0
+    cdef double start = passage.start if leg == 0 else rules.table.length - goal
+    cdef bint reentered = leg > 0 and rules.end == LOOP
+    cdef int begin = rules.ranks[last_stop(rules, start, (way > 0) != reentered)]
+    cdef int end = rules.ranks[last_stop(rules, passage.stop if leg == passage.turns else goal,
+                                         way > 0)]
     first[0] = begin if way > 0 else begin - 1
     return end - begin if (end - begin) * way > 0 else 0
 
 
-cdef double count_events(const Course* course, const Passage* passage) noexcept nogil:
+cdef double count_events(const Rules* rules, const Passage* passage) noexcept nogil:
     cdef int first
-    cdef double count = passage.turns + passage.ended + abs(leg_markers(course, passage, 0, &first))
+    cdef double count = passage.turns + passage.ended + abs(leg_markers(rules, passage, 0, &first))
     cdef double between = passage.turns - 1, odd = rint(0.5 * between + 0.25)
     if passage.turns > 0:
-        count += abs(leg_markers(course, passage, passage.turns, &first))
-        count += odd * abs(leg_markers(course, passage, 1, &first))
-        count += (between - odd) * abs(leg_markers(course, passage, 2, &first))
+        count += abs(leg_markers(rules, passage, passage.turns, &first))
+        count += odd * abs(leg_markers(rules, passage, 1, &first))
+        count += (between - odd) * abs(leg_markers(rules, passage, 2, &first))
     return count
 
 
-cdef int write_events(const Course* course, const Passage* passage, int32_t* codes,
+cdef int write_events(const Rules* rules, const Passage* passage, int32_t* codes,
                       int room) noexcept nogil:
     """The codes of the passage's first events, in order. Gives how many were written."""
     cdef int written = 0, leg = 0, first, count, k
     while written < room:
-        count = leg_markers(course, passage, leg, &first)
+        count = leg_markers(rules, passage, leg, &first)
         for k in range(min(abs(count), room - written)):
             codes[written] = first + (k if count > 0 else -k)
             written += 1
         if written == room or leg == passage.turns and not passage.ended:
             break
-        codes[written] = course.markers + (
-            END_CODE if leg == passage.turns else LAP_CODE if course.end == LOOP else BOUNCE_CODE)
+        codes[written] = rules.markers + (
+            END_CODE if leg == passage.turns else LAP_CODE if rules.end == LOOP else BOUNCE_CODE)
         written += 1
         if leg == passage.turns:
             break
@@ -149,11 +149,11 @@ cdef int write_events(const Course* course, const Passage* passage, int32_t* cod
 
 
 @cython.final
-cdef class Route:
+cdef class Rulebook:
     """A path, with what happens at its ends, its markers and its speed profile. Immutable."""
 
     def __cinit__(self, path, end, markers, profile):
-        cdef Course* course = &self.course
+        cdef Rules* rules = &self.rules
         if not isinstance(path, Path):
             raise TypeError(f"path must be a Path, not {type(path).__name__}")
         if end is not None and (not isinstance(end, str) or end not in ENDS):
@@ -168,28 +168,28 @@ cdef class Route:
         self.path, self.end, self.profile, self.arena = path, end, profile, Arena()
         self.markers = {name: number(distance, f"markers[{name!r}]")
                         for name, distance in (markers or {}).items()}
-        course.table, course.snap = self.path.table, SNAP * self.path.table.length
-        course.end = ENDS[end] if end is not None else LOOP if course.table.closed else STOP
-        course.lane.ribbon, course.lane.turning = self.path.ribbon, &self.path._baked.turning
-        course.lane.pace = NULL if profile is None else &self.profile.pace
+        rules.table, rules.snap = self.path.table, SNAP * self.path.table.length
+        rules.end = ENDS[end] if end is not None else LOOP if rules.table.closed else STOP
+        rules.lane.ribbon, rules.lane.turning = self.path.ribbon, &self.path._baked.turning
+        rules.lane.pace = NULL if profile is None else &self.profile.pace
 
-        placed = sorted([(settle(course, distance), order, name)
+        placed = sorted([(settle(rules, distance), order, name)
                          for order, (name, distance) in enumerate(self.markers.items())])
         ranks = {marker[0]: rank + 1 for rank, marker in enumerate(placed)}
         self.table = EventTable([marker[2] for marker in placed])
-        course.markers = <int>len(placed)
-        course.ranks = <int32_t*>self.arena.zeros((len(ranks) + 1) * sizeof(int32_t))
+        rules.markers = <int>len(placed)
+        rules.ranks = <int32_t*>self.arena.zeros((len(ranks) + 1) * sizeof(int32_t))
         cdef double* stops = <double*>self.arena.zeros((len(ranks) + 2) * sizeof(double))
         for index, (distance, rank) in enumerate(ranks.items(), 1):
-            stops[index], course.ranks[index] = distance, rank
-        stops[len(ranks) + 1] = course.table.length
-        guide_over(&course.stops, self.arena, stops, <int>len(ranks) + 1)
+            stops[index], rules.ranks[index] = distance, rank
+        stops[len(ranks) + 1] = rules.table.length
+        guide_over(&rules.stops, self.arena, stops, <int>len(ranks) + 1)
 
-    cdef Route moved_to(self, path):
+    cdef Rulebook moved_to(self, path):
         profile = self.profile
         if profile is not None and isinstance(path, Path) and path is not self.path:
             profile = profile._for_path(path)
-        return Route(path, self.end, self.markers, profile)
+        return Rulebook(path, self.end, self.markers, profile)
 
     def __reduce__(self):
-        return Route, (self.path, self.end, self.markers, self.profile)
+        return Rulebook, (self.path, self.end, self.markers, self.profile)

@@ -16,7 +16,7 @@ cdef enum End:
 cdef enum:
     MAX_EVENTS = 1 << 20   # listed by one update; any more are only counted
 
-ctypedef struct Course:
+ctypedef struct Rules:
     const Table* table
     Lane lane       # the centre line
     End end
@@ -43,29 +43,29 @@ ctypedef struct Passage:
 
 
 @cython.final
-cdef class Route:
-    cdef Course course
+cdef class Rulebook:
+    cdef Rules rules
     cdef Arena arena
     cdef readonly Path path
     cdef readonly SpeedProfile profile
     cdef readonly object end
     cdef readonly dict markers
     cdef readonly object table
-    cdef Route moved_to(self, path)
+    cdef Rulebook moved_to(self, path)
 
 
-cdef bint advance(const Course* course, Agent* agent, Cell* cell, double dt,
+cdef bint advance(const Rules* rules, Agent* agent, Cell* cell, double dt,
                   Passage* passage) noexcept nogil
-cdef double settle(const Course* course, double s) noexcept nogil
-cdef double count_events(const Course* course, const Passage* passage) noexcept nogil
-cdef int write_events(const Course* course, const Passage* passage, int32_t* codes,
+cdef double settle(const Rules* rules, double s) noexcept nogil
+cdef double count_events(const Rules* rules, const Passage* passage) noexcept nogil
+cdef int write_events(const Rules* rules, const Passage* passage, int32_t* codes,
                       int room) noexcept nogil
 cdef double checked_step(object dt) except -1
 
 
-cdef inline bint is_uneventful(const Course* course, double start, double stop) noexcept nogil:
+cdef inline bint is_uneventful(const Rules* rules, double start, double stop) noexcept nogil:
     """Whether a step from start to stop keeps clear of the ends and of every marker."""
-    cdef double low = min(start, stop) - course.snap, high = max(start, stop) + course.snap
-    if not (0 < low and high < course.table.length):
+    cdef double low = min(start, stop) - rules.snap, high = max(start, stop) + rules.snap
+    if not (0 < low and high < rules.table.length):
         return False
-    return not course.markers or high < course.stops.keys[find(&course.stops, low) + 1]
+    return not rules.markers or high < rules.stops.keys[find(&rules.stops, low) + 1]
