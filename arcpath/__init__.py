@@ -7,8 +7,8 @@ module are the public API. Everything else is private.
 from arcpath import _released
 from arcpath.core._path import Path
 from arcpath.core._results import Frame, Nearest
-from arcpath.core.shape._join import join
-from arcpath.core.shape._road_mesh import Mesh, ribbon_mesh
+from arcpath.core._shapes import join, ribbon_mesh
+from arcpath.core.shape._road_mesh import Mesh
 from arcpath.curves._controlled import bezier, bspline
 from arcpath.curves._fitting import from_function
 from arcpath.curves._interpolating import cardinal, catmull_rom, hermite, natural

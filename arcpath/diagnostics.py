@@ -6,7 +6,7 @@ import numpy as np
 
 from arcpath.core._path import ITERATION_CAP, Path
 from arcpath.core.base._checks import Floats
-from arcpath.core.shape._road_mesh import folded_stretches
+from arcpath.core.shape._road_mesh import folds
 
 __all__ = [
     "MAX_ITERATIONS",
@@ -28,6 +28,11 @@ def piece_distances(path: Path) -> Floats:
 def corner_distances(path: Path) -> Floats:
     """The distances at which the tangent jumps."""
     return path._baked.starts[:-1][path._baked.corners[:-1]]
+
+
+def folded_stretches(path: Path, width: float | None = None) -> Floats:
+    """(n, 2) ranges of distance where the road is wider than its bend allows, and so folds."""
+    return folds(path._parts(), width)
 
 
 def projection_iterations(path: Path, p: Any, hint: Any = None, window: Any = None) -> Any:

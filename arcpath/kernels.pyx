@@ -1,14 +1,12 @@
 """The C-level API. Handles are opaque, so compiled clients survive changes to the tables."""
 
 from arcpath.core.table._lookups cimport point_row, tangent_row
-from arcpath.core._path cimport Path
+from arcpath.core._path cimport require_path
 from arcpath.core.closest._project cimport Indexed, project_global, project_hinted, project_windowed
 
 
 cdef Handle handle_of(object path) except NULL:
-    if not isinstance(path, Path):
-        raise TypeError(f"path must be a Path, not {type(path).__name__}")
-    return (<Path>path).ribbon.indexed
+    return require_path(path, "path").ribbon.indexed
 
 
 cdef int dim(Handle path) noexcept nogil:

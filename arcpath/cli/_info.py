@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from arcpath import Level, Path
-from arcpath.core.shape._road_mesh import subdivide
+from arcpath.core.base._bezier import subdivide
 from arcpath.diagnostics import corner_distances, folded_stretches, piece_distances
 
 _MOST_WARNINGS = 5

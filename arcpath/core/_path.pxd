@@ -18,4 +18,5 @@ cdef class Path:
     cdef object __weakref__
 
 
+cpdef Path require_path(object value, str name)
 cdef object frame_tuple(const Pose* pose, int dim)

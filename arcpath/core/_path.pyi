@@ -7,9 +7,11 @@ from arcpath.core._results import Frame, Nearest
 from arcpath.core.base._checks import Floats
 from arcpath.core.closest._baked import Baked
 from arcpath.core.ribbon._frames import Frames
-from arcpath.core.shape._derive import Parts
+from arcpath.core.ribbon._parts import Parts
 
 ITERATION_CAP: int
+
+def require_path(value: object, name: str) -> Path: ...
 
 _Point: TypeAlias = tuple[float, ...]
 _Many: TypeAlias = NDArray[Any] | Sequence[Any]

@@ -22,6 +22,7 @@ from arcpath.core.shape import _derive
 from arcpath.core.base._checks import finite_array, whole_number
 from arcpath.core.shape._flatten import flatten
 from arcpath.core._results import Frame, Nearest
+from arcpath.core.ribbon._parts import Parts
 
 ITERATION_CAP = MAX_ITERATIONS
 
@@ -115,6 +116,12 @@ cdef object ask_about_point(Path path, Row row, int width, p, hint, window, out,
     return answer(query, POINT_NAMES[extras], (p, hint, window)[:1 + extras], out, workers)
 
 
+cpdef Path require_path(object value, str name):
+    if not isinstance(value, Path):
+        raise TypeError(f"{name} must be a Path, not {type(value).__name__}")
+    return value
+
+
 cdef object frame_tuple(const Pose* pose, int dim):
     cdef const double* values = <const double*>pose
     return tuple.__new__(Frame, (
@@ -146,7 +153,7 @@ cdef class Path:
                 raise TypeError(f"channel {name!r} is damaged")
 
     def _parts(self):
-        return _derive.Parts(self._frames, dict(self.channel_data), self.control_distances)
+        return Parts(self._frames, dict(self.channel_data), self.control_distances)
 
     def _iterations(self, p, hint, window):
         return ask_about_point(self, iterations_row, 0, p, hint, window, None, ONE)

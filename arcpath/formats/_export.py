@@ -11,8 +11,9 @@ from xml.etree import ElementTree
 import numpy as np
 
 from arcpath.core._path import Path
+from arcpath.core._shapes import ribbon_mesh
 from arcpath.core.base._checks import Floats, positive
-from arcpath.core.shape._road_mesh import ribbon_mesh, side_channels
+from arcpath.core.ribbon._widths import side_channels
 from arcpath.formats.csv._cells import as_text
 from arcpath.formats.csv._columns import role_of
 from arcpath.formats.level._level import Level
@@ -98,7 +99,7 @@ def to_csv(level: Level, spacing: float | None = None) -> str:
 def to_obj(level: Level, width: float | None = None) -> str:
     lines, first = [], 1
     for name, path in level.paths.items():
-        if side_channels(path, width) is None:
+        if side_channels(path._parts(), width) is None:
             raise ValueError(f"the path {name!r} has no width; give one, or choose another path")
         mesh = ribbon_mesh(path, width, dtype=np.float64)
         lines.append("o " + (re.sub(r"[\s#\\\x00-\x1f]+", "_", name) or "path"))

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from arcpath.core._path import Path
+from arcpath.core.base._bezier import subdivide
 from arcpath.core.base._checks import Floats
-from arcpath.core.shape._road_mesh import subdivide
 
 _MIN_KNOTS = 2048
 _KNOTS_PER_PIECE = 3

@@ -3,6 +3,7 @@
 cimport cython
 from libc.math cimport fabs, fmod, rint
 
+from arcpath.core._path cimport require_path
 from arcpath.core.base._arrays cimport number
 from arcpath.core.base._guide cimport guide_over
 from arcpath.core.table._table cimport confine
@@ -154,8 +155,7 @@ cdef class Rulebook:
 
     def __cinit__(self, path, end, markers, profile):
         cdef Rules* rules = &self.rules
-        if not isinstance(path, Path):
-            raise TypeError(f"path must be a Path, not {type(path).__name__}")
+        require_path(path, "path")
         if end is not None and (not isinstance(end, str) or end not in ENDS):
             raise ValueError(f"end must be 'stop', 'loop' or 'bounce', not {end!r}")
         if profile is not None and not isinstance(profile, SpeedProfile):

@@ -13,7 +13,7 @@ from arcpath.core.table._table cimport confine
 from arcpath.core.base._vec cimport clamp
 
 from arcpath.core.base._checks import not_negative
-from arcpath.core.shape._road_mesh import side_channels
+from arcpath.core.ribbon._widths import side_channels
 
 # A path with no width counts as a road this wide, as a share of the diagonal of its bounds.
 cdef double ASSUMED_WIDTH = 0.05
@@ -63,8 +63,8 @@ cdef class Tracker:
 
     def __cinit__(self, Path path not None, *, distance=None, width=None, slack=None):
         self.path, self.width = path, width
-        self.left, self.right = side_channels(path, width) or side_channels(
-            path, ASSUMED_WIDTH * path._baked.extent.diagonal)
+        self.left, self.right = side_channels(path._parts(), width) or side_channels(
+            path._parts(), ASSUMED_WIDTH * path._baked.extent.diagonal)
         self.slack = -1.0 if slack is None else not_negative(slack, "slack")
         self.reset(distance)
 

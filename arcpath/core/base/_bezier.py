@@ -49,3 +49,9 @@ def affine_image(points: Floats, linear: Floats, shift: Floats) -> Floats:
 def control_points(beziers: Floats) -> Floats:
     """The 3 n + 1 controls of a chain."""
     return np.concatenate([beziers[:, :3].reshape(-1, beziers.shape[2]), beziers[-1:, 3]])
+
+
+def subdivide(breaks: Floats, counts: Floats | int) -> Floats:
+    """breaks, with each gap between them split into its count of equal parts."""
+    reached = np.append(0, np.cumsum(np.broadcast_to(counts, len(breaks) - 1)))
+    return np.asarray(np.interp(np.arange(reached[-1] + 1), reached, breaks))

@@ -1,5 +1,6 @@
 from collections.abc import Iterable, Sequence
 
+from arcpath.core.base._checks import Floats
 from arcpath.core.closest._baked import Baked
 from arcpath.core.ribbon._channel import Channel
 
@@ -18,6 +19,7 @@ class Frames:
         start_up: Sequence[float] | None = None,
         twist: float | None = None,
     ) -> None: ...
+    def poses(self, distances: Floats) -> Floats: ...
     def unrolled_up(self, s: float) -> tuple[float, float, float]: ...
     def turns_onto(
         self, other: Frames, distances: Iterable[float], shift: float

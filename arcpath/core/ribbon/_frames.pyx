@@ -5,12 +5,15 @@ from libc.math cimport M_PI, atan2, ceil, cos, fabs, sin
 
 from arcpath.core.base._arena cimport poll
 from arcpath.core.base._arrays cimport number, read_point
+from arcpath.core.base._batch cimport answer, query_of
 from arcpath.core.ribbon._channel cimport value_at
 from arcpath.core.base._cubic cimport direction, position, velocity
 from arcpath.core.base._guide cimport find
 from arcpath.core.table._table cimport confine, piece_at, piece_length, tightest_radius
 from arcpath.core.base._vec cimport (
     Vec2, add, along, clamp, cross, divide, dot, largest, norm, norm2, scale, sub, unit, vec3)
+
+import numpy as np
 
 cdef double NEAR_VERTICAL = cos(5 * M_PI / 180)
 
@@ -79,6 +82,10 @@ cdef void pose_on_piece(const Ribbon* ribbon, int piece, double s, Pose* pose) n
 cdef void pose_at(const Ribbon* ribbon, double s, Pose* pose) noexcept nogil:
     """The frame at a confined s."""
     pose_on_piece(ribbon, find(&ribbon.table.starts, s), s, pose)
+
+
+cdef void pose_row(const void* ribbon, const double* given, double* out) noexcept nogil:
+    pose_at(<Ribbon*>ribbon, confine((<Ribbon*>ribbon).table, given[0]), <Pose*>out)
 
 
 cdef double heading_at(const Ribbon* ribbon, double s, double way) noexcept nogil:
@@ -250,6 +257,12 @@ cdef class Frames:
     @property
     def twist(self):
         return self.ribbon.twist
+
+    def poses(self, distances):
+        """(4, n, 3): the positions, forwards, lefts and ups at n distances, as in Pose."""
+        query = query_of(self, &self.ribbon, pose_row, 3)
+        query.outer = 4
+        return answer(query, ("s",), (np.ravel(distances),), None, 1).swapaxes(0, 1)
 
     def unrolled_up(self, double s):
         """The frame's up at s, before roll turns it."""

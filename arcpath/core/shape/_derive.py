@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,16 +12,9 @@ from arcpath.core.closest._baked import Baked
 from arcpath.core.ribbon import _channel_tools
 from arcpath.core.ribbon._channel import Channel
 from arcpath.core.ribbon._frames import Frames
+from arcpath.core.ribbon._parts import Parts
 
 _OTHER_SIDE = {"width_left": "width_right", "width_right": "width_left"}
-
-
-class Parts(NamedTuple):
-    """What a Path is put together from."""
-
-    frames: Frames
-    channels: dict[str, Channel]
-    point_distances: Floats
 
 
 def _rebake(old: Baked, beziers: Floats, closed: bool, zoom: float = 1, share: float = 1) -> Baked:

@@ -6,27 +6,27 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from arcpath.core._path import Path
-from arcpath.core.base._bezier import line_beziers
-from arcpath.core.base._checks import Floats, flag
+from arcpath.core.base._bezier import line_beziers, subdivide
+from arcpath.core.base._checks import Floats
 from arcpath.core.closest._baked import Baked
 from arcpath.core.ribbon import _channel_tools
 from arcpath.core.ribbon._channel import Channel
 from arcpath.core.ribbon._frames import Frames
-from arcpath.core.shape._road_mesh import side_channels, subdivide
+from arcpath.core.ribbon._parts import Parts
+from arcpath.core.ribbon._widths import side_channels
 
 _NO_SPEED_LIMIT = 1e15
 _SAME_FRAME = 1e-4  # radians
 
 
-def _runs(paths: Sequence[Path], closed: bool, tolerance: float) -> list[Floats]:
+def _runs(paths: Sequence[Parts], closed: bool, tolerance: float) -> list[Floats]:
     """Each path's Beziers, followed by its bridge to the next, which is empty where they meet."""
     runs = []
     for index, path in enumerate(paths):
-        beziers = path.beziers.copy()
+        beziers = path.baked.beziers.copy()
         runs += [beziers, beziers[:0]]
         if closed or index + 1 < len(paths):
-            target = paths[(index + 1) % len(paths)].beziers[0, 0]
+            target = paths[(index + 1) % len(paths)].baked.beziers[0, 0]
             if np.linalg.norm(target - beziers[-1, 3]) > tolerance:
                 runs[-1] = line_beziers(beziers[-1:, 3], target[None])
             else:
@@ -34,23 +34,25 @@ def _runs(paths: Sequence[Path], closed: bool, tolerance: float) -> list[Floats]
     return runs
 
 
-def _roll_within(whole: Frames, path: Path, start: float) -> Channel | None:
+def _roll_within(whole: Frames, path: Parts, start: float) -> Channel | None:
     """The roll that gives a part its own frames back, on the frames of the whole."""
-    own = path._frames.roll
-    if (whole.mode == path._frames.mode == "level" and whole.up == path.up) or path.length == 0:
+    own = path.frames.roll
+    if (
+        whole.mode == path.frames.mode == "level" and whole.up == path.frames.up
+    ) or path.length == 0:
         return own
-    s = subdivide(path._baked.starts, 4)
+    s = subdivide(path.baked.starts, 4)
     s = np.union1d(s, subdivide(own.breaks, 16) if own else s)
     inside = np.clip(s, 1e-9 * path.length, (1 - 1e-9) * path.length)
-    turns = np.unwrap(whole.turns_onto(path._frames, inside.tolist(), start))
+    turns = np.unwrap(whole.turns_onto(path.frames, inside.tolist(), start))
     if np.abs(turns).max() <= _SAME_FRAME:
         return own
     return _channel_tools.interpolate(s, turns + (own.values_at(s) if own else 0), closed=False)
 
 
-def _channels_of(path: Path, names: Iterable[str]) -> dict[str, Channel]:
+def _channels_of(path: Parts, names: Iterable[str]) -> dict[str, Channel]:
     """With what the path leaves unsaid spelled out, lest it take a neighbour's word for it."""
-    channels = path._parts().channels
+    channels = dict(path.channels)
     if "speed_limit" in names:
         channels.setdefault(
             "speed_limit", _channel_tools.constant(np.array(_NO_SPEED_LIMIT), path.length)
@@ -60,10 +62,10 @@ def _channels_of(path: Path, names: Iterable[str]) -> dict[str, Channel]:
     return channels
 
 
-def _joined(paths: Sequence[Path], closed: bool) -> Path:
-    tolerance = min((path.tolerance for path in paths if path.length > 0), default=None)
+def join_parts(paths: Sequence[Parts], closed: bool) -> Parts:
+    tolerance = min((path.baked.tolerance for path in paths if path.length > 0), default=None)
     runs = _runs(paths, closed, tolerance or 0.0)
-    counts = [path._baked.uniform_pieces for path in paths]
+    counts = [path.baked.uniform_pieces for path in paths]
     if all(counts):
         baked = Baked(np.concatenate(runs), closed, None, max(sum(filter(None, counts)), 3))
     else:
@@ -76,8 +78,8 @@ def _joined(paths: Sequence[Path], closed: bool) -> Path:
             [c for own in channels for c in (own, None)], ends, name, closed
         )
 
-    first = paths[0]._frames
-    mode = "transport" if any(path._frames.mode == "transport" for path in paths) else "level"
+    first = paths[0].frames
+    mode = "transport" if any(path.frames.mode == "transport" for path in paths) else "level"
     frames = Frames(baked, first.up, mode, None, first.unrolled_up(0), first.twist)
     rolls = [_roll_within(frames, path, start) for path, start in zip(paths, starts, strict=True)]
     if any(rolls):
@@ -89,24 +91,4 @@ def _joined(paths: Sequence[Path], closed: bool) -> Path:
     names = dict.fromkeys(name for part in parts for name in part)
     channels = {name: chained((part.get(name) for part in parts), name) for name in names}
     points = np.concatenate([p.point_distances + s for p, s in zip(paths, starts, strict=True)])
-    return Path(frames, channels, np.minimum(points, baked.length))
-
-
-def join(paths: Iterable[Path], *, closed: bool | None = None) -> Path:
-    """The paths end to end, with a straight run across any gap.
-
-    By default the result is open, unless it is a single closed path.
-    """
-    if isinstance(paths, Path):
-        raise TypeError("paths must be a sequence of paths, not one Path")
-    paths = list(paths)
-    if not paths:
-        raise ValueError("paths is empty")
-    for index, path in enumerate(paths):
-        if not isinstance(path, Path):
-            raise TypeError(f"paths[{index}] must be a Path, not {type(path).__name__}")
-        if path.dim != paths[0].dim:
-            raise ValueError(f"paths[{index}] is {path.dim}D, but paths[0] is {paths[0].dim}D")
-    if closed is None:
-        closed = len(paths) == 1 and paths[0].closed
-    return _joined(paths, flag(closed, "closed"))
+    return Parts(frames, channels, np.minimum(points, baked.length))

@@ -1,0 +1,46 @@
+"""The public functions that take paths and make something of them. `shape` does the work."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from arcpath.core._path import Path, require_path
+from arcpath.core.base._checks import flag
+from arcpath.core.shape._join import join_parts
+from arcpath.core.shape._road_mesh import Mesh, road_mesh
+
+
+def join(paths: Iterable[Path], *, closed: bool | None = None) -> Path:
+    """The paths end to end, with a straight run across any gap.
+
+    By default the result is open, unless it is a single closed path.
+    """
+    if isinstance(paths, Path):
+        raise TypeError("paths must be a sequence of paths, not one Path")
+    paths = list(paths)
+    if not paths:
+        raise ValueError("paths is empty")
+    for index, path in enumerate(paths):
+        if require_path(path, f"paths[{index}]").dim != paths[0].dim:
+            raise ValueError(f"paths[{index}] is {path.dim}D, but paths[0] is {paths[0].dim}D")
+    if closed is None:
+        closed = len(paths) == 1 and paths[0].closed
+    return Path(*join_parts([path._parts() for path in paths], flag(closed, "closed")))
+
+
+def ribbon_mesh(
+    path: Path,
+    width: float | None = None,
+    *,
+    tolerance: float | None = None,
+    dtype: DTypeLike = np.float32,
+) -> Mesh:
+    """The road as triangles, from `width` or else the path's own width channels.
+
+    Its edges are within `tolerance` of the true ones; by default, 100 times the path's.
+    Sharp corners are mitred.
+    """
+    return road_mesh(require_path(path, "path")._parts(), width, tolerance, dtype)

@@ -1,0 +1,27 @@
+"""How a path's channels give the width of its road."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from arcpath.core.base._checks import not_negative
+from arcpath.core.ribbon._channel import Channel
+from arcpath.core.ribbon._channel_tools import constant
+from arcpath.core.ribbon._parts import Parts
+
+
+def side_channels(path: Parts, width: object = None) -> tuple[Channel, Channel] | None:
+    """How far the road reaches to the left and to the right, if the path says."""
+    if width is not None:
+        half = constant(np.array(not_negative(width, "width") / 2), path.length)
+        return half, half
+    channels = path.channels
+    for name in ("width", "width_left", "width_right"):
+        if name in channels and channels[name].is_vector:
+            raise ValueError(f"the channel {name!r} must hold single numbers")
+    either = channels.get("width_left") or channels.get("width_right")
+    if whole := channels.get("width"):
+        either = Channel(whole.breaks, whole.controls / 2)
+    if either is None:
+        return None
+    return channels.get("width_left", either), channels.get("width_right", either)
