@@ -5,13 +5,17 @@ from typing import Any, Final
 import numpy as np
 
 from arcpath.core._path import ITERATION_CAP, Path
-from arcpath.core.base._checks import Floats
+from arcpath.core.base import _bezier
+from arcpath.core.base._checks import Floats, finite_array
+from arcpath.core.ribbon._widths import side_channels
 from arcpath.core.shape._road_mesh import folds
 
 __all__ = [
     "MAX_ITERATIONS",
+    "control_points",
     "corner_distances",
     "folded_stretches",
+    "half_widths",
     "piece_distances",
     "projection_iterations",
 ]
@@ -28,6 +32,21 @@ def piece_distances(path: Path) -> Floats:
 def corner_distances(path: Path) -> Floats:
     """The distances at which the tangent jumps."""
     return path._baked.starts[:-1][path._baked.corners[:-1]]
+
+
+def control_points(path: Path) -> Floats:
+    """The 3 n + 1 controls of the path's n Beziers, as `arcpath.bezier` takes them."""
+    return _bezier.control_points(path.beziers)
+
+
+def half_widths(path: Path, s: Any) -> tuple[Floats, Floats]:
+    """How far the road reaches to the left and to the right at distances s; 0 with no width."""
+    s = finite_array(s, "s")
+    if (sides := side_channels(path._parts())) is None:
+        return np.zeros(s.shape), np.zeros(s.shape)
+    if path.closed and path.length > 0:
+        s = s % path.length
+    return sides[0].values_at(s), sides[1].values_at(s)
 
 
 def folded_stretches(path: Path, width: float | None = None) -> Floats:

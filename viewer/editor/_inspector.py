@@ -8,6 +8,8 @@ from functools import partial
 
 import numpy as np
 
+from arcpath import diagnostics
+
 from ..scene import _style as style
 from . import _points
 from ._shape import ROLL, WIDTH
@@ -151,7 +153,7 @@ class Inspector:
             )
             self._number(
                 "Width",
-                float(np.add(*style.half_widths(path, s))),
+                float(np.add(*diagnostics.half_widths(path, s))),
                 self._set_width,
                 f"The road's width {where}.",
                 0,

@@ -8,6 +8,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+import arcpath
+
 from ._shape import ROLL, Node, Point, Shape, Track
 
 HandleMode = Literal["mirrored", "aligned", "broken"]
@@ -64,13 +66,12 @@ def insert(shape: Shape, distance: float) -> tuple[Shape, int]:
     if shape.table["kind"] == "hermite":
         node = _smooth(node, np.multiply(path.tangent(distance), span / 2))
     elif shape.table["kind"] == "bezier":
-        t = float(np.clip(path.parameter_at(distance) - (index - 1), 0, 1))
-        levels = [path.beziers[min(index, len(path.beziers)) - 1]]
-        for _ in range(3):  # De Casteljau
-            levels.append(levels[-1][:-1] + t * np.diff(levels[-1], axis=0))
-        node = Node(levels[3][0].tolist(), levels[2][0].tolist(), levels[2][1].tolist(), values)
-        nodes[index - 1] = replace(left, after=levels[1][0].tolist())
-        nodes[index % len(nodes)] = replace(nodes[index % len(nodes)], before=levels[1][2].tolist())
+        segment = arcpath.bezier(path.beziers[min(index, len(path.beziers)) - 1])
+        (early,) = segment.cut(0, share * segment.length).beziers.tolist()
+        (late,) = segment.cut(share * segment.length, segment.length).beziers.tolist()
+        node = Node(early[3], early[2], late[1], values)
+        nodes[index - 1] = replace(left, after=early[1])
+        nodes[index % len(nodes)] = replace(nodes[index % len(nodes)], before=late[2])
     return replace(shape, nodes=[*nodes[:index], node, *nodes[index:]]), index
 
 

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 import arcpath
+from arcpath import diagnostics
 
 Table = dict[str, Any]
 Point = list[float]
@@ -156,9 +157,7 @@ def _anchor_points(table: Table) -> list[Point]:
 
 def as_bezier(shape: Shape, path: arcpath.Path) -> Shape:
     """The same curve as cubic Beziers. New joints take values from between the old points."""
-    beziers = path.beziers
-    controls = np.concatenate([beziers[:, :3].reshape(-1, path.dim), beziers[-1:, 3]]).tolist()
-    nodes = bezier_nodes(controls, path.closed)
+    nodes = bezier_nodes(diagnostics.control_points(path).tolist(), path.closed)
     old, new = path.point_distances[: len(shape.nodes)], path.distance_at(np.arange(len(nodes)))
     for track in shape.nodes[0].values:
         values = np.array([node.values[track] for node in shape.nodes], float)

@@ -39,7 +39,7 @@ def _ticks(sketch: Sketch, path: arcpath.Path, _table: Any, pixel: float) -> Non
     even = np.linspace(0, path.length, count)
     raw = path.distance_at(np.linspace(0, len(path.beziers), count))
     for side, s, color in (0, even, style.EVEN), (1, raw, style.RAW):
-        edge, sign = style.half_widths(path, s)[side] + 2 * pixel, 1 - 2 * side
+        edge, sign = diagnostics.half_widths(path, s)[side] + 2 * pixel, 1 - 2 * side
         sketch.lines(
             path.from_ribbon(s, sign * edge), path.from_ribbon(s, sign * (edge + 9 * pixel)), color
         )

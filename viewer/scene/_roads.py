@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import arcpath
+from arcpath import diagnostics
 
 from . import _style as style
 from ._simulation import Simulation, Stage
@@ -31,7 +32,7 @@ def road_arrays(
         path, tolerance=drawable_tolerance(path, tolerance), dtype=np.float64
     )
     s = mesh.uvs[::2, 1].copy()
-    left, right = style.half_widths(path, s)
+    left, right = diagnostics.half_widths(path, s)
     vertices = np.empty((len(s), 2, sum(VERTEX_SIZES)), np.float32)
     vertices[..., :3] = (mesh.vertices - origin).reshape(-1, 2, 3)
     vertices[..., 3:6] = mesh.normals.reshape(-1, 2, 3)
@@ -96,7 +97,7 @@ def sketch_markers(
 ) -> None:
     s = np.array(list(markers.values()))
     s = s if path.closed else np.clip(s, 0, path.length)
-    left, right = (np.maximum(side, 6 * pixel) for side in style.half_widths(path, s))
+    left, right = (np.maximum(side, 6 * pixel) for side in diagnostics.half_widths(path, s))
     loft = 0.02 * (left + right)
     sketch.lines(
         path.from_ribbon(s, left, loft), path.from_ribbon(s, -right, loft), style.MARKER, 2.5

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 import arcpath
+from arcpath import diagnostics
 
 from . import _style as style
 from ._style import Floats, in_space
@@ -99,7 +100,7 @@ def _default_traffic(level: arcpath.Level) -> list[dict[str, Any]]:
         path, longest = paths[name], paths[names[0]].length
         lanes = [0.0]
         if style.has_width(path):
-            left, right = style.half_widths(path, np.linspace(0, path.length, 200))
+            left, right = diagnostics.half_widths(path, np.linspace(0, path.length, 200))
             lanes = [float(left.min()) / 2, -float(right.min()) / 2]
         count = max(round((24 if len(names) == 1 else 10) * path.length / longest), 1)
         speed = longest / _LAP_SECONDS / (3 if style.has_width(path) else 1)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import arcpath
+from arcpath import diagnostics
 
 Floats = NDArray[np.float64]
 Color = tuple[float, float, float, float]
@@ -40,17 +41,8 @@ def has_width(path: arcpath.Path) -> bool:
     return bool({"width", "width_left", "width_right"} & set(path.channels))
 
 
-def half_widths(path: arcpath.Path, s: Floats) -> tuple[Floats, Floats]:
-    """How far the road reaches left and right, by the rule that ribbon_mesh follows."""
-    sides = {n: path.channel(n, s) for n in ("width_left", "width_right") if n in path.channels}
-    either = next(iter(sides.values()), np.zeros(np.shape(s)))
-    if "width" in path.channels:
-        either = path.channel("width", s) / 2
-    return sides.get("width_left", either), sides.get("width_right", either)
-
-
 def typical_width(path: arcpath.Path) -> float:
-    return float(np.mean(np.add(*half_widths(path, np.linspace(0, path.length, 16)))))
+    return float(np.mean(np.add(*diagnostics.half_widths(path, np.linspace(0, path.length, 16)))))
 
 
 def in_space(points: Floats) -> Floats:

@@ -4,6 +4,7 @@ from pytest import approx
 from reference import KNOT, SQUARE, circle, norms
 
 import arcpath
+from arcpath import diagnostics
 from arcpath.diagnostics import folded_stretches
 
 
@@ -69,3 +70,15 @@ def test_no_triangle_turns_over_beside_a_corner(way):
         assert (
             face_normals(arcpath.ribbon_mesh(path if way > 0 else path.reversed()))[:, 2].min() >= 0
         )
+
+
+def test_half_widths_take_a_side_before_the_whole():
+    line = [(0, 0), (10, 0)]
+    road = arcpath.polyline(line, channels={"width": 6, "width_right": 1})
+    assert np.array(diagnostics.half_widths(road, [2, 30])).tolist() == [[3, 3], [1, 1]]
+    assert np.array(diagnostics.half_widths(arcpath.polyline(line), 2)).tolist() == [0, 0]
+
+
+def test_control_points_make_the_same_path():
+    controls = [[0, 0], [1, 2], [3, 2], [4, 0], [5, -2], [7, -2], [8, 0]]
+    assert diagnostics.control_points(arcpath.bezier(controls)).tolist() == controls
