@@ -5,9 +5,11 @@ module are the public API. Everything else is private.
 """
 
 from arcpath import _released
+from arcpath._naming import publish as _publish
 from arcpath.core._path import Path
 from arcpath.core._results import Frame, Nearest
 from arcpath.core._shapes import join, ribbon_mesh
+from arcpath.core.base._pickling import _restore  # noqa: F401  (pickles call it)
 from arcpath.core.shape._road_mesh import Mesh
 from arcpath.curves._controlled import bezier, bspline
 from arcpath.curves._fitting import from_function
@@ -57,4 +59,6 @@ __all__ = [
     "ribbon_mesh",
 ]
 
+for _name in __all__:
+    _publish(globals()[_name])
 _released.keep_old_names()

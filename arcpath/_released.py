@@ -1,11 +1,14 @@
 """The private names that the pickles of 0.1.0 hold. They must open for ever: never prune this."""
 
 import sys
+from functools import partial
 from importlib import import_module
 from types import ModuleType
 from typing import Any
 
 import arcpath
+from arcpath.core.base._pickling import _restore
+from arcpath.motion._events import EventTable
 
 # Each old module, with the public names that were defined in it.
 _PUBLIC = {
@@ -29,14 +32,24 @@ _PUBLIC = {
     "motion._profile": "SpeedProfile",
     "motion._tracker": "Tracker",
 }
-# Each old private name, with where it is now.
-_PRIVATE = {
-    "core._baked.Baked": "core.closest._baked.Baked",
-    "core._channel.Channel": "core.ribbon._channel.Channel",
-    "core._frames.Frames": "core.ribbon._frames.Frames",
-    "formats._declared.Road": "formats.level._declared.DeclaredPath",
-    "motion._route.Route": "motion._step.Rulebook",
+# Each function that made an object, with the kind whose version 1 has the same state.
+_MAKERS = {
+    "core._baked.Baked": "Baked",
+    "core._channel.Channel": "Channel",
+    "core._frames.Frames": "Frames",
+    "motion._fleet._restore": "Fleet",
+    "motion._follower._restore": "Follower",
+    "motion._profile._rebuilt": "SpeedProfile",
+    "motion._route.Route": "Rulebook",
+    "motion._tracker._restore": "Tracker",
 }
+
+
+class _Road:
+    """A level's record of one path. The level makes these anew from what else it stored."""
+
+    def __new__(cls, *_fields: Any) -> "_Road":
+        return super().__new__(cls)
 
 
 def _keep(old_module: str, name: str, value: Any) -> None:
@@ -50,7 +63,8 @@ def keep_old_names() -> None:
     for module, names in _PUBLIC.items():
         for name in names.split():
             _keep(module, name, getattr(arcpath, name, None) or getattr(diagnostics, name))
-    for old, new in _PRIVATE.items():
-        new_module, _, new_name = new.rpartition(".")
-        old_module, _, old_name = old.rpartition(".")
-        _keep(old_module, old_name, getattr(import_module(f"arcpath.{new_module}"), new_name))
+    for old, kind in _MAKERS.items():
+        module, _, name = old.rpartition(".")
+        _keep(module, name, partial(_restore, kind, 1))
+    _keep("formats._declared", "Road", _Road)
+    _keep("motion._events", "EventTable", EventTable)

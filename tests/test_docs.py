@@ -72,16 +72,13 @@ def test_every_public_name_is_in_the_manual():
     assert [name for name in names if not re.search(rf"[`. (]{name}\b", manual)] == []
 
 
-@pytest.mark.parametrize(
-    "module",
-    [
-        "core.base._bezier",
-        "curves._interpolating",
-        "curves._controlled",
-        "curves._polyline",
-        "curves._svg",
-    ],
-)
-def test_docstring_examples(module):
-    results = doctest.testmod(importlib.import_module(f"arcpath.{module}"))
+def test_docstring_examples():
+    finder, runner = doctest.DocTestFinder(), doctest.DocTestRunner()
+    for name in arcpath.__all__:
+        member = getattr(arcpath, name)
+        names = {"arcpath": arcpath} | getattr(member, "__globals__", {})
+        for test in finder.find(member, name, module=False, globs=names):
+            runner.run(test)
+    assert (runner.failures, runner.tries >= 4) == (0, True)
+    results = doctest.testmod(importlib.import_module("arcpath.core.base._bezier"))
     assert (results.failed, results.attempted > 0) == (0, True)

@@ -31,7 +31,9 @@ def compiled_types():
     members = [
         (name, item) for name in names for item in vars(importlib.import_module(name)).values()
     ]
-    return [item for name, item in members if isinstance(item, type) and item.__module__ == name]
+    kinds = {item: None for _, item in members if isinstance(item, type)}
+    heap_type = 1 << 9  # what Python's own class statement makes
+    return [k for k in kinds if k.__module__.startswith("arcpath") and not k.__flags__ & heap_type]
 
 
 def poke(thing):
@@ -53,6 +55,11 @@ def test_objects_that_were_never_initialised():
     assert refused >= 11
 
 
+def unpickled_with_damage(thing, rng):
+    restore, (kind, version, *state) = thing.__reduce__()[:2]
+    return restore(kind, version, *damaged(state, rng))
+
+
 def damaged(value, rng):
     if isinstance(value, np.ndarray) and value.size and rng.random() < 0.8:
         changed = value.astype(float)
@@ -68,8 +75,7 @@ def damaged(value, rng):
         and hasattr(value, "__reduce__")
         and rng.random() < 0.8
     ):
-        make, arguments = value.__reduce__()[:2]
-        return make(*damaged(arguments, rng))
+        return unpickled_with_damage(value, rng)
     return rng.choice([None, -1, 0, 3, 2**70, np.nan, 1e308, -1e308, "x", (), {}, [[]], True])
 
 
@@ -85,10 +91,9 @@ def test_unpickling_damaged_state():
     things += [arcpath.Follower(road, **moving), arcpath.Fleet(road, 3, **moving)]
     rng, refused = random.Random(0), 0
     for _ in range(700):
-        make, arguments = rng.choice(things).__reduce__()
         with warnings.catch_warnings(action="ignore"):
             try:
-                thing = make(*damaged(arguments, rng))
+                thing = unpickled_with_damage(rng.choice(things), rng)
                 if isinstance(thing, arcpath.Path):
                     arcpath.Follower(thing, 1e3, offset=1).update(1)
             except REFUSALS:

@@ -1,11 +1,14 @@
 """The two promises: programs written against a release keep working, and its saves keep opening."""
 
+import io
 import json
 import pickle
 
 import pytest
 from public_surface import describe_surface
-from saved_game import FROZEN, look_at
+from saved_game import FROZEN, look_at, make_game
+
+import arcpath
 
 each_release = pytest.mark.parametrize(
     "release", [file.parent for file in sorted(FROZEN.glob("*/game.pickle"))], ids=lambda p: p.name
@@ -38,6 +41,42 @@ def test_a_saved_game_goes_on_as_it_did(release):
     found = look_at(game)
     for name, wanted in json.loads((release / "expected.json").read_text()).items():
         assert_alike(found[name], wanted, 5e-3 if name in ON_A_PROFILE else 1e-6, name)
+
+
+def test_a_new_pickle_names_nothing_private_but_the_entry_point():
+    named = set()
+
+    class Watchful(pickle.Unpickler):
+        def find_class(self, module, name):
+            named.add((module, name))
+            return super().find_class(module, name)
+
+    game = make_game()
+    twin = Watchful(io.BytesIO(pickle.dumps(game))).load()
+    ours = {pair for pair in named if pair[0].startswith("arcpath")}
+    assert ours == {("arcpath", name) for name in [*arcpath.__all__, "_restore"]}
+    assert_alike(look_at(twin), look_at(game), 1e-9, "game")
+
+
+@each_release
+def test_a_saved_game_can_be_saved_again(release):
+    game = pickle.loads((release / "game.pickle").read_bytes())
+    twin = pickle.loads(pickle.dumps(game))
+    assert_alike(look_at(twin), look_at(game), 1e-9, "game")
+
+
+def test_a_level_keeps_what_its_user_put_on_it():
+    level = arcpath.Level()
+    level.add_path("road", "polyline", [(0, 0), (3, 4)])
+    level.best_lap = 41.5
+    twin = pickle.loads(pickle.dumps(level))
+    assert (twin, twin.best_lap, twin.paths["road"].length) == (level, 41.5, 5)
+
+
+def test_a_pickle_from_a_later_release_says_so():
+    restore, (kind, _, *state) = arcpath.polyline([(0, 0), (3, 4)]).__reduce__()
+    with pytest.raises(ValueError, match="version 99 of a pickled Path; upgrade"):
+        restore(kind, 99, *state)
 
 
 def still_accepts(now, released):

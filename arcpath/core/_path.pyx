@@ -20,6 +20,7 @@ import numpy as np
 
 from arcpath.core.shape import _derive
 from arcpath.core.base._checks import finite_array, whole_number
+from arcpath.core.base._pickling import pickled, reads
 from arcpath.core.shape._flatten import flatten
 from arcpath.core._results import Frame, Nearest
 from arcpath.core.ribbon._parts import Parts
@@ -159,7 +160,7 @@ cdef class Path:
         return ask_about_point(self, iterations_row, 0, p, hint, window, None, ONE)
 
     def __reduce__(self):
-        return Path, tuple(self._parts())
+        return pickled("Path", 1, *self._parts())
 
     def __copy__(self):
         return self
@@ -345,3 +346,6 @@ cdef class Path:
     def transformed(self, matrix):
         """The path under an affine map: a matrix on column vectors, or 16 in OpenGL order."""
         return Path(*_derive.transform(self._parts(), matrix))
+
+
+reads("Path", 1)(Path)

@@ -8,6 +8,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from arcpath.core.base._pickling import pickled, reads
+
 End = Literal["stop", "loop", "bounce"]
 Kind = Literal["marker", "lap", "bounce", "end"]
 
@@ -26,6 +28,9 @@ class EventTable:
         self.events += [Event("lap"), Event("bounce"), Event("end")]
         self.kinds = np.array([event.kind for event in self.events])
         self.names = np.array([event.name for event in self.events], dtype=object)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled("EventTable", 1, [e.name for e in self.events if e.kind == "marker"])
 
 
 class FleetEvents:
@@ -61,3 +66,10 @@ class FleetEvents:
 
     def __repr__(self) -> str:
         return f"<FleetEvents: {len(self)}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled("FleetEvents", 1, self._table, self.ids, self._codes, self.skipped)
+
+
+reads("EventTable", 1)(EventTable)
+reads("FleetEvents", 1)(FleetEvents)

@@ -20,6 +20,7 @@ import operator
 import numpy as np
 
 from arcpath.core.base._checks import finite_array, flag, require_finite, whole_number
+from arcpath.core.base._pickling import pickled, reads
 from arcpath.motion._agent import FleetAgent
 from arcpath.motion._events import FleetEvents
 from arcpath.motion._step import MOST_LAPS
@@ -89,7 +90,8 @@ cdef int step_all(const Rules* rules, Agents* agents, double dt, bint simple) no
     return logged
 
 
-def _restore(rulebook, face_travel, defaults, next_id, columns, flags):
+@reads("Fleet", 1)
+def _from_version_1(rulebook, face_travel, defaults, next_id, columns, flags):
     cdef Fleet fleet = Fleet(rulebook.path, len(columns[IDS]), end=rulebook.end,
                              markers=rulebook.markers, profile=rulebook.profile,
                              face_travel=face_travel, **defaults)
@@ -151,8 +153,8 @@ cdef class Fleet:
     def __reduce__(self):
         columns = [self.column(column, False).copy() for column in range(COLUMNS)]
         flags = self.flags(self.agents.finished).copy(), self.flags(self.agents.backward).copy()
-        return _restore, (self.rulebook, self.face_travel, self.defaults, self.next_id, columns,
-                          flags)
+        return pickled("Fleet", 1, self.rulebook, self.face_travel,
+                       self.defaults, self.next_id, columns, flags)
 
     def __len__(self):
         return self.agents.count

@@ -24,6 +24,7 @@ from arcpath.motion._step cimport (
 import numpy as np
 
 from arcpath.core.base._checks import flag, not_negative, whole_number
+from arcpath.core.base._pickling import pickled, reads
 from arcpath.motion._step import MOST_LAPS
 
 cnp.import_array()
@@ -40,7 +41,8 @@ ctypedef struct Trip:
     double speed
 
 
-def _restore(rulebook, face_travel, state, easing, trip):
+@reads("Follower", 1)
+def _from_version_1(rulebook, face_travel, state, easing, trip):
     cdef Follower follower = Follower(rulebook.path, end=rulebook.end, markers=rulebook.markers,
                                       profile=rulebook.profile, face_travel=face_travel)
     follower.distance, follower.speed, follower.offset, follower.loft = state[:4]
@@ -79,7 +81,8 @@ cdef class Follower:
     def __reduce__(self):
         state = (self.agent.s, self.agent.speed, self.agent.offset, self.agent.loft,
                  self.agent.laps, self.agent.finished)
-        return _restore, (self.rulebook, self.face_travel, state, self.easing, self.journey)
+        return pickled("Follower", 1, self.rulebook, self.face_travel,
+                       state, self.easing, self.journey)
 
     def __repr__(self):
         return f"<Follower at {self.agent.s:g} of {self.rulebook.rules.table.length:g}>"

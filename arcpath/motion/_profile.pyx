@@ -12,6 +12,7 @@ from arcpath.core.table._table cimport confine
 import numpy as np
 
 from arcpath.core.base._checks import MAX_COORDINATE, not_negative, positive
+from arcpath.core.base._pickling import pickled, reads
 from arcpath.motion._limits import Limits, squared_speeds
 
 cnp.import_array()
@@ -36,7 +37,8 @@ def _limit(value, name, check=positive):
     return value
 
 
-def _rebuilt(path, limits):
+@reads("SpeedProfile", 1)
+def _within_limits(path, limits):
     return SpeedProfile(path, **Limits(*limits)._asdict())
 
 
@@ -79,8 +81,8 @@ cdef class SpeedProfile:
 
     def _for_path(self, Path path not None):
         limits = self.limits
-        return _rebuilt(path, limits._replace(start_speed=None, end_speed=None)
-                        if path.closed else limits)
+        return _within_limits(path, limits._replace(start_speed=None, end_speed=None)
+                              if path.closed else limits)
 
     def __reduce__(self):
-        return _rebuilt, (self.path, tuple(self.limits))
+        return pickled("SpeedProfile", 1, self.path, tuple(self.limits))

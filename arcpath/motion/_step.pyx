@@ -11,6 +11,7 @@ from arcpath.motion._lane cimport traverse
 
 from collections.abc import Mapping
 
+from arcpath.core.base._pickling import pickled, reads
 from arcpath.motion._events import EventTable
 
 cdef enum:
@@ -192,4 +193,7 @@ cdef class Rulebook:
         return Rulebook(path, self.end, self.markers, profile)
 
     def __reduce__(self):
-        return Rulebook, (self.path, self.end, self.markers, self.profile)
+        return pickled("Rulebook", 1, self.path, self.end, self.markers, self.profile)
+
+
+reads("Rulebook", 1)(Rulebook)

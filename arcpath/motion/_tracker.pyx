@@ -13,6 +13,7 @@ from arcpath.core.table._table cimport confine
 from arcpath.core.base._vec cimport clamp
 
 from arcpath.core.base._checks import not_negative
+from arcpath.core.base._pickling import pickled, reads
 from arcpath.core.ribbon._widths import side_channels
 
 # A path with no width counts as a road this wide, as a share of the diagonal of its bounds.
@@ -25,7 +26,8 @@ cdef inline double separation(const double* a, const double* b, int dim) noexcep
     return hypot(hypot(a[0] - b[0], a[1] - b[1]), a[2] - b[2] if dim == 3 else 0.0)
 
 
-def _restore(path, width, slack, state):
+@reads("Tracker", 1)
+def _from_version_1(path, width, slack, state):
     cdef Tracker tracker = Tracker(path, width=width, slack=slack)
     tracker.state = state
     tracker.state.s = confine(tracker.path.table, tracker.state.s)
@@ -69,7 +71,8 @@ cdef class Tracker:
         self.reset(distance)
 
     def __reduce__(self):
-        return _restore, (self.path, self.width, None if self.slack < 0 else self.slack, self.state)
+        return pickled("Tracker", 1, self.path, self.width,
+                       None if self.slack < 0 else self.slack, self.state)
 
     def reset(self, distance=None):
         """Forget the body: look for it next near the total `distance`, or else anywhere."""

@@ -23,6 +23,7 @@ from arcpath.core.base._vec cimport Vec, Vec2, Vec3, clamp, filled, norm2, scale
 import numpy as np
 
 from arcpath.core.base._checks import MAX_COORDINATE, positive, whole_number
+from arcpath.core.base._pickling import pickled, reads
 
 cnp.import_array()
 
@@ -199,4 +200,7 @@ cdef class Baked:
 
     def __reduce__(self):
         tolerance = self.tolerance if self.uniform_pieces is None else None
-        return Baked, (self.beziers, self.closed, tolerance, self.uniform_pieces)
+        return pickled("Baked", 1, self.beziers, self.closed, tolerance, self.uniform_pieces)
+
+
+reads("Baked", 1)(Baked)

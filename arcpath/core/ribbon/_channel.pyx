@@ -10,6 +10,7 @@ from arcpath.core.base._guide cimport guide_over
 import numpy as np
 
 from arcpath.core.base._checks import finite_array
+from arcpath.core.base._pickling import pickled, reads
 
 cnp.import_array()
 
@@ -58,4 +59,7 @@ cdef class Channel:
         return view_of(self.arena, self.spans.controls, shape, cnp.NPY_FLOAT64, False)
 
     def __reduce__(self):
-        return Channel, (self.breaks, self.controls)
+        return pickled("Channel", 1, self.breaks, self.controls)
+
+
+reads("Channel", 1)(Channel)

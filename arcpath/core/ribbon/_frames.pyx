@@ -15,6 +15,8 @@ from arcpath.core.base._vec cimport (
 
 import numpy as np
 
+from arcpath.core.base._pickling import pickled, reads
+
 cdef double NEAR_VERTICAL = cos(5 * M_PI / 180)
 
 
@@ -285,4 +287,8 @@ cdef class Frames:
         return angles
 
     def __reduce__(self):
-        return Frames, (self.baked, self.up, self.mode, self.roll, self.unrolled_up(0), self.twist)
+        return pickled("Frames", 1, self.baked, self.up, self.mode, self.roll,
+                       self.unrolled_up(0), self.twist)
+
+
+reads("Frames", 1)(Frames)

@@ -59,6 +59,11 @@ def _marker_distance(name: str, marker: Any, path: Path) -> float:
     return float(path.point_distances[point] + marker.get("distance", 0))
 
 
+def already_baked(table: Table, path: Path) -> DeclaredPath:
+    markers = {k: _marker_distance(k, v, path) for k, v in table.get("markers", {}).items()}
+    return DeclaredPath(table, path, markers, {})
+
+
 def declare_path(name: str, table: Table, old: DeclaredPath | None) -> DeclaredPath:
     """Reuses the old bake if its table is the same."""
     if old and old.table is table:
@@ -75,9 +80,7 @@ def declare_path(name: str, table: Table, old: DeclaredPath | None) -> DeclaredP
             values = keywords["channels"][side]
             if np.ndim(list(values.values()) if isinstance(values, dict) else values) > 1:
                 raise ValueError(f"channels.{side} must hold single numbers")
-        path = MAKERS[table["kind"]](**keywords)
-        markers = {k: _marker_distance(k, v, path) for k, v in table.get("markers", {}).items()}
-    return DeclaredPath(table, path, markers, {})
+        return already_baked(table, MAKERS[table["kind"]](**keywords))
 
 
 def _path_named_by(table: Table, declared_paths: Mapping[str, DeclaredPath]) -> DeclaredPath:

@@ -9,9 +9,16 @@ from types import MappingProxyType
 from typing import Any
 
 from arcpath.core._path import Path
+from arcpath.core.base._pickling import pickled, reads
 from arcpath.formats._errors import LevelError, suggestion
 from arcpath.formats._files import write_atomically
-from arcpath.formats.level._declared import DeclaredPath, declare_path, make_camera, make_fleet
+from arcpath.formats.level._declared import (
+    DeclaredPath,
+    already_baked,
+    declare_path,
+    make_camera,
+    make_fleet,
+)
 from arcpath.formats.level._schema import FORMAT, Table, check_level, key_path, plain
 from arcpath.motion._cameras import ChaseCamera, RailCamera
 from arcpath.motion._fleet import Fleet
@@ -156,9 +163,22 @@ class Level:
         write_atomically(target, render(data, self._text).encode())
         self._data, self.folder = data, folder
 
+    def _take_over(self, data: Table, text: str, folder: Any, paths: Mapping[str, Path]) -> None:
+        """Keeps the very paths given, which the rest of a saved game may share."""
+        Level.__init__(self)
+        self._declared = {n: already_baked(data["paths"][n], path) for n, path in paths.items()}
+        self._adopt(data)
+        self._text, self.folder = text, None if folder is None else pathlib.Path(folder)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        folder = None if self.folder is None else str(self.folder)
+        ours = vars(Level())
+        users = {name: value for name, value in vars(self).items() if name not in ours}
+        return *pickled("Level", 1, type(self), self._data, self._text, folder, self._paths), users
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_roads" in state:  # pickled by 0.1.0
-            state["_declared"] = state.pop("_roads")
+        if state.pop("_roads", None) is not None:  # 0.1.0 pickled every attribute
+            self._take_over(*map(state.pop, ["_data", "_text", "folder", "_paths"]))
         vars(self).update(state)
 
     def __eq__(self, other: object) -> bool:
@@ -166,6 +186,13 @@ class Level:
 
     def __repr__(self) -> str:
         return f"<Level of {len(self._declared)} path{'s' * (len(self._declared) != 1)}>"
+
+
+@reads("Level", 1)
+def _from_version_1(kind: type[Level], *state: Any) -> Level:
+    level = kind.__new__(kind)
+    level._take_over(*state)
+    return level
 
 
 def _relative(image: pathlib.Path, folder: pathlib.Path, written: str) -> str:

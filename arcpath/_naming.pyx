@@ -1,0 +1,16 @@
+"""Gives public classes and functions their public address, in pickles, reprs and messages."""
+
+from cpython.object cimport Py_TPFLAGS_HEAPTYPE, PyTypeObject
+
+cdef list kept_names = []
+
+
+def publish(member):
+    """Make member say that it lives in `arcpath`, wherever it was defined."""
+    if isinstance(member, type) and not (<PyTypeObject*>member).tp_flags & Py_TPFLAGS_HEAPTYPE:
+        # A compiled class has no __module__ to set: Python reads it from the C name.
+        name = f"arcpath.{member.__name__}".encode()
+        kept_names.append(name)
+        (<PyTypeObject*>member).tp_name = name
+    else:
+        member.__module__ = "arcpath"

@@ -1,0 +1,40 @@
+"""The one entry point that pickles name, so that no module's name or place is ever frozen.
+
+A pickle calls `arcpath._restore(kind, version, *state)`. To change what a kind stores, give it the
+next version, and keep a reader for each older one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+Reader = TypeVar("Reader", bound=Callable[..., Any])
+
+_readers: dict[tuple[str, int], Callable[..., Any]] = {}
+
+
+def reads(kind: str, version: int) -> Callable[[Reader], Reader]:
+    """Registers the function that makes an object from this version of a kind's state."""
+
+    def register(reader: Reader) -> Reader:
+        _readers[kind, version] = reader
+        return reader
+
+    return register
+
+
+def _restore(kind: str, version: int, *state: Any) -> Any:
+    if (kind, version) not in _readers:
+        raise ValueError(
+            f"this arcpath cannot read version {version} of a pickled {kind}; upgrade arcpath"
+        )
+    return _readers[kind, version](*state)
+
+
+_restore.__module__ = "arcpath"
+
+
+def pickled(kind: str, version: int, *state: Any) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+    """What `__reduce__` gives. state may hold builtins, arrays and other pickled kinds."""
+    return _restore, (kind, version, *state)
