@@ -1,0 +1,1 @@
+"""Many paths that fork, merge and cross, and the traffic on them."""
