@@ -11,7 +11,7 @@ import numpy as np
 from arcpath.core.base._bezier import control_points
 from arcpath.core.base._checks import Floats
 from arcpath.formats._errors import suggestion
-from arcpath.formats.level._schema import FORMAT, MAX_PATHS, Table
+from arcpath.formats.level._schema import MAX_PATHS, Table
 
 MAX_POINTS = 4_000_000
 THROUGH_POINTS = "natural", "catmull_rom", "cardinal", "bspline", "polyline"
@@ -24,13 +24,15 @@ class Imported:
     y_down: bool = False
     paths: dict[str, Table] = field(default_factory=dict)
     properties: Table = field(default_factory=dict)
+    network: Table | None = None
+    """The level's [network] table, where the file says how its paths link."""
     notes: list[str] = field(default_factory=list)
     """What was left out or assumed; each becomes a warning."""
     _repeats: dict[str, int] = field(default_factory=dict)
     _points: int = 0
 
-    def add(self, name: str, table: Table) -> None:
-        """A name that is taken gets -2, -3 and so on."""
+    def add(self, name: str, table: Table) -> str:
+        """Gives the path's name in the level: one that is taken gets -2, -3 and so on."""
         self._points += len(table["points"])
         if len(self.paths) == MAX_PATHS or self._points > MAX_POINTS:
             raise ValueError(f"it passes the limit of {MAX_PATHS:,} paths or {MAX_POINTS:,} points")
@@ -39,6 +41,7 @@ class Imported:
             self._repeats[name] = self._repeats.get(name, 1) + 1
             unique = f"{name}-{self._repeats[name]}"
         self.paths[unique] = table
+        return unique
 
     def data(self, file: object, tolerance: float | None) -> Table:
         for note in self.notes:
@@ -46,10 +49,11 @@ class Imported:
         if not self.paths:
             raise ValueError("it holds no paths")
         return {
-            "format": FORMAT,
+            "format": 1 if self.network is None else 2,
             "y_down": self.y_down or None,
             "properties": self.properties or None,
             "paths": {name: _in_order(table, tolerance) for name, table in self.paths.items()},
+            "network": self.network,
         }
 
 

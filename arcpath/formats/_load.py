@@ -26,6 +26,7 @@ READERS = {
     ".csv": "csv",
     ".tsv": "csv",
     ".txt": "csv",
+    ".xodr": "opendrive",
 }
 
 
