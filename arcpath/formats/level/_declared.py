@@ -16,7 +16,8 @@ from arcpath.curves._interpolating import cardinal, catmull_rom, hermite, natura
 from arcpath.curves._polyline import polyline
 from arcpath.curves._svg import from_svg
 from arcpath.formats._errors import LevelError, suggestion
-from arcpath.formats.level._schema import MAX_VEHICLES, Table, check_path, key_path
+from arcpath.formats.level._plain import key_path
+from arcpath.formats.level._schema import MAX_VEHICLES, Table, check_path
 from arcpath.motion._cameras import ChaseCamera, RailCamera
 from arcpath.motion._fleet import Fleet
 from arcpath.motion._profile import SpeedProfile

@@ -19,7 +19,8 @@ from arcpath.formats.level._declared import (
     make_camera,
     make_fleet,
 )
-from arcpath.formats.level._schema import FORMAT, Table, check_level, key_path, plain
+from arcpath.formats.level._plain import key_path, plain
+from arcpath.formats.level._schema import FORMAT, Table, check_level
 from arcpath.motion._cameras import ChaseCamera, RailCamera
 from arcpath.motion._fleet import Fleet
 

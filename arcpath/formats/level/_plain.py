@@ -1,0 +1,59 @@
+"""A caller's values as the plain data that TOML can hold."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Mapping
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from arcpath.formats._errors import LevelError
+
+MAX_NESTING = 64
+
+
+def key_path(place: str, key: str) -> str:
+    key = key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else repr(key)
+    return f"{place}.{key}" if place else key
+
+
+def is_float_rows(rows: list[Any]) -> bool:
+    """The bulk of any level, which is worth a way round the general case."""
+    return {*map(type, rows)} == {list} and {*map(type, chain.from_iterable(rows))} == {float}
+
+
+def plain(value: Any, place: str = "", depth: int = 0) -> Any:
+    """A deep copy made only of what TOML can hold. Keys whose value is None are left out."""
+    if type(value) in (float, bool) or isinstance(value, (datetime.date, datetime.time)):
+        return value
+    if type(value) is list and is_float_rows(value):
+        return [row.copy() for row in value]
+    if isinstance(value, str):
+        if re.search("[\ud800-\udfff]", value):
+            raise LevelError(f"{place} is not valid Unicode text")
+        return str.__str__(value)
+    if isinstance(value, int):
+        if not -(2**63) <= value < 2**63:
+            raise LevelError(f"{place} is too large for an integer")
+        return int(value)
+    if depth > MAX_NESTING:
+        raise LevelError(f"{place[:80]} is nested more than {MAX_NESTING} deep")
+    if isinstance(value, (np.ndarray, np.generic)):
+        floats = value.dtype.kind == "f"
+        return value.astype(float).tolist() if floats else plain(value.tolist(), place, depth + 1)
+    if isinstance(value, Mapping):
+        keys = [plain(key, place) for key in value]
+        keys = [repr(key) if type(key) in (int, float) else key for key in keys]
+        if not all(isinstance(key, str) for key in keys):
+            raise LevelError(f"the keys of {place} must be text")
+        pairs = zip(keys, value.values(), strict=True)
+        return {k: plain(v, key_path(place, k), depth + 1) for k, v in pairs if v is not None}
+    if hasattr(value, "__len__") and hasattr(value, "__getitem__") and not isinstance(value, bytes):
+        return [
+            item if type(item) is float else plain(item, f"{place}[{index}]", depth + 1)
+            for index, item in enumerate(value)
+        ]
+    raise LevelError(f"{place} cannot be stored in a level: it is of type {type(value).__name__}")

@@ -1,0 +1,95 @@
+"""Checks of a value's type and layout, from which the schema is put together."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from arcpath.formats._errors import LevelError, suggestion
+from arcpath.formats.level._plain import is_float_rows, key_path
+
+Check = Callable[[Any, str], None]
+"""Takes a value and its place in the level, and raises LevelError if it is wrong."""
+
+
+def _of_type(wanted: str, *types: type) -> Check:
+    def check(value: Any, place: str) -> None:
+        if type(value) not in types:
+            raise LevelError(f"{place} must be {wanted}, not {repr(value)[:60]}")
+
+    return check
+
+
+number, integer = _of_type("a number", int, float), _of_type("a whole number", int)
+flag, text = _of_type("true or false", bool), _of_type("text", str)
+any_table, any_list = _of_type("a table", dict), _of_type("a list", list)
+
+
+def finite(value: Any, place: str) -> None:
+    number(value, place)
+    if not abs(value) <= 1e30:
+        raise LevelError(f"{place} must be finite and at most 1e30, not {value}")
+
+
+def positive(value: Any, place: str) -> None:
+    finite(value, place)
+    if value <= 0:
+        raise LevelError(f"{place} must be greater than 0, not {value}")
+
+
+def list_of(item: Check, length: int | None = None) -> Check:
+    def check(value: Any, place: str) -> None:
+        any_list(value, place)
+        if length is not None and len(value) != length:
+            raise LevelError(f"{place} must hold {length} numbers, not {len(value)}")
+        for index, each in enumerate(value):
+            item(each, f"{place}[{index}]")
+
+    return check
+
+
+def numbers(value: Any, place: str) -> None:
+    """A number, or lists of them to any depth."""
+    if type(value) is not list:
+        return number(value, place)
+    for index, item in enumerate(() if is_float_rows(value) else value):
+        if type(item) is not float:
+            numbers(item, f"{place}[{index}]")
+
+
+def named(item: Check) -> Check:
+    def check(value: Any, place: str) -> None:
+        any_table(value, place)
+        for name, each in value.items():
+            item(each, key_path(place, name))
+
+    return check
+
+
+def record(fields: Mapping[str, Check], *required: str) -> Check:
+    def check(value: Any, place: str) -> None:
+        any_table(value, place)
+        for key, each in value.items():
+            if key not in fields:
+                raise LevelError(
+                    f"{key_path(place, key)} is not a key here{suggestion(key, fields)}"
+                )
+            fields[key](each, key_path(place, key))
+        for key in required:
+            if key not in value:
+                raise LevelError(f"{key_path(place, key)} is missing")
+
+    return check
+
+
+def by_kind(records: Mapping[str, Check]) -> Check:
+    def check(value: Any, place: str) -> None:
+        any_table(value, place)
+        kind = value.get("kind")
+        if kind is None:
+            raise LevelError(f"{place}.kind is missing; choose from {', '.join(records)}")
+        if not isinstance(kind, str) or kind not in records:
+            raise LevelError(f"{place}.kind cannot be {kind!r}{suggestion(str(kind), records)}")
+        records[kind](value, place)
+
+    return check
