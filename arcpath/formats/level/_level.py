@@ -21,6 +21,7 @@ from arcpath.formats.level._declared import (
 )
 from arcpath.formats.level._plain import key_path, plain
 from arcpath.formats.level._schema import FORMAT, Table, check_level
+from arcpath.formats.level._versions import oldest_format
 from arcpath.motion._cameras import ChaseCamera, RailCamera
 from arcpath.motion._fleet import Fleet
 
@@ -65,7 +66,7 @@ class Level:
         ]
         for name, table in data.get("cameras", {}).items():
             make_camera(name, table, declared_paths, groups, trial)
-        self._data, self._declared = data, declared_paths
+        self._data, self._declared = data | {"format": oldest_format(data)}, declared_paths
         self._paths = {name: declared.path for name, declared in declared_paths.items()}
 
     def to_dict(self) -> dict[str, Any]:

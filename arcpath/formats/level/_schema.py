@@ -23,7 +23,7 @@ from arcpath.formats.level._validators import (
     text,
 )
 
-FORMAT = 1
+FORMAT = 2
 MAX_PATHS = 100_000
 MAX_VEHICLES = 1_000_000
 MAX_UNIFORM_PIECES = 1_000_000
@@ -39,6 +39,34 @@ def _along(value: Any, place: str) -> None:
         if isinstance(each, dict) or not re.fullmatch(r"[-+]?\d+(\.\d*)?([eE][-+]?\d+)?", distance):
             raise LevelError(f'the keys of {place} must be distances, in quotes: "12.5" = 1')
         numbers(each, key_path(place, distance))
+
+
+def _channel(value: Any, place: str) -> None:
+    if isinstance(value, dict) and "steps" in value:
+        record({"steps": any_table})(value, place)
+        value, place = value["steps"], key_path(place, "steps")
+    _along(value, place)
+
+
+def _place(value: Any, place: str) -> None:
+    """A path's name, [name, distance], or a place pinned to one of the path's points."""
+    if isinstance(value, dict):
+        record({"path": text, "point": integer, "distance": finite}, "path", "point")(value, place)
+    elif isinstance(value, list) and len(value) == 2:
+        text(value[0], f"{place}[0]")
+        finite(value[1], f"{place}[1]")
+    elif not isinstance(value, str):
+        raise LevelError(f'{place} must be like "road" or ["road", 12.5], not {repr(value)[:60]}')
+
+
+def _link(value: Any, place: str) -> None:
+    if not isinstance(value, list) or len(value) != 2:
+        raise LevelError(f"{place} must be two places, from and to, not {repr(value)[:60]}")
+    list_of(_place)(value, place)
+
+
+def _all_or_some(value: Any, place: str) -> None:
+    (list_of(text) if isinstance(value, list) else flag)(value, place)
 
 
 def _marker(value: Any, place: str) -> None:
@@ -63,33 +91,43 @@ _PATH: dict[str, Check] = {
     "up": numbers,
     "frame": text,
     "roll": _along,
-    "channels": named(_along),
+    "channels": named(_channel),
     "markers": named(_marker),
     "properties": any_table,
 }
 _KINDS: dict[str, dict[str, Check]] = {
     "cardinal": {
         "tension": number,
-        "end_tangents": numbers,
+        "end_tangents": list_of(numbers),
         "continuity": number,
         "bias": number,
     },
-    "catmull_rom": {"alpha": number},
+    "catmull_rom": {"alpha": number, "end_tangents": list_of(numbers)},
     "hermite": {"tangents": numbers},
     "bezier": {"degree": integer},
-    "natural": {},
+    "natural": {"end_tangents": list_of(numbers)},
     "bspline": {},
     "polyline": {"corner_radius": number},
+    "fit": {"deviation": number},
 }
+_REQUIRED = {"tangents", "deviation"}
 _paths = {
-    kind: record({**_PATH, "points": numbers, **own}, "points", *own.keys() & {"tangents"})
+    kind: record({**_PATH, "points": numbers, **own}, "points", *own.keys() & _REQUIRED)
     for kind, own in _KINDS.items()
 } | {"from_svg": record({**_PATH, "d": text}, "d")}
 _LIMITS = "top_speed", "lateral", "acceleration", "braking", "start_speed", "end_speed"
 _CAMERA = {"kind": text, "target": _target, "look_ahead": finite, "damping": finite}
-_RAIL = {"path": text, "speed": finite, "distance": finite, "end": text, "max_speed": finite}
+_RAIL = {
+    "path": text,
+    "speed": finite,
+    "distance": finite,
+    "end": text,
+    "max_speed": finite,
+    "banked": flag,
+}
 
 check_path = by_kind(_paths)
+_LOOKS = {"color": _color, "size": positive, "properties": any_table}
 _VEHICLES = {
     "path": text,
     "name": text,
@@ -102,9 +140,29 @@ _VEHICLES = {
     "spacing": finite,
     "end": text,
     "face_travel": flag,
-    "color": _color,
-    "size": positive,
-    "properties": any_table,
+    "stops": named(finite),
+    **_LOOKS,
+}
+LINK_KEYS = {
+    "links": list_of(_link),
+    "snap": finite,
+    "two_way": _all_or_some,
+    "max_turn": finite,
+    "costs": named(finite),
+}
+STREET_KEYS = {"lanes": integer, "lane_width": finite, "side": text, "one_way": list_of(text)}
+AGENT_NUMBERS = "speed", "length", "width", "offset", "acceleration", "braking", "lateral"
+_TRAFFIC = {
+    "name": text,
+    "count": integer,
+    **dict.fromkeys(AGENT_NUMBERS, finite),
+    "start": _place,
+    "goal": _place,
+    "interval": positive,
+    "end": text,
+    "stops": named(finite),
+    "seed": integer,
+    **_LOOKS,
 }
 _BACKGROUND = {"image": text, "origin": list_of(finite, 2), "size": list_of(positive, 2)}
 _CAMERAS = {
@@ -118,17 +176,24 @@ _level = record(
         "background": record({**_BACKGROUND, "opacity": finite}, "image"),
         "properties": any_table,
         "paths": any_table,
+        "network": record({**LINK_KEYS, **STREET_KEYS}),
         "vehicles": list_of(record(_VEHICLES, "path")),
+        "traffic": list_of(record(_TRAFFIC)),
         "cameras": named(by_kind(_CAMERAS)),
     }
 )
+
+
+def groups_of(data: Table) -> list[Table]:
+    """The groups of vehicles, and then those of traffic."""
+    return [*data.get("vehicles", []), *data.get("traffic", [])]
 
 
 def check_level(data: Any) -> None:
     """Everything but the inside of each path, which check_path covers."""
     any_table(data, "a level")
     if "format" not in data:
-        raise LevelError(f"format is missing; a level starts with `format = {FORMAT}`")
+        raise LevelError("format is missing; a level starts with `format = 1`")
     integer(data["format"], "format")
     if data["format"] > FORMAT:
         raise LevelError(
@@ -139,7 +204,7 @@ def check_level(data: Any) -> None:
     _level(data, "")
     paths = [path for path in data.get("paths", {}).values() if isinstance(path, dict)]
     pieces = [path["pieces"] for path in paths if isinstance(path.get("pieces"), int)]
-    counts = [group.get("count", 1) for group in data.get("vehicles", [])]
+    counts = [group.get("count", 1) for group in groups_of(data)]
     for what, total, limit in [
         ("paths", len(paths), MAX_PATHS),
         ("pieces", sum(map(abs, pieces)), MAX_UNIFORM_PIECES),

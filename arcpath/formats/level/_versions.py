@@ -1,0 +1,34 @@
+"""Which format a level needs. It is saved in the oldest that can hold it, so that it goes on
+opening in the releases that could open it before."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from arcpath.formats.level._schema import Table
+
+
+def is_stepped(values: Any) -> bool:
+    return isinstance(values, dict) and "steps" in values
+
+
+def _path_needs_format_2(table: Table) -> bool:
+    ends = table.get("end_tangents")
+    return (
+        table["kind"] == "fit"
+        or table.get("frame") == "upright"
+        or (ends is not None and (table["kind"] != "cardinal" or [] in ends))
+        or any(map(is_stepped, table.get("channels", {}).values()))
+    )
+
+
+def oldest_format(data: Table) -> int:
+    """For data that has been checked."""
+    is_new = (
+        "network" in data
+        or "traffic" in data
+        or any(map(_path_needs_format_2, data.get("paths", {}).values()))
+        or any("stops" in group for group in data.get("vehicles", []))
+        or any("banked" in camera for camera in data.get("cameras", {}).values())
+    )
+    return 2 if is_new else 1
