@@ -1,12 +1,10 @@
-"""The editor's window: its frame, its keys, and the questions that keep work from being lost."""
+"""The editor's window: its frame and its keys."""
 
 from __future__ import annotations
 
 import contextlib
 import time
-from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 import pyglet
 from pyglet.event import EVENT_HANDLED
@@ -19,17 +17,16 @@ from ..scene import _style as style
 from ..scene._simulation import STEP
 from ..scene._sketch import Sketch
 from ..scene._views import PLANS, grid_spacing, round_spacing, view_names
-from ..scene._watch import Watcher
 from . import _guides
-from ._document import ChangedOnDiskError, Document
+from ._document import Document
 from ._gestures import ADVICE, Gestures
 from ._inspector import PANEL_WIDTH, Choice, Inspector
+from ._session import Action, Question, Session
 from ._widgets import HEIGHT, Widgets
 from ._workbench import Workbench
 
 _TOOLBAR, _STATUS = 42, 28
 _BAR = style.color("#12191d")
-_NOTICE_SECONDS = 4.0
 _TOOLS = {
     "draw": (key.D, "Add, insert and move points. (D)"),
     "select": (key.V, "Select and move points, without adding any. (V)"),
@@ -43,15 +40,6 @@ _ARROWS = {
     key.MOTION_DOWN: (0, -1),
 }
 
-Action = Callable[[], object]
-
-
-class Question(NamedTuple):
-    text: str
-    answers: list[tuple[str, Action]]
-    """Enter gives the first."""
-    can_escape: bool = True
-
 
 class Editor(Screen):
     def __init__(
@@ -59,99 +47,31 @@ class Editor(Screen):
     ) -> None:
         self.bench, self.document = Workbench(document, dim), document
         super().__init__(window, self.bench.simulation, scale)
+        self.session, self._shift = Session(self.bench, self._refit, pyglet.app.exit), False
         self._make_panels(scale)
         self.gestures = Gestures(self.bench, lambda: self.view, scale)
-        self.question: Question | None = None
-        self._notice, self._failure, self._shift = ("", 0.0), "", False
-        self._watcher = Watcher(document.file)
+        self._refit()
+
+    def _refit(self) -> None:
         self._look(view_names(self.simulation)[0])
-        if recovered := document.recovered():
-            answers: list[tuple[str, Action]] = [
-                ("Restore", partial(self._restore, recovered)),
-                ("Discard", document.forget_recovery),
-            ]
-            self.question = Question("Unsaved edits from last time were found.", answers, False)
 
     def _make_panels(self, scale: float) -> None:
         """Each layer is drawn over the one before: scene labels, the panels, a question."""
-        self.panels, self.dialog = (Widgets(Canvas(scale), self._attempt) for _ in range(2))
+        self.panels, self.dialog = (Widgets(Canvas(scale), self.session.attempt) for _ in range(2))
 
     def run(self) -> None:
         self.window.set_minimum_size(*(round(side * self.canvas.scale) for side in (900, 700)))
         self.window.push_handlers(self)
         pyglet.clock.schedule_interval(self.simulation.tick, STEP)
-        pyglet.clock.schedule_interval(lambda _: self._guard_work(), 0.25)
+        pyglet.clock.schedule_interval(
+            lambda _: self.session.guard_work(bool(self.gestures.held)), 0.25
+        )
         try:
             pyglet.app.run(STEP)
         except BaseException:  # Ctrl-C, or a fault of ours
             with contextlib.suppress(OSError):
                 self.document.record_recovery()
             raise
-
-    def _restore(self, data: dict[str, object]) -> None:
-        self.bench.apply(data)
-        self.document.adopt_recovery()
-        self.bench.select(next(iter(self.bench.paths), None))
-        self._look(view_names(self.simulation)[0])
-
-    def _guard_work(self) -> None:
-        try:
-            if not self.gestures.held:
-                self.document.record_recovery()
-            if self._watcher.poll() and self.document.changed_on_disk():
-                if not (self.document.modified or self.gestures.held or self.question):
-                    return self._reload()
-                self._failure = (
-                    f"{self.document.file.name} was changed by another program. "
-                    "Your edits are kept; saving will ask what to do."
-                )
-        except OSError as error:
-            self._failure = f"Edits cannot be backed up, so save often: {error}"
-
-    def _attempt(self, action: Action) -> None:
-        try:
-            action()
-        except ValueError as error:
-            self._say(str(error)[:1].upper() + str(error)[1:] + ".")
-
-    def _say(self, text: str) -> None:
-        self._notice = text, time.monotonic() + _NOTICE_SECONDS
-
-    def _save(self, then: Action | None = None, **how: bool) -> None:
-        try:
-            self.document.save(**how)
-        except ChangedOnDiskError as error:
-            choices = ("Save a copy", "copy"), ("Overwrite", "overwrite")
-            answers: list[tuple[str, Action]] = [
-                (label, partial(self._save, then, **{way: True})) for label, way in choices
-            ]
-            self.question = Question(
-                f"{error}.", [*answers, ("Reload", self._reload), ("Cancel", lambda: None)]
-            )
-        except (OSError, ValueError) as error:
-            self._failure = f"Not saved, but your edits are kept: {error}"
-        else:
-            self._failure, self._watcher = "", Watcher(self.document.file)
-            self._say(f"Saved {self.document.file}")
-            if then:
-                then()
-
-    def _reload(self) -> None:
-        try:
-            self.bench.reload()
-        except (OSError, ValueError) as error:
-            self._failure = f"The file was changed, and cannot be read: {error}"
-        else:
-            self._failure = ""
-            self._say("Reloaded from disk. Undo brings back what was here.")
-
-    def _quit(self) -> None:
-        self.document.forget_recovery()
-        pyglet.app.exit()
-
-    def _answer(self, action: Action) -> None:
-        self.question = None
-        action()
 
     def _look(self, camera: str) -> None:
         """Fit the level to the part of the window that the panels leave."""
@@ -187,7 +107,7 @@ class Editor(Screen):
             [
                 ("Undo", bench.undo, "(Ctrl+Z)", False),
                 ("Redo", bench.redo, "(Ctrl+Shift+Z or Ctrl+Y)", False),
-                ("Save", self._save, f"Save to {self.document.file} (Ctrl+S)", False),
+                ("Save", self.session.save, f"Save to {self.document.file} (Ctrl+S)", False),
             ],
             [
                 (name.title(), partial(self._look, name), f"({k})", name == self.camera)
@@ -198,7 +118,7 @@ class Editor(Screen):
     def _over_scene(self, x: float, y: float) -> bool:
         x, y, canvas = x / self.canvas.scale, y / self.canvas.scale, self.canvas
         return (
-            not self.question
+            not self.session.question
             and x < canvas.width - PANEL_WIDTH
             and _STATUS < y < canvas.height - _TOOLBAR
         )
@@ -224,9 +144,9 @@ class Editor(Screen):
         Inspector(widgets, self.bench, top, self._image_width())
         if self.pointer and (widget := widgets.under(*self.pointer)):
             advice = widget.advice
-        fresh = time.monotonic() < self._notice[1]
+        fresh = time.monotonic() < self.session.notice[1]
         canvas.text(
-            self._notice[0] if fresh else advice,
+            self.session.notice[0] if fresh else advice,
             12,
             _STATUS / 2,
             style.MARKER if fresh else style.TEXT,
@@ -237,7 +157,7 @@ class Editor(Screen):
             self.document.problem
             and f"This cannot be built, so the last good shape is shown: {self.document.problem}"
         )
-        if problem := unbaked or self._failure or (background and background.problem):
+        if problem := unbaked or self.session.failure or (background and background.problem):
             _hud.problem(self.canvas, problem, _STATUS + 10, PANEL_WIDTH)
 
     def _lay_out_question(self, question: Question) -> None:
@@ -249,7 +169,13 @@ class Editor(Screen):
         for k, (label, action) in enumerate(question.answers):
             x = canvas.width / 2 + 110 * (k - len(question.answers) / 2) + 4
             self.dialog.button(
-                label, x, bottom + 42 - HEIGHT, 102, partial(self._answer, action), "", k == 0
+                label,
+                x,
+                bottom + 42 - HEIGHT,
+                102,
+                partial(self.session.answer, action),
+                "",
+                k == 0,
             )
 
     def _sketch_scene(self, sketch: Sketch) -> str:
@@ -287,13 +213,15 @@ class Editor(Screen):
         self.panels.begin()
         self.dialog.begin()
         self._lay_out_panels(advice)
-        if self.question:
-            self._lay_out_question(self.question)
+        if self.session.question:
+            self._lay_out_question(self.session.question)
         self.panels.end()
         self.dialog.end()
         for canvas in self.canvas, self.panels.canvas, self.dialog.canvas:
             self.draw_canvas(canvas)
-        asking = f" ({self.question.answers[0][0].lower()}?)" if self.question else ""
+        asking = (
+            f" ({self.session.question.answers[0][0].lower()}?)" if self.session.question else ""
+        )
         title = f"{'*' * self.document.modified}{self.document.file.name}{asking} - arcpath edit"
         if title != self.window.caption:
             self.window.set_caption(title)
@@ -305,15 +233,7 @@ class Editor(Screen):
 
     def on_close(self) -> bool:
         self.panels.blur(keep=True)
-        if self.document.modified:
-            answers: list[tuple[str, Action]] = [
-                ("Save", partial(self._save, self._quit)),
-                ("Discard", self._quit),
-                ("Cancel", lambda: None),
-            ]
-            self.question = Question(f"Save your changes to {self.document.file.name}?", answers)
-        else:
-            pyglet.app.exit()  # a recovery file that is still on offer stays
+        self.session.close()
         return EVENT_HANDLED
 
     def _shortcuts(self, command: bool) -> dict[int, Action]:
@@ -322,7 +242,7 @@ class Editor(Screen):
             return {
                 key.Z: bench.redo if self._shift else bench.undo,
                 key.Y: bench.redo,
-                key.S: self._save,
+                key.S: self.session.save,
                 key.A: bench.select_all,
                 key.D: bench.duplicate,
                 key.Q: self.on_close,
@@ -350,9 +270,9 @@ class Editor(Screen):
     def on_key_press(self, symbol: int, modifiers: int) -> bool:
         self._shift = bool(modifiers & key.MOD_SHIFT) or symbol in (key.LSHIFT, key.RSHIFT)
         command, enter = bool(modifiers & key.MOD_ACCEL), symbol in (key.ENTER, key.NUM_ENTER)
-        if self.question:
-            if enter or (symbol == key.ESCAPE and self.question.can_escape):
-                self._answer(self.question.answers[0 if enter else -1][1])
+        if self.session.question:
+            if enter or (symbol == key.ESCAPE and self.session.question.can_escape):
+                self.session.answer(self.session.question.answers[0 if enter else -1][1])
         elif (entry := self.panels.focused) and not (command and symbol == key.S):
             if symbol == key.TAB:
                 self.panels.focus_next()
@@ -364,7 +284,7 @@ class Editor(Screen):
                 entry.on_text(" ".join(self.window.get_clipboard_text().splitlines()))
         elif not self.gestures.held and (action := self._shortcuts(command).get(symbol)):
             self.panels.blur(keep=True)
-            self._attempt(action)
+            self.session.attempt(action)
         return EVENT_HANDLED
 
     def on_key_release(self, symbol: int, _modifiers: int) -> None:
@@ -375,7 +295,7 @@ class Editor(Screen):
             entry.on_text(text)
 
     def _nudge(self, motion: int, steps: int) -> None:
-        if motion in _ARROWS and not (self.question or self.gestures.held):
+        if motion in _ARROWS and not (self.session.question or self.gestures.held):
             stage, scale = self.simulation.stage, self.canvas.scale
             step = (
                 grid_spacing(self.view, stage, scale)
@@ -383,7 +303,7 @@ class Editor(Screen):
                 else round_spacing(scale * self.view.pixel_size(stage.centre))
             )
             axes = stage.axes[:2] if self.camera == "orbit" else self.view.axes[:2]
-            self._attempt(partial(self.bench.nudge, steps * step * (_ARROWS[motion] @ axes)))
+            self.session.attempt(partial(self.bench.nudge, steps * step * (_ARROWS[motion] @ axes)))
 
     def on_text_motion(self, motion: int) -> None:
         if entry := self.panels.focused:
@@ -397,16 +317,18 @@ class Editor(Screen):
 
     def on_mouse_motion(self, x: int, y: int, _dx: int, _dy: int) -> None:
         self.pointer = x, y
-        (self.dialog if self.question else self.panels).hover(x, y)
+        (self.dialog if self.session.question else self.panels).hover(x, y)
 
     def on_mouse_press(self, x: int, y: int, button: int, modifiers: int) -> None:
         self.pointer = x, y
         if button != mouse.LEFT:
             return
         typing = self.panels.focused is not None
-        (self.dialog if self.question else self.panels).press(x, y, button, modifiers)
+        (self.dialog if self.session.question else self.panels).press(x, y, button, modifiers)
         if self._over_scene(x, y) and not typing:
-            self._attempt(partial(self.gestures.press, x, y, bool(modifiers & key.MOD_SHIFT)))
+            self.session.attempt(
+                partial(self.gestures.press, x, y, bool(modifiers & key.MOD_SHIFT))
+            )
 
     def on_mouse_drag(self, x: int, y: int, dx: int, dy: int, buttons: int, modifiers: int) -> None:
         self.pointer = x, y
@@ -416,12 +338,12 @@ class Editor(Screen):
             entry.on_mouse_drag(x, y, dx, dy, buttons, modifiers)
         else:
             held = bool(modifiers & key.MOD_SHIFT), bool(modifiers & (key.MOD_ALT | key.MOD_OPTION))
-            self._attempt(partial(self.gestures.drag, x, y, *held))
+            self.session.attempt(partial(self.gestures.drag, x, y, *held))
 
     def on_mouse_release(self, x: int, y: int, button: int, modifiers: int) -> None:
         if button == mouse.LEFT:
-            self._attempt(self.gestures.release)
-            (self.dialog if self.question else self.panels).release(x, y, button, modifiers)
+            self.session.attempt(self.gestures.release)
+            (self.dialog if self.session.question else self.panels).release(x, y, button, modifiers)
 
     def on_file_drop(self, _x: int, _y: int, files: list[str]) -> None:
-        self._attempt(partial(self.bench.set_background, files[0], self._image_width()))
+        self.session.attempt(partial(self.bench.set_background, files[0], self._image_width()))
