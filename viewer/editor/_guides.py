@@ -12,7 +12,7 @@ from arcpath.diagnostics import folded_stretches
 from ..scene import _style as style
 from ..scene._sketch import Sketch
 from ..scene._style import Floats, in_space
-from ._gestures import Gestures, Hit, handles_of
+from ._gestures import ADVICE, Gestures, Hit, handles_of
 from ._workbench import Workbench
 
 _MOST_FOLDS = 300
@@ -85,3 +85,27 @@ def sketch_trail(gestures: Gestures) -> Sketch:
         (x0, y0), (x1, y1) = trail[[0, -1]]
         sketch.polyline(np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)]), style.EVEN, 1)
     return sketch
+
+
+def sketch_scene(
+    sketch: Sketch,
+    gestures: Gestures,
+    pointer: tuple[float, float] | None,
+    shift: bool,
+    orbiting: bool,
+) -> str:
+    """Gives the line of advice for where the pointer is."""
+    bench, advice = gestures.bench, "Wheel zooms, right drag moves the view, Space pauses."
+    if sketch_folds(sketch, bench):
+        advice = "Red marks where a road is wider than its bend allows."
+    if bench.active is not None:
+        sketch_active_path(sketch, bench)
+        if len(bench.shape.nodes) == 1:
+            sketch.label("One point is not a curve yet: add another", bench.shape.nodes[0].point)
+    if pointer:
+        hit = gestures.held or gestures.hit(*pointer, shift)
+        if not gestures.held:
+            sketch_hover(sketch, bench, hit)
+        lifts = hit.action in ("point", "handle") and orbiting
+        advice = ADVICE[hit.action] + " Hold Shift as you drag to change height." * lifts
+    return advice

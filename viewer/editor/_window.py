@@ -18,11 +18,12 @@ from ..scene._simulation import STEP
 from ..scene._sketch import Sketch
 from ..scene._views import PLANS, grid_spacing, round_spacing, view_names
 from . import _guides
+from ._dialog import lay_out_question
 from ._document import Document
-from ._gestures import ADVICE, Gestures
+from ._gestures import Gestures
 from ._inspector import PANEL_WIDTH, Choice, Inspector
-from ._session import Action, Question, Session
-from ._widgets import HEIGHT, Widgets
+from ._session import Action, Session
+from ._widgets import Widgets
 from ._workbench import Workbench
 
 _TOOLBAR, _STATUS = 42, 28
@@ -160,46 +161,11 @@ class Editor(Screen):
         if problem := unbaked or self.session.failure or (background and background.problem):
             _hud.problem(self.canvas, problem, _STATUS + 10, PANEL_WIDTH)
 
-    def _lay_out_question(self, question: Question) -> None:
-        canvas = self.dialog.canvas
-        width = max(canvas.measure(question.text, 11), 110 * len(question.answers)) + 48
-        left, bottom = (canvas.width - width) / 2, canvas.height / 2 - 50
-        canvas.panel(left, bottom, width, 100, style.color("#0b1013"), 8)
-        canvas.text(question.text, canvas.width / 2, bottom + 70, size=11, align="center")
-        for k, (label, action) in enumerate(question.answers):
-            x = canvas.width / 2 + 110 * (k - len(question.answers) / 2) + 4
-            self.dialog.button(
-                label,
-                x,
-                bottom + 42 - HEIGHT,
-                102,
-                partial(self.session.answer, action),
-                "",
-                k == 0,
-            )
-
-    def _sketch_scene(self, sketch: Sketch) -> str:
-        """Gives the line of advice for where the pointer is."""
-        bench, advice = self.bench, "Wheel zooms, right drag moves the view, Space pauses."
-        if _guides.sketch_folds(sketch, bench):
-            advice = "Red marks where a road is wider than its bend allows."
-        if bench.active is not None:
-            _guides.sketch_active_path(sketch, bench)
-            if len(bench.shape.nodes) == 1:
-                sketch.label(
-                    "One point is not a curve yet: add another", bench.shape.nodes[0].point
-                )
-        if self.pointer and self._over_scene(*self.pointer):
-            hit = self.gestures.held or self.gestures.hit(*self.pointer, self._shift)
-            if not self.gestures.held:
-                _guides.sketch_hover(sketch, bench, hit)
-            lifts = hit.action in ("point", "handle") and self.camera == "orbit"
-            advice = ADVICE[hit.action] + " Hold Shift as you drag to change height." * lifts
-        return advice
-
     def on_draw(self) -> None:
         self.view.follow(self.simulation)
-        advice = self._sketch_scene(sketch := Sketch())
+        pointer = self.pointer if self.pointer and self._over_scene(*self.pointer) else None
+        sketch, orbiting = Sketch(), self.camera == "orbit"
+        advice = _guides.sketch_scene(sketch, self.gestures, pointer, self._shift, orbiting)
         self.renderer.draw(
             self.simulation, self.view, (), sketch=sketch, ui_scale=self.canvas.scale
         )
@@ -214,7 +180,7 @@ class Editor(Screen):
         self.dialog.begin()
         self._lay_out_panels(advice)
         if self.session.question:
-            self._lay_out_question(self.session.question)
+            lay_out_question(self.dialog, self.session.question, self.session.answer)
         self.panels.end()
         self.dialog.end()
         for canvas in self.canvas, self.panels.canvas, self.dialog.canvas:
