@@ -17,7 +17,7 @@ from ..scene._sketch import Sketch
 from ..scene._style import Floats
 from ..scene._views import PlanView, View, grid_spacing
 from . import _shaders
-from ._scenery import CORNERS, Scenery, stroke_geometry
+from ._scenery import CORNERS, Hidden, Scenery, stroke_geometry
 
 _CROWD = 1500  # above this many vehicles they are drawn smaller, or plainer
 _MATRIX = 4, 4, 4, 4
@@ -50,13 +50,18 @@ class Renderer:
         *,
         sketch: Sketch,
         ridden: object = None,
+        hidden: Hidden = frozenset(),
+        grid: Sketch | None = None,
         ui_scale: float = 1.0,
         target: int = 0,
     ) -> None:
-        """Fill the window, or the framebuffer `target`. `sketch` goes on top of everything."""
+        """Fill the window, or the framebuffer `target`. `sketch` goes on top of everything.
+
+        `grid` goes under the roads, in place of a plan's own.
+        """
         stage, scenery, solid = simulation.stage, self.scenery, simulation.stage.dim == 3
         size = int(view.size[0]), int(view.size[1])
-        scenery.refresh(simulation, view, layers, ridden, ui_scale)
+        scenery.refresh(simulation, view, layers, ridden, hidden, ui_scale)
         flat, sun = isinstance(view, PlanView), np.array([-0.35, -0.45, 0.82]) @ stage.axes
         eye = view.eye + flat * 100 * stage.size * view.axes[2]
         camera = view.matrix(scenery.origin)
@@ -67,9 +72,9 @@ class Renderer:
         if not flat:
             self._draw_backdrop(view, stage)
         self._draw_background(simulation)
-        if flat:
-            self._draw_sketch(_grid(view, grid_spacing(view, stage, ui_scale)))
-        else:
+        if grid or flat:
+            self._draw_sketch(grid or _grid(view, grid_spacing(view, stage, ui_scale)))
+        if not flat:
             self._draw_shadows(stage)
         _gl.set_depth(test=solid, write=False)
         self._draw_strokes(scenery.under)
@@ -153,8 +158,9 @@ class Renderer:
 
     def _draw_roads(self) -> None:
         for name, road in self.scenery.roads.items():
-            self._road.use(**self.scenery.looks[name])
-            road.geometry.draw()
+            if ("paths", name) not in self.scenery.hidden:
+                self._road.use(**self.scenery.looks[name])
+                road.geometry.draw()
 
     def _draw_shadows(self, stage: Stage) -> None:
         flatten = np.eye(4)
@@ -175,7 +181,9 @@ class Renderer:
             * isinstance(view, PlanView)
         )
         solid = simulation.stage.dim == 3
-        for group in simulation.groups:
+        for index, group in enumerate(simulation.groups):
+            if self.scenery.hidden & {("vehicles", index), ("paths", group.table.get("path"))}:
+                continue
             self._draw_fleet(group, group.fleet, group.color, least, solid, crowded)
             if ghosts:
                 self._draw_fleet(

@@ -25,6 +25,9 @@ CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]), np.array([0, 1, 2, 0, 
 _PRECISE_PIXELS = 2e5
 _MOST_LABELS = 150
 
+Hidden = frozenset[tuple[str, Any]]
+"""What is not drawn: ("paths", name), ("vehicles", index) or ("traffic", index)."""
+
 
 def stroke_geometry() -> _gl.Geometry:
     return _gl.Geometry([2], [3, 3, 4, 1]).set_shape(*CORNERS)
@@ -64,6 +67,7 @@ class Scenery:
         self.background: Background | None = None
         self._detail, self._shown = 0.0, object()
         self._paths: object = None
+        self.hidden: Hidden = frozenset()
 
     def refresh(
         self,
@@ -71,6 +75,7 @@ class Scenery:
         view: View,
         layers: Collection[str],
         ridden: object,
+        hidden: Hidden,
         ui_scale: float,
     ) -> None:
         """`ridden` is the path that the camera is on, which would only block its view."""
@@ -84,14 +89,14 @@ class Scenery:
         if np.linalg.norm(focus - self.origin) > pixel * (_PRECISE_PIXELS if flat else 2000):
             self.origin, self._detail = focus.copy(), 0.0
         stale = not detail / 4 <= self._detail <= detail
-        shown = pixel, frozenset(layers), ridden, ui_scale
+        shown = pixel, frozenset(layers), ridden, hidden, ui_scale
         if stale or self._paths is not simulation.paths:
             self._detail = detail if stale else self._detail
             self._rebuild_roads(simulation, stale)
             self._refresh_background(simulation.level.background_file)
         elif shown == self._shown:
             return
-        self._paths, self._shown = simulation.paths, shown
+        self._paths, self._shown, self.hidden = simulation.paths, shown, hidden
         self._resketch(simulation, layers, ridden, pixel, ui_scale)
 
     def _rebuild_roads(self, simulation: Simulation, everything: bool) -> None:
@@ -119,6 +124,8 @@ class Scenery:
     ) -> None:
         under, over, extra, stage = Sketch(), Sketch(), Sketch(), simulation.stage
         for name, path in simulation.paths.items():
+            if ("paths", name) in self.hidden:
+                continue
             width = self.looks[name]["width"] if name in self.roads else 0.0
             if (width == 0 or (stage.dim == 2 and width < 4 * pixel)) and path is not ridden:
                 line = path.flatten(_roads.drawable_tolerance(path, self._detail))
