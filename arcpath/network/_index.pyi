@@ -1,0 +1,9 @@
+from collections.abc import Sequence
+from typing import final
+
+from arcpath.core._path import Path
+
+@final
+class PathIndex:
+    def __new__(cls, paths: Sequence[Path]) -> PathIndex: ...
+    def within(self, p: Sequence[float], reach: float) -> list[tuple[int, float, float]]: ...

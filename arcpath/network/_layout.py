@@ -1,0 +1,120 @@
+"""What a network is made of, once its links have been found and its gaps bridged."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from arcpath.core._path import Path
+from arcpath.core.base._checks import not_negative, positive, real_number, whole_number
+from arcpath.network._drawing import diagonal, meetings
+from arcpath.network._places import Link, Roster
+from arcpath.network._stretches import Stretch, cut_into_stretches
+from arcpath.network._turns import Port, Spot, Turn, TurnMaker
+
+_DEFAULT_SNAP = 1e-3  # of the diagonal
+_MOST_COST = 1e30
+
+
+class Layout(NamedTuple):
+    roster: Roster
+    two_way: set[int]
+    costs: dict[int, float]
+    turns: list[Turn]
+    linked_ends: set[Spot]
+    """The drawn ends that were found to meet something, even if the link was then set back."""
+    snap: float
+
+    def stretches(self) -> list[Stretch]:
+        paths = self.roster.paths
+        return list(cut_into_stretches(paths, self.two_way, self.turns, self.linked_ends))
+
+    def links(self) -> tuple[Link, ...]:
+        names = self.roster.names
+        pairs = (((names[a.path], a.distance), (names[b.path], b.distance)) for a, b in self.turns)
+        return tuple(dict.fromkeys(pairs))
+
+    def rim(self, count: int) -> list[int]:
+        """The paths that start farthest out in each of `count` directions."""
+        starts = np.array([path.point(0.0) for path in self.roster.paths])
+        plan = starts[:, np.argsort(np.ptp(starts, axis=0))[-2:]]
+        angles = 2 * np.pi * np.arange(count) / count
+        return [int(np.argmax(plan @ (np.cos(angle), np.sin(angle)))) for angle in angles]
+
+    def state(self) -> tuple[Any, ...]:
+        """In builtins and Paths, as `layout_from_state` takes it."""
+        paths = dict(zip(self.roster.names, self.roster.paths, strict=True))
+        turns = [(*source, *target) for source, target in self.turns]
+        return paths, sorted(self.two_way), self.costs, turns, sorted(self.linked_ends), self.snap
+
+
+def _two_way(roster: Roster, two_way: Any) -> set[int]:
+    if isinstance(two_way, (bool, np.bool_)):
+        return set(range(len(roster.paths) if two_way else 0))
+    return set(roster.several(two_way, "two_way"))
+
+
+def _cost(value: object, what: str) -> float:
+    if (cost := positive(value, what)) > _MOST_COST:
+        raise ValueError(f"{what} is {cost}; the limit is {_MOST_COST}")
+    return cost
+
+
+def _costs(roster: Roster, costs: Mapping[str, float] | None) -> dict[int, float]:
+    if costs is not None and not isinstance(costs, Mapping):
+        raise TypeError(f"costs must map names to numbers, not be a {type(costs).__name__}")
+    return {
+        roster.number(name, "costs"): _cost(cost, f"costs[{name!r}]")
+        for name, cost in (costs or {}).items()
+    }
+
+
+def lay_out(
+    paths: Mapping[str, Path],
+    links: Iterable[object] | None,
+    snap: float | None,
+    two_way: Any,
+    max_turn: float | None,
+    costs: Mapping[str, float] | None,
+) -> Layout:
+    roster = Roster(paths)
+    snap = _DEFAULT_SNAP * diagonal(roster.paths) if snap is None else not_negative(snap, "snap")
+    if max_turn is not None and (max_turn := not_negative(max_turn, "max_turn")) > math.pi + 1e-3:
+        raise ValueError(f"max_turn is in radians, from 0 to pi, but is {max_turn:g}")
+    maker = TurnMaker(roster, _two_way(roster, two_way), max_turn)
+    linked_ends = set()
+    if links is None:
+        for meeting in meetings(tuple(roster.paths), snap):
+            if maker.add_found(meeting.end, meeting.other):
+                linked_ends |= {meeting.end, meeting.other}
+    else:
+        maker.add_given(links)
+    return Layout(roster, maker.two_way, _costs(roster, costs), [*maker.turns], linked_ends, snap)
+
+
+def layout_from_state(
+    paths: Any, two_way: Any, costs: Any, turns: Any, linked_ends: Any, snap: Any
+) -> Layout:
+    """Checks all that the kernels will trust, since a pickle may be damaged."""
+    roster = Roster(paths)
+
+    def number(value: object) -> int:
+        return whole_number(value, "a pickled network's path", 0, len(roster.paths) - 1)
+
+    def port(path: object, distance: object, way: object) -> Port:
+        own = number(path)
+        along = min(max(real_number(distance, "a link's distance"), 0.0), roster.paths[own].length)
+        return Port(own, along, -1 if way == -1 and own in both_ways else 1)
+
+    both_ways = {number(path) for path in two_way}
+    return Layout(
+        roster,
+        both_ways,
+        {number(path): _cost(cost, "a cost") for path, cost in costs.items()},
+        [(port(*turn[:3]), port(*turn[3:])) for turn in turns],
+        set(linked_ends),
+        not_negative(snap, "snap"),
+    )

@@ -1,0 +1,154 @@
+"""What an author should know about a network: where it forks, stops, and fails to join up."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from arcpath.network._drawing import diagonal, ends_of, passes_near
+from arcpath.network._index import PathIndex
+from arcpath.network._layout import Layout
+from arcpath.network._network import Network, require_network
+from arcpath.network._places import Place
+from arcpath.network._stretches import Stretch
+from arcpath.network._turns import Spot
+
+# A loose end nearly meets a path within this many snaps, or this share of the diagonal.
+_NEAR_SNAPS = 10
+_NEAR_SHARE = 0.01
+
+
+class Site(NamedTuple):
+    """A place on a network, and its point in the world."""
+
+    place: Place
+    point: tuple[float, ...]
+
+
+class NearMiss(NamedTuple):
+    """A loose end, and the closest place of a path that it is not linked to."""
+
+    end: Site
+    other: Site
+    gap: float
+
+
+class NetworkReport(NamedTuple):
+    """What `network_report` finds."""
+
+    forks: list[Site]
+    """Where there is more than one way on."""
+    merges: list[Site]
+    """Where there is more than one way in."""
+    entries: list[Site]
+    """Where a path starts that nothing leads to."""
+    dead_ends: list[Site]
+    """Where a path stops with no way on."""
+    unreachable: list[list[Site]]
+    """Each part that neither the main one nor an entry to it leads to: the start of each path."""
+    near_misses: list[NearMiss]
+    """Ends that are linked to nothing, yet lie close to a path; the closest first."""
+
+
+def _flood(seeds: Iterable[int], neighbours: Sequence[list[int]], seen: set[int]) -> list[int]:
+    """All that the seeds lead to and that has not been seen; it is then marked as seen."""
+    found = [seed for seed in seeds if seed not in seen]
+    seen.update(found)
+    for number in found:
+        fresh = {other for other in neighbours[number] if other not in seen}
+        seen |= fresh
+        found += fresh
+    return found
+
+
+def _circuits(onward: Sequence[list[int]], before: Sequence[list[int]]) -> list[list[int]]:
+    """The groups in which every stretch leads to every other, by Kosaraju's method."""
+    finished: list[int] = []
+    seen: set[int] = set()
+    stack = [(-1, iter(range(len(onward))))]
+    while stack:
+        number = next((other for other in stack[-1][1] if other not in seen), None)
+        if number is None:
+            finished.append(stack.pop()[0])
+        else:
+            seen.add(number)
+            stack.append((number, iter(onward[number])))
+    seen = set()
+    return [group for number in finished[-2::-1] if (group := _flood([number], before, seen))]
+
+
+def _unreachable(stretches: list[Stretch], before: list[list[int]]) -> list[list[Stretch]]:
+    def length(group: list[int]) -> float:
+        return sum(abs(stretches[number].stop - stretches[number].start) for number in group)
+
+    onward = [stretch.onward for stretch in stretches]
+    touching = [after + earlier for after, earlier in zip(onward, before, strict=True)]
+    for number in range(1, len(stretches)):
+        if stretches[number].path == stretches[number - 1].path:
+            touching[number].append(number - 1)
+            touching[number - 1].append(number)
+    seen: set[int] = set()
+    main = set(max((_flood([n], touching, seen) for n in range(len(stretches))), key=length))
+    circuits = [
+        group
+        for group in _circuits(onward, before)
+        if group[0] in main and (len(group) > 1 or group[0] in onward[group[0]])
+    ]
+    seeds = [number for number in main if not before[number] and not stretches[number].is_stub]
+    reached = _flood(seeds + max(circuits, key=length, default=[]), onward, set())
+    paths = {stretches[number].path for number in reached}
+    seen = {number for number, stretch in enumerate(stretches) if stretch.path in paths}
+    parts = (sorted(_flood([number], touching, seen)) for number in range(len(stretches)))
+    return [[stretches[number] for number in part] for part in parts if part]
+
+
+def _near_misses(layout: Layout) -> list[tuple[Spot, Spot, float]]:
+    paths = layout.roster.paths
+    linked = layout.linked_ends | {port[:2] for turn in layout.turns for port in turn}
+    loose = [end for n, path in enumerate(paths) for end in ends_of(n, path) if end not in linked]
+    if not loose:
+        return []
+    reach = max(_NEAR_SNAPS * layout.snap, _NEAR_SHARE * diagonal(paths))
+    index = PathIndex(paths)
+    misses = [
+        min(passes, key=lambda meeting: meeting.gap)
+        for end in loose
+        if (passes := passes_near(paths, index, end, reach))
+    ]
+    once = {frozenset(miss[:2]): miss for miss in misses}
+    return sorted(once.values(), key=lambda miss: miss[2])
+
+
+def network_report(network: Network) -> NetworkReport:
+    """A network's junctions, entries and dead ends, and the likely slips in its drawing."""
+    layout = require_network(network, "network")._layout
+    roster, stretches = layout.roster, layout.stretches()
+    before: list[list[int]] = [[] for _ in stretches]
+    for number, stretch in enumerate(stretches):
+        for following in stretch.onward:
+            before[following].append(number)
+
+    def site(path: int, distance: float) -> Site:
+        return Site((roster.names[path], distance), roster.paths[path].point(distance))
+
+    def sites(spots: Iterable[Spot]) -> list[Site]:
+        """One for each point, however many paths meet there."""
+        return list({own.point: own for own in (site(*spot) for spot in spots)}.values())
+
+    def real(numbers: list[int]) -> int:
+        return sum(not stretches[number].is_stub for number in numbers)
+
+    kept = [pair for pair in zip(stretches, before, strict=True) if not pair[0].is_stub]
+    return NetworkReport(
+        forks=sites((own.path, own.stop) for own, _ in kept if real(own.onward) > 1),
+        merges=sites((own.path, own.start) for own, earlier in kept if real(earlier) > 1),
+        entries=[site(own.path, own.start) for own, earlier in kept if not real(earlier)],
+        dead_ends=[site(own.path, own.stop) for own, _ in kept if not real(own.onward)],
+        unreachable=[
+            [site(path, 0.0) for path in dict.fromkeys(own.path for own in part)]
+            for part in _unreachable(stretches, before)
+        ],
+        near_misses=[
+            NearMiss(site(*end), site(*other), gap) for end, other, gap in _near_misses(layout)
+        ],
+    )

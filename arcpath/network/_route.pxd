@@ -1,0 +1,19 @@
+cimport cython
+
+from arcpath.network._graph cimport Graph
+from arcpath.network._search cimport Router
+
+
+@cython.final
+cdef class Route:
+    cdef object roster
+    cdef Graph graph
+    cdef bytes stretches   # int32, last first
+    cdef double start      # how far into the first of them it starts
+    cdef double stop       # and into the last it stops
+    cdef tuple known_legs
+    cdef object known_path
+    cdef tuple find_legs(self)
+
+
+cdef Route route_found(Router router, roster)

@@ -1,0 +1,98 @@
+"""A way through a network. Only its stretches are noted, until more is asked for."""
+
+cimport cython
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from libc.stdint cimport int32_t
+
+from arcpath.network._graph cimport Stretch, distance_on_path
+
+from arcpath.core._shapes import join
+from arcpath.core.base._pickling import pickled, reads
+from arcpath.network._places import Roster
+
+cdef object FROM_A_NETWORK = object()
+
+
+cdef Route route_found(Router router, roster):
+    cdef Route route = Route.__new__(Route, FROM_A_NETWORK)
+    route.roster, route.graph = roster, router.graph
+    route.stretches = PyBytes_FromStringAndSize(NULL, router.trace(NULL) * sizeof(int32_t))
+    router.trace(<int32_t*>PyBytes_AS_STRING(route.stretches))
+    route.start, route.stop = router.best.start.along, router.best.goal.along
+    return route
+
+
+@reads("Route", 1)
+def _from_version_1(paths, legs):
+    cdef Route route = Route.__new__(Route, FROM_A_NETWORK)
+    route.roster, route.known_legs = Roster(paths), tuple(legs)
+    return route
+
+
+cdef object part_of(path, double start, double stop):
+    if start > stop:
+        return part_of(path, stop, start).reversed()
+    return path if stop - start == path.length and not path.closed else path.cut(start, stop)
+
+
+@cython.final
+cdef class Route:
+    """The cheapest way between two places, as `Network.route` gives it. Immutable."""
+
+    def __cinit__(self, key=None):
+        if key is not FROM_A_NETWORK:
+            raise TypeError("a Route comes from Network.route")
+
+    def __reduce__(self):
+        roster = self.roster
+        paths = {leg[0]: roster.paths[roster.numbers[leg[0]]] for leg in self.legs}
+        return pickled("Route", 1, paths, self.legs)
+
+    def __repr__(self):
+        legs = self.legs
+        return (f"<Route from {legs[0][0]!r} to {legs[-1][0]!r}: length {self.length:g}, "
+                f"{len(legs)} leg{'s' * (len(legs) != 1)}>")
+
+    cdef tuple find_legs(self):
+        cdef const int32_t* numbers = <int32_t*>PyBytes_AS_STRING(self.stretches)
+        cdef const Stretch* stretch
+        cdef const Stretch* previous = NULL
+        cdef int k, count = <int>(len(self.stretches) // sizeof(int32_t))
+        cdef double start = 0, stop = 0
+        cdef list legs = [], names = self.roster.names
+        for k in range(count - 1, -1, -1):
+            stretch = self.graph.web.stretches + numbers[k]
+            start = distance_on_path(stretch, self.start) if k == count - 1 else stretch.start
+            stop = distance_on_path(stretch, self.stop) if k == 0 else stretch.stop
+            if start == stop:
+                continue
+            if previous and (previous.path == stretch.path and previous.way == stretch.way
+                             and previous.stop == start):
+                start = legs.pop()[1]
+            legs.append((names[stretch.path], start, stop))
+            previous = stretch
+        return tuple(legs or [(names[self.graph.web.stretches[numbers[0]].path], start, stop)])
+
+    @property
+    def legs(self):
+        """(name, start, stop) for each path in turn. Against a two-way path, start is the greater.
+
+        A leg ends at a closed path's seam, and another goes on from there.
+        """
+        if self.known_legs is None:
+            self.known_legs = self.find_legs()
+        return self.known_legs
+
+    @property
+    def length(self):
+        """The distance travelled, whatever the costs."""
+        return sum([abs(stop - start) for _, start, stop in self.legs])
+
+    @property
+    def path(self):
+        """The legs joined into one open Path, with their channels. Built when first asked for."""
+        if self.known_path is None:
+            paths, numbers = self.roster.paths, self.roster.numbers
+            parts = [part_of(paths[numbers[name]], start, stop) for name, start, stop in self.legs]
+            self.known_path = parts[0] if len(parts) == 1 else join(parts)
+        return self.known_path
