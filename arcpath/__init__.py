@@ -26,6 +26,9 @@ from arcpath.motion._fleet import Fleet
 from arcpath.motion._follower import Follower
 from arcpath.motion._profile import SpeedProfile
 from arcpath.motion._tracker import Tracker
+from arcpath.network._network import Network
+from arcpath.network._places import NearestPlace
+from arcpath.network._route import Route
 
 __version__ = "0.1.0"
 
@@ -41,8 +44,11 @@ __all__ = [
     "LevelError",
     "Mesh",
     "Nearest",
+    "NearestPlace",
+    "Network",
     "Path",
     "RailCamera",
+    "Route",
     "SpeedProfile",
     "Tracker",
     "bezier",

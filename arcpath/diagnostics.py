@@ -1,4 +1,4 @@
-"""A look at how a path was baked and how hard a projection worked, for overlays and tests."""
+"""A look inside paths, networks and traffic, for overlays, tools and tests."""
 
 from typing import Any, Final
 
@@ -9,16 +9,24 @@ from arcpath.core.base import _bezier
 from arcpath.core.base._checks import Floats, finite_array
 from arcpath.core.ribbon._widths import side_channels
 from arcpath.core.shape._road_mesh import folds
+from arcpath.network._report import NearMiss, NetworkReport, Site, network_report
 
 __all__ = [
     "MAX_ITERATIONS",
+    "NearMiss",
+    "NetworkReport",
+    "Site",
     "control_points",
     "corner_distances",
     "folded_stretches",
     "half_widths",
+    "network_report",
     "piece_distances",
     "projection_iterations",
 ]
+
+for _member in NearMiss, NetworkReport, Site, network_report:
+    _member.__module__ = __name__  # so that pickles name nothing private
 
 MAX_ITERATIONS: Final[int] = ITERATION_CAP
 """The most iterations that projection spends on any one piece."""
