@@ -39,7 +39,7 @@ class DeclaredPath(NamedTuple):
 
 
 @contextmanager
-def _within(place: str, table: Table) -> Iterator[None]:
+def within_table(place: str, table: Table) -> Iterator[None]:
     """The library's messages start with the argument at fault, which here is a key."""
     try:
         yield
@@ -52,12 +52,16 @@ def _by_distance(values: Any) -> Any:
     return {float(s): value for s, value in values.items()} if isinstance(values, dict) else values
 
 
+def pinned_distance(pin: Table, path: Path, place: str) -> float:
+    """The distance of one of a path's points, plus the pin's own."""
+    point = whole_number(pin["point"], f"{place}.point", 0, len(path.point_distances) - 1)
+    return float(path.point_distances[point] + pin.get("distance", 0))
+
+
 def _marker_distance(name: str, marker: Any, path: Path) -> float:
-    if not isinstance(marker, dict):
-        return float(marker)
-    last = len(path.point_distances) - 1
-    point = whole_number(marker["point"], key_path("markers", name) + ".point", 0, last)
-    return float(path.point_distances[point] + marker.get("distance", 0))
+    if isinstance(marker, dict):
+        return pinned_distance(marker, path, key_path("markers", name))
+    return float(marker)
 
 
 def already_baked(table: Table, path: Path) -> DeclaredPath:
@@ -76,7 +80,7 @@ def declare_path(name: str, table: Table, old: DeclaredPath | None) -> DeclaredP
     keywords = {k: v for k, v in table.items() if k not in ("kind", "markers", "properties")}
     keywords["roll"] = _by_distance(table.get("roll"))
     keywords["channels"] = {k: _by_distance(v) for k, v in table.get("channels", {}).items()}
-    with _within(place, table):
+    with within_table(place, table):
         for side in {"width", "width_left", "width_right"} & keywords["channels"].keys():
             values = keywords["channels"][side]
             if np.ndim(list(values.values()) if isinstance(values, dict) else values) > 1:
@@ -95,7 +99,7 @@ def _path_named_by(table: Table, declared_paths: Mapping[str, DeclaredPath]) -> 
 def make_fleet(
     index: int, table: Table, declared_paths: Mapping[str, DeclaredPath], count: int | None = None
 ) -> Fleet:
-    with _within(f"vehicles[{index}]", table):
+    with within_table(f"vehicles[{index}]", table):
         _, path, markers, profiles = _path_named_by(table, declared_paths)
         declared = whole_number(table.get("count", 1), "count", 0, MAX_VEHICLES)
         count = declared if count is None else count
@@ -124,7 +128,7 @@ def make_camera(
     fleets: Sequence[Fleet],
 ) -> RailCamera | ChaseCamera:
     keywords = {key: value for key, value in table.items() if key not in ("kind", "path")}
-    with _within(key_path("cameras", name), table):
+    with within_table(key_path("cameras", name), table):
         if isinstance(target := table.get("target"), str):
             named = {
                 g["name"]: fleet for g, fleet in zip(groups, fleets, strict=True) if "name" in g

@@ -19,11 +19,13 @@ from arcpath.formats.level._declared import (
     make_camera,
     make_fleet,
 )
+from arcpath.formats.level._networks import check_network, make_network
 from arcpath.formats.level._plain import key_path, plain
 from arcpath.formats.level._schema import FORMAT, Table, check_level
 from arcpath.formats.level._versions import oldest_format
 from arcpath.motion._cameras import ChaseCamera, RailCamera
 from arcpath.motion._fleet import Fleet
+from arcpath.network._network import Network
 
 
 class Level:
@@ -42,6 +44,7 @@ class Level:
     ) -> None:
         self._declared: dict[str, DeclaredPath] = {}
         self._paths: dict[str, Path] = {}  # kept, so that a lookup by name takes constant time
+        self._network: Network | None = None  # until it is asked for, unless the file has links
         self._data: Table = {}
         self._text = ""  # the file as its author wrote it, which every save starts from
         self.folder: pathlib.Path | None = None
@@ -56,6 +59,9 @@ class Level:
         declared_paths = {
             name: declare_path(name, table, self._declared.get(name)) for name, table in tables
         }
+        paths = {name: declared.path for name, declared in declared_paths.items()}
+        is_same = paths == self._paths and data.get("network") == self._data.get("network")
+        network = self._network if is_same else check_network(data.get("network"), paths)
         groups = data.get("vehicles", [])
         names = [group["name"] for group in groups if "name" in group]
         if len(set(names)) < len(names):
@@ -67,7 +73,7 @@ class Level:
         for name, table in data.get("cameras", {}).items():
             make_camera(name, table, declared_paths, groups, trial)
         self._data, self._declared = data | {"format": oldest_format(data)}, declared_paths
-        self._paths = {name: declared.path for name, declared in declared_paths.items()}
+        self._paths, self._network = paths, network
 
     def to_dict(self) -> dict[str, Any]:
         """A copy of everything authored, laid out as the level file is."""
@@ -96,6 +102,17 @@ class Level:
 
     def add_camera(self, name: str, kind: str, **keys: Any) -> None:
         self._add("cameras", name, {"kind": kind, **keys})
+
+    def set_network(self, links: Any = None, **keys: Any) -> None:
+        """Replace the `[network]` table, whose keys are Network's or `from_roads`' keywords."""
+        self._adopt(self._data | {"network": plain({"links": links, **keys}, "network")})
+
+    @property
+    def network(self) -> Network:
+        """The paths as `[network]` links them; with no such table, wherever their ends meet."""
+        if self._network is None:
+            self._network = make_network(self._data.get("network", {}), self._paths)
+        return self._network
 
     @property
     def paths(self) -> Mapping[str, Path]:

@@ -1,6 +1,6 @@
 """A level's data with some sections replaced, or with only some of its paths."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from arcpath.formats.level._schema import Table
@@ -11,15 +11,47 @@ def having(data: Table, **sections: Any) -> Table:
     return {key: value for key, value in (data | sections).items() if key not in sections or value}
 
 
+def _path_of(place: Any) -> Any:
+    return place if isinstance(place, str) else place["path" if isinstance(place, dict) else 0]
+
+
+def _network_among(network: Table, names: Collection[str]) -> Table:
+    kept = dict(network)
+    if "links" in network:
+        kept["links"] = [
+            link for link in network["links"] if all(_path_of(place) in names for place in link)
+        ]
+    for key in "two_way", "one_way":
+        if isinstance(network.get(key), list):
+            kept[key] = [name for name in network[key] if name in names]
+    if "costs" in network:
+        kept["costs"] = {name: cost for name, cost in network["costs"].items() if name in names}
+    return kept
+
+
+def _traffic_among(data: Table, names: Collection[str]) -> list[Table]:
+    """A group whose start or goal has gone roams. Lanes are named anew when a road goes."""
+    if len(names) == len(data.get("paths", {})):
+        return list(data.get("traffic", []))
+    return [
+        {k: v for k, v in group.items() if k not in ("start", "goal") or _path_of(v) in names}
+        for group in data.get("traffic", [])
+        if names
+    ]
+
+
 def keeping(data: Table, names: Iterable[str]) -> Table:
-    """Vehicles go with their path, and cameras with their rail or their vehicles."""
+    """Vehicles and links go with their path, and cameras with their rail or their vehicles."""
     paths = {name: data["paths"][name] for name in names}
     groups = [group for group in data.get("vehicles", []) if group["path"] in paths]
-    named = [group.get("name") for group in groups]
+    traffic = _traffic_among(data, paths) if "traffic" in data else []
+    named = [group.get("name") for group in groups + traffic]
     cameras = {
         name: camera
         for name, camera in data.get("cameras", {}).items()
         if ("path" not in camera or camera["path"] in paths)
         and (not isinstance(camera.get("target"), str) or camera["target"] in named)
     }
-    return having(data, paths=paths, vehicles=groups, cameras=cameras)
+    if "network" in data:
+        data = data | {"network": _network_among(data["network"], paths)}
+    return having(data, paths=paths, vehicles=groups, traffic=traffic, cameras=cameras)

@@ -1,0 +1,69 @@
+"""Makes the Network that a level's `[network]` table declares."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from arcpath.core._path import Path
+from arcpath.curves._polyline import polyline
+from arcpath.formats._errors import LevelError, suggestion
+from arcpath.formats.level._declared import pinned_distance, within_table
+from arcpath.formats.level._schema import LINK_KEYS, STREET_KEYS, Table
+from arcpath.network._network import Network
+
+
+def is_streets(table: Table) -> bool:
+    """Whether a `[network]` table takes the paths for the centre lines of streets."""
+    return not table.keys().isdisjoint(STREET_KEYS)
+
+
+def _require_name(name: str, paths: Mapping[str, Path], key: str) -> Path:
+    if name not in paths:
+        raise ValueError(f"{key} names no path {name!r}{suggestion(name, paths)}")
+    return paths[name]
+
+
+def place_of(written: Any, paths: Mapping[str, Path], key: str) -> str | tuple[str, float]:
+    """A place as a level writes it, as a network takes it."""
+    if isinstance(written, dict):
+        path = _require_name(written["path"], paths, key)
+        return written["path"], pinned_distance(written, path, key)
+    return written if isinstance(written, str) else (written[0], written[1])
+
+
+def make_network(table: Table, paths: Mapping[str, Path]) -> Network:
+    with within_table("network", table):
+        if is_streets(table):
+            return Network.from_roads(paths, **table)
+        keywords = dict(table)
+        if "links" in table:
+            keywords["links"] = [
+                [place_of(end, paths, f"links[{index}][{k}]") for k, end in enumerate(link)]
+                for index, link in enumerate(table["links"])
+            ]
+        return Network(paths, **keywords)
+
+
+def _check_streets(table: Table, paths: Mapping[str, Path]) -> None:
+    """Streets take long to build, so the keywords are tried on one plain road."""
+    if others := [key for key in table if key in LINK_KEYS]:
+        own = next(key for key in table if key in STREET_KEYS)
+        raise LevelError(f"network.{others[0]} does not go with {own}: streets link themselves")
+    with within_table("network", table):
+        for name in table.get("one_way", []):
+            _require_name(name, paths, "one_way")
+        if len({path.dim for path in paths.values()}) > 1:
+            raise ValueError("the roads must be all 2D or all 3D")
+    road = polyline([(0, 0), (1000 * abs(table.get("lane_width", 1)) or 1, 0)])
+    make_network(table | {"one_way": []}, {"road": road})
+
+
+def check_network(table: Table | None, paths: Mapping[str, Path]) -> Network | None:
+    """Raises LevelError at a fault. Gives the network, if checking it meant building it."""
+    if table is None:
+        return None
+    if is_streets(table):
+        _check_streets(table, paths)
+        return None
+    return make_network(table, paths) if paths or table.get("links") else None
