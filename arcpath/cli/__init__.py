@@ -17,6 +17,8 @@ from typing import Any
 
 import arcpath
 from arcpath.cli import _info
+from arcpath.cli._network_info import describe_network, network_lines
+from arcpath.cli._text import printable
 from arcpath.formats import _export
 from arcpath.formats._errors import suggestion
 from arcpath.formats._files import write_atomically
@@ -69,8 +71,12 @@ def _edit(args: argparse.Namespace) -> None:
 
 
 def _show_info(args: argparse.Namespace) -> None:
-    paths = _info.describe(_loader(args)(_find(args.file)))
-    print(json.dumps({"paths": paths}, indent=2) if args.json else _info.as_table(paths))
+    level = _loader(args)(_find(args.file))
+    paths, network = _info.describe(level), describe_network(level)
+    if args.json:
+        print(json.dumps({"paths": paths, "network": network}, indent=2))
+    else:
+        print(_info.as_table(paths), *(network_lines(network) if network else []), sep="\n")
 
 
 def _only(level: arcpath.Level, names: Sequence[str]) -> arcpath.Level:
@@ -182,7 +188,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--3d", dest="dim", action="store_const", const=3, default=2, help="start a 3D level")
     add("--size", type=_size, default=(1280, 720), metavar="WxH")
 
-    add = command("info", _show_info, "list each path's length, tightest radius and memory")
+    add = command("info", _show_info, "list each path's measures, and how the paths join up")
     add("file", metavar="FILE | SAMPLE")
     add("--json", action="store_true")
 
@@ -196,7 +202,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _say(kind: str, message: object) -> None:
-    print(f"arcpath: {kind}: {_info.printable(str(message))}", file=sys.stderr)
+    print(f"arcpath: {kind}: {printable(str(message))}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

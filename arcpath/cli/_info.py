@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from arcpath import Level, Path
+from arcpath.cli._text import printable
 from arcpath.core.base._bezier import subdivide
 from arcpath.diagnostics import corner_distances, folded_stretches, piece_distances
 
@@ -37,11 +38,6 @@ def describe(level: Level) -> list[dict[str, Any]]:
         }
         for name, path in level.paths.items()
     ]
-
-
-def printable(text: str) -> str:
-    """Control characters in a name must not steer the terminal."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def as_table(paths: list[dict[str, Any]]) -> str:

@@ -37,7 +37,7 @@ def test_info(level, capsys):
     main(["info", "in.toml"])
     text = capsys.readouterr().out
     assert "warning: ring is wider than its bend allows" in text
-    assert len(text.splitlines()) == len(level.paths) + 2
+    assert len(text.split("\n\n")[0].splitlines()) == len(level.paths) + 2
 
 
 @pytest.mark.parametrize("suffix", ["toml", "svg", "csv"])
@@ -102,3 +102,41 @@ def test_a_kept_path_keeps_its_vehicles_and_cameras(level):
     assert main(["convert", "coaster", "out.toml", "--path", "track"]) == 0
     kept = arcpath.load("out.toml")
     assert list(kept.make_cameras(kept.make_fleets())) == ["drone"]
+
+
+@pytest.fixture
+def drawing(tmp_path, monkeypatch):
+    """A fork, a branch that stops short of its road, and an island."""
+    monkeypatch.chdir(tmp_path)
+    level = arcpath.Level()
+    level.add_path("main", "polyline", [(0, 0), (1000, 0)])
+    level.add_path("spur", "polyline", [(400, 0), (700, 400)])
+    level.add_path("ramp", "polyline", [(600, -300), (800, -4)])
+    level.add_path("island", "polyline", [(0, 300), (100, 300)])
+    level.save("in.toml")
+    return level
+
+
+def test_info_says_how_the_paths_join_up(drawing, capsys):
+    main(["info", "in.toml", "--json"])
+    network = json.loads(capsys.readouterr().out)["network"]
+    assert [site["point"] for site in network["junctions"]] == [approx([400, 0])]
+    assert {site["path"] for site in network["dead_ends"]} == set(drawing.paths)
+    assert network["unreachable"] == [["ramp"], ["island"]]
+    main(["info", "in.toml"])
+    text = capsys.readouterr().out
+    assert "1 junction: main at 400\n" in text
+    assert "2 parts that cannot be reached: ramp, island\n" in text
+    assert "the end of ramp misses main at 800 by 4;" in text
+
+
+def test_converting_some_paths_keeps_the_links_among_them(drawing):
+    links = [(("main", 400), "spur"), ("ramp", ("main", 800))]
+    drawing.set_network(links, two_way=["ramp", "spur"], costs={"island": 2})
+    drawing.save("in.toml")
+    assert main(["convert", "in.toml", "out.toml", "--path", "main", "--path", "spur"]) == 0
+    assert arcpath.load("out.toml").to_dict()["network"] == {
+        "links": [[["main", 400], "spur"]],
+        "two_way": ["spur"],
+        "costs": {},
+    }

@@ -1,0 +1,90 @@
+"""What `arcpath info` reports of how a level's paths join up."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from arcpath import Level, Network
+from arcpath.cli._text import counted, printable
+from arcpath.network._report import NetworkReport, Site, network_report
+
+_MOST_LISTED = 8
+
+
+def _site(site: Site) -> dict[str, Any]:
+    return {"path": site.place[0], "distance": site.place[1], "point": list(site.point)}
+
+
+def _junctions(network: Network, report: NetworkReport) -> list[Site]:
+    """One site for each. All the forks and merges of a street junction count as one."""
+
+    def numbered(name: str) -> float | None:
+        path = network.paths[name]
+        number = path.channel("junction", 0.0) if "junction" in path.channels else None
+        return number if isinstance(number, float) else None
+
+    beside = {
+        place: number
+        for link in network.links
+        for place, other in (link, link[::-1])
+        if (number := numbered(other[0]) or numbered(place[0]))
+    }
+    sites = {beside.get(site.place, site.point): site for site in report.forks + report.merges}
+    return list(sites.values())
+
+
+def describe_network(level: Level) -> dict[str, Any] | None:
+    """None if the level's paths cannot be one network, as when some are 2D and some 3D."""
+    if len({path.dim for path in level.paths.values()}) != 1:
+        return None
+    report = network_report(level.network)
+    return {
+        "paths": len(level.network.paths),
+        "links": len(level.network.links),
+        "junctions": [*map(_site, _junctions(level.network, report))],
+        "dead_ends": [*map(_site, report.dead_ends)],
+        "unreachable": [[site.place[0] for site in part] for part in report.unreachable],
+        "near_misses": [
+            {"end": _site(miss.end), "other": _site(miss.other), "gap": miss.gap}
+            for miss in report.near_misses
+        ],
+    }
+
+
+def _listed(items: Sequence[str]) -> str:
+    more = f" and {len(items) - _MOST_LISTED:,} more" * (len(items) > _MOST_LISTED)
+    return ", ".join(items[:_MOST_LISTED]) + more
+
+
+def _place(site: dict[str, Any]) -> str:
+    return f"{printable(site['path'])} at {site['distance']:.6g}"
+
+
+def _near_miss(miss: dict[str, Any]) -> str:
+    end = miss["end"]
+    return (
+        f"warning: the {'end' if end['distance'] else 'start'} of {printable(end['path'])} misses "
+        f"{_place(miss['other'])} by {miss['gap']:.3g}; move it, or raise the network's snap"
+    )
+
+
+def network_lines(network: dict[str, Any]) -> list[str]:
+    """Nothing for a lone path that meets nothing."""
+    if network["paths"] == 1 and not network["links"] and not network["near_misses"]:
+        return []
+    lines = [
+        "",
+        f"network: {counted(network['paths'], 'path')}, {counted(network['links'], 'link')}",
+    ]
+    for key, noun in ("junctions", "junction"), ("dead_ends", "dead end"):
+        places = [*map(_place, network[key])]
+        lines.append(counted(len(places), noun) + f": {_listed(places)}" * bool(places))
+    if parts := network["unreachable"]:
+        names = [printable(part[0]) + f" (+{len(part) - 1})" * (len(part) > 1) for part in parts]
+        lines.append(f"{counted(len(parts), 'part')} that cannot be reached: {_listed(names)}")
+    misses = network["near_misses"]
+    lines += map(_near_miss, misses[:_MOST_LISTED])
+    if len(misses) > _MOST_LISTED:
+        lines.append(f"warning: {len(misses) - _MOST_LISTED:,} more ends nearly meet; see --json")
+    return lines
