@@ -222,28 +222,33 @@ cdef class RailCamera(Camera):
         return events
 
     cdef void dolly(self, Vec3 target, double dt) noexcept:
+        """Follow the target's foot: its steady moves with a lag, and its leaps by a detour."""
         cdef const double* point = <double*>&target
-        cdef double foot = project_global(self.path.ribbon.indexed, point).s, local, move
-        cdef double limit, leap
+        cdef double foot = project_global(self.path.ribbon.indexed, point).s
         if not (self.tracking and self.placed):  # the first sight of a target is a cut too
             self.foot, self.last_target, self.tracking, self.placed = foot, target, True, False
             self.detour.gap = self.detour.velocity = 0.0
-        local = project_hinted(self.path.ribbon.indexed, point, self.foot).s
-        if (norm(sub(ribbon_point(self.path, foot, 0.0, 0.0), target))
-                >= HYSTERESIS * norm(sub(ribbon_point(self.path, local, 0.0, 0.0), target))):
+        cdef double local = project_hinted(self.path.ribbon.indexed, point, self.foot).s
+        if self.gap_at(foot, target) >= HYSTERESIS * self.gap_at(local, target):
             foot = local
-        limit = max(LEAP * norm(sub(target, self.last_target)), self.top_speed * dt)
-        move = clamp(self.short_way(local - self.foot), -limit, limit)
-        leap = self.short_way(foot - self.foot - move)
+        cdef double limit = max(LEAP * norm(sub(target, self.last_target)), self.top_speed * dt)
+        cdef double move = clamp(self.short_way(local - self.foot), -limit, limit)
         relax(&self.detour, dt)
+        self.absorb(self.short_way(foot - self.foot - move))
+        self.behind = lagged(self.lag(dt), self.behind, move)
+        self.foot, self.last_target = foot, target
+        self.s = confine(self.path.table, foot + self.behind + self.detour.gap + self.ahead)
+
+    cdef void absorb(self, double leap) noexcept:
+        """Add a leap of the foot to the detour, so that the camera itself does not jump."""
         if fabs(leap) > self.path._baked.tolerance:
             self.detour.gap = self.short_way(self.detour.gap - leap)
             # A critically damped spring peaks at gap * rate / e.
             self.detour.rate = min(2 / max(self.seconds, QUICKEST_CHANGE),
                                    M_E * self.top_speed / max(fabs(self.detour.gap), 1e-300))
-        self.behind = lagged(self.lag(dt), self.behind, move)
-        self.foot, self.last_target = foot, target
-        self.s = confine(self.path.table, foot + self.behind + self.detour.gap + self.ahead)
+
+    cdef double gap_at(self, double s, Vec3 target) noexcept:
+        return norm(sub(ribbon_point(self.path, s, 0.0, 0.0), target))
 
     cdef double short_way(self, double move) noexcept:
         cdef double length = self.path.table.length

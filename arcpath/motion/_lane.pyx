@@ -95,10 +95,36 @@ cdef double stretch_in_space(const Lane* lane, int piece, int span, double s) no
                 + twist * twist * (lane.offset * lane.offset + lane.loft * lane.loft))
 
 
+cdef inline void stretches_in_plane(const Lane* lane, const Cell* cell, int piece,
+                                    double* stretch) noexcept nogil:
+    """The lane's length for each unit of s, as Bernstein coefficients over the cell."""
+    cdef const Table* table = lane.ribbon.table
+    cdef int k
+    turning_rates(<Vec2*>table.coefs + 4 * <size_t>piece, cell.start - table.starts.keys[piece],
+                  cell.stop - table.starts.keys[piece], stretch)
+    for k in range(3):
+        stretch[k] = fabs(1 - lane.offset * stretch[k])
+
+
+cdef inline void stretches_in_space(const Lane* lane, Cell* cell, int piece, double s, int way,
+                                    double* stretch) noexcept nogil:
+    """As in the plane, once the cell is cut short enough for a parabola to fit."""
+    cdef int k, span = 0
+    if not lane.ribbon.normals:
+        narrow_on_slope(cell, lane.ribbon, piece, s, way)
+    if lane.ribbon.roll:
+        span = narrow_to_roll(cell, lane.ribbon.roll, s, way)
+    for k in range(3):
+        stretch[k] = stretch_in_space(lane, piece, span,
+                                      cell.start + 0.5 * k * (cell.stop - cell.start))
+    stretch[1] = 2 * stretch[1] - 0.5 * (stretch[0] + stretch[2])
+
+
 cdef void load_cell(const Lane* lane, Cell* cell, double s, int way) noexcept nogil:
+    """Fill cell with the one that lies just ahead of s."""
     cdef const Table* table = lane.ribbon.table
     cdef double stretch[3]
-    cdef int piece, k, knot = 0, span = 0
+    cdef int piece, k, knot = 0
     cell.start, cell.stop, cell.offset, cell.loft = 0.0, table.length, lane.offset, lane.loft
     stretch[0] = stretch[1] = stretch[2] = cell.entry_speed = cell.exit_speed = 1.0
     if lane.pace:
@@ -106,20 +132,9 @@ cdef void load_cell(const Lane* lane, Cell* cell, double s, int way) noexcept no
     if lane.offset != 0 or lane.loft != 0:
         piece = narrow(cell, &table.starts, s, way)
         if table.dim == 2:
-            turning_rates(<Vec2*>table.coefs + 4 * <size_t>piece,
-                          cell.start - table.starts.keys[piece],
-                          cell.stop - table.starts.keys[piece], stretch)
-            for k in range(3):
-                stretch[k] = fabs(1 - lane.offset * stretch[k])
+            stretches_in_plane(lane, cell, piece, stretch)
         else:
-            if not lane.ribbon.normals:
-                narrow_on_slope(cell, lane.ribbon, piece, s, way)
-            if lane.ribbon.roll:
-                span = narrow_to_roll(cell, lane.ribbon.roll, s, way)
-            for k in range(3):
-                stretch[k] = stretch_in_space(lane, piece, span,
-                                              cell.start + 0.5 * k * (cell.stop - cell.start))
-            stretch[1] = 2 * stretch[1] - 0.5 * (stretch[0] + stretch[2])
+            stretches_in_space(lane, cell, piece, s, way, stretch)
     for k in range(3):
         stretch[k] = (cell.stop - cell.start) * clamp(stretch[k], MIN_STRETCH, MAX_STRETCH)
     cell.length[0], cell.length[1] = stretch[0], stretch[1] - stretch[0]

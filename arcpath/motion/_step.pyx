@@ -8,6 +8,7 @@ from arcpath.core.base._arrays cimport number
 from arcpath.core.base._guide cimport guide_over
 from arcpath.core.table._table cimport confine
 from arcpath.motion._lane cimport traverse
+from arcpath.motion._profile cimport Pace
 
 from collections.abc import Mapping
 
@@ -23,6 +24,16 @@ cdef double SNAP = 1e-11
 cdef double MOST_TURNS = 2.0 ** 61
 MOST_LAPS = int(MOST_TURNS)
 cdef dict ENDS = {"stop": STOP, "loop": LOOP, "bounce": BOUNCE}
+
+# A step under way. Its costs are lengths of lane or, with a profile, times.
+ctypedef struct Run:
+    Lane lane
+    double s
+    int way
+    double budget   # what is left to spend
+    double spent    # since the last turn
+    double crumb    # a budget this small is only rounding
+    bint eventful   # whether it has come near an end or a marker
 
 
 cdef double checked_step(object dt) except -1:
@@ -52,54 +63,89 @@ cdef inline double snapped(const Rules* rules, double start, double s, int way) 
     return behind if fabs(behind - s) <= rules.snap and way * (behind - start) > 0 else s
 
 
+cdef inline bint reach_end(const Rules* rules, Run* run, Cell* cell) noexcept nogil:
+    """Go on until the budget or the path runs out. Gives whether it is now at the path's end."""
+    cdef double start = run.s
+    run.spent = traverse(&run.lane, cell, &run.s, run.way, run.budget)
+    if is_uneventful(rules, start, run.s):
+        return False
+    run.s, run.eventful = snapped(rules, start, run.s, run.way), True
+    run.budget -= run.spent
+    if run.spent > 0 and run.budget <= run.crumb:
+        run.budget = 0.0
+    return run.s == (rules.table.length if run.way > 0 else 0.0)
+
+
+cdef inline bint rests_on_line(const Rules* rules, const Run* run) noexcept nogil:
+    """Going back, a lap is lost only on leaving the start line, not on reaching it."""
+    return rules.end == LOOP and run.way < 0 and run.budget == 0
+
+
+cdef inline double skip_whole_runs(const Rules* rules, Run* run) noexcept nogil:
+    """After one run from end to end, pay for all the others that the budget holds. Gives how many.
+
+    At most one more run is then left, so a step of any size is bounded.
+    """
+    cdef double rest = fmod(run.budget, run.spent) if run.spent > 0 else 0.0
+    cdef double runs = min(rint((run.budget - rest) / run.spent), MOST_TURNS)
+    run.budget = 0.0 if rest <= run.crumb else rest
+    if rests_on_line(rules, run):
+        runs, run.budget = runs - 1, run.spent
+    return runs
+
+
+cdef inline void turn(const Rules* rules, Run* run, Passage* passage) noexcept nogil:
+    """From an end of the path, start the next run: at the other end, or the other way."""
+    cdef double skipped = 0.0
+    if passage.turns > 0 and run.budget >= run.spent:
+        skipped = skip_whole_runs(rules, run)
+    passage.turns += 1 + skipped
+    if rules.end == LOOP or fmod(skipped, 2.0):
+        run.s = rules.table.length - run.s
+    else:
+        run.way = -run.way
+
+
+cdef inline Run start_run(const Rules* rules, const Agent* agent, double dt) noexcept nogil:
+    cdef Run run
+    cdef const Pace* pace = rules.lane.pace
+    run.lane, run.s, run.eventful = rules.lane, agent.s, False
+    run.lane.offset, run.lane.loft = agent.offset, agent.loft if rules.table.dim == 3 else 0.0
+    run.way, run.budget = 1 if agent.speed > 0 else -1, min(fabs(agent.speed) * dt, 1e300)
+    run.crumb = SNAP * (pace.times.keys[pace.times.last] if pace else rules.table.length)
+    return run
+
+
+cdef inline void end_run(const Rules* rules, const Run* run, Agent* agent,
+                         Passage* passage) noexcept nogil:
+    if rules.end == LOOP and passage.turns:
+        agent.laps = min(max(agent.laps + run.way * <int64_t>passage.turns, -<int64_t>MOST_TURNS),
+                         <int64_t>MOST_TURNS)
+    if run.way != passage.way:
+        agent.speed = -agent.speed
+    agent.s = passage.stop = run.s
+
+
 cdef bint advance(const Rules* rules, Agent* agent, Cell* cell, double dt,
                   Passage* passage) noexcept nogil:
     """Step a settled agent. Gives whether the passage may hold events."""
-    cdef Lane lane = rules.lane
-    cdef double length = rules.table.length, budget = min(fabs(agent.speed) * dt, 1e300)
-    cdef double s = agent.s, start, goal, spent, rest, whole_runs
-    cdef double crumb = SNAP * (lane.pace.times.keys[lane.pace.times.last] if lane.pace else length)
-    cdef int way = 1 if agent.speed > 0 else -1
-    lane.offset, lane.loft = agent.offset, agent.loft if rules.table.dim == 3 else 0.0
-    passage.start, passage.turns, passage.way, passage.ended = s, 0.0, way, False
-    if budget == 0 or length == 0 and rules.end != STOP:
+    cdef Run run = start_run(rules, agent, dt)
+    passage.start, passage.turns, passage.way, passage.ended = run.s, 0.0, run.way, False
+    if run.budget == 0 or rules.table.length == 0 and rules.end != STOP:
         return False
-    while budget > 0:
-        start, goal = s, length if way > 0 else 0.0
-        spent = traverse(&lane, cell, &s, way, budget)
-        if passage.turns == 0 and is_uneventful(rules, agent.s, s):
-            agent.s, agent.finished = s, 0
-            passage.stop = s
-            return False
-        s = snapped(rules, start, s, way)
-        if s != goal:
+    while run.budget > 0:
+        if not reach_end(rules, &run, cell):
             agent.finished = 0
             break
         if rules.end == STOP:
-            passage.ended, agent.finished = agent.finished != way or s != passage.start, way
+            passage.ended = agent.finished != run.way or run.s != passage.start
+            agent.finished = run.way
             break
-        budget = 0.0 if spent > 0 and budget - spent <= crumb else budget - spent
-        if rules.end == LOOP and way < 0 and budget == 0:
-            break  # on the line, but not yet back over it
-        whole_runs = 0.0
-        if passage.turns > 0 and budget >= spent:  # that was a whole run, and more of them follow
-            rest = fmod(budget, spent) if spent > 0 else 0.0
-            whole_runs = min(rint((budget - rest) / spent), MOST_TURNS)
-            budget = 0.0 if rest <= crumb else rest
-            if rules.end == LOOP and way < 0 and budget == 0:
-                whole_runs, budget = whole_runs - 1, spent
-        passage.turns += 1 + whole_runs
-        if rules.end == LOOP or fmod(whole_runs, 2.0):
-            s = length - s
-        else:
-            way = -way
-    if rules.end == LOOP and passage.turns:
-        agent.laps = min(max(agent.laps + way * <int64_t>passage.turns, -<int64_t>MOST_TURNS),
-                         <int64_t>MOST_TURNS)
-    if way != passage.way:
-        agent.speed = -agent.speed
-    agent.s = passage.stop = s
-    return passage.turns > 0 or passage.ended or rules.markers
+        if rests_on_line(rules, &run):
+            break
+        turn(rules, &run, passage)
+    end_run(rules, &run, agent, passage)
+    return passage.turns > 0 or passage.ended or run.eventful and rules.markers
 
 
 cdef inline int leg_markers(const Rules* rules, const Passage* passage, double leg,
