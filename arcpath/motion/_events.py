@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -11,26 +11,31 @@ from numpy.typing import NDArray
 from arcpath.core.base._pickling import pickled, reads
 
 End = Literal["stop", "loop", "bounce"]
-Kind = Literal["marker", "lap", "bounce", "end"]
+Kind = Literal["marker", "lap", "bounce", "end", "enter"]
 
 
 class Event(NamedTuple):
+    """Something that a mover passed during an update."""
+
     kind: Kind
+    """One of "marker", "lap", "bounce" or "end", and on a network "enter"."""
     name: str | None = None
-    """The marker's name; None for the other kinds."""
+    """The name of the marker, or of the path entered; None for the other kinds."""
 
 
 class EventTable:
-    """A rulebook's events by code: its markers in order of distance, and then the fixed ones."""
+    """Events by code: each marker, then lap, bounce and end, then entering each path."""
 
-    def __init__(self, marker_names: list[str]) -> None:
+    def __init__(self, marker_names: Sequence[str], path_names: Sequence[str] = ()) -> None:
         self.events = [Event("marker", name) for name in marker_names]
         self.events += [Event("lap"), Event("bounce"), Event("end")]
+        self.events += [Event("enter", name) for name in path_names]
         self.kinds = np.array([event.kind for event in self.events])
         self.names = np.array([event.name for event in self.events], dtype=object)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return pickled("EventTable", 1, [e.name for e in self.events if e.kind == "marker"])
+        names = [[e.name for e in self.events if e.kind == kind] for kind in ("marker", "enter")]
+        return pickled("EventTable", 2, *names)
 
 
 class FleetEvents:
@@ -46,15 +51,18 @@ class FleetEvents:
     ) -> None:
         self._table, self._codes = table, codes
         self.ids = ids
+        """The agent that met each event."""
         self.skipped = skipped
         """How many events an enormous step passed beyond those listed."""
 
     @property
     def kinds(self) -> NDArray[np.str_]:
+        """Each event's `kind`."""
         return self._table.kinds[self._codes]
 
     @property
-    def names(self) -> NDArray[Any]:
+    def names(self) -> NDArray[np.object_]:
+        """Each event's `name`: a string or None."""
         return self._table.names[self._codes]
 
     def __len__(self) -> int:
@@ -72,4 +80,5 @@ class FleetEvents:
 
 
 reads("EventTable", 1)(EventTable)
+reads("EventTable", 2)(EventTable)
 reads("FleetEvents", 1)(FleetEvents)

@@ -1,3 +1,4 @@
+from arcpath.core._path cimport Path
 from arcpath.core.ribbon._frames cimport Ribbon
 from arcpath.core.closest._turning cimport Turning
 from arcpath.motion._profile cimport Pace
@@ -21,4 +22,12 @@ ctypedef struct Cell:
     double cost        # of the whole cell
 
 
-cdef double traverse(const Lane* lane, Cell* cell, double* s, int way, double budget) noexcept nogil
+cdef Lane centre_lane(Path path) noexcept
+cdef double traverse_to(const Lane* lane, Cell* cell, double* s, double goal,
+                        double budget) noexcept nogil
+
+
+cdef inline double traverse(const Lane* lane, Cell* cell, double* s, int way,
+                            double budget) noexcept nogil:
+    """traverse_to the end of the path that lies that way."""
+    return traverse_to(lane, cell, s, lane.ribbon.table.length if way > 0 else 0.0, budget)

@@ -24,6 +24,14 @@ cdef double MAX_STRETCH = 1e100
 cdef double TWIST_STEP = 0.02
 
 
+cdef Lane centre_lane(Path path) noexcept:
+    """The centre line at a steady speed. It lasts as long as path does."""
+    cdef Lane lane
+    lane.ribbon, lane.turning, lane.pace = path.ribbon, &path._baked.turning, NULL
+    lane.offset = lane.loft = 0.0
+    return lane
+
+
 cdef inline int narrow(Cell* cell, const Guide* breaks, double s, int way) noexcept nogil:
     """Cut cell to the interval of breaks that lies just ahead of s, and give its index."""
     cdef int index = min(find(breaks, min(s, breaks.keys[breaks.last])), breaks.last - 1)
@@ -182,28 +190,31 @@ cdef inline double place_at_cost(const Cell* cell, double cost) noexcept nogil:
     return cell.start + x * (cell.stop - cell.start)
 
 
-cdef inline double stride_by_time(const Pace* pace, double* s, int way,
+cdef inline double stride_by_time(const Pace* pace, double* s, double goal, int way,
                                   double budget) noexcept nogil:
-    """From a knot of the centre line to the farthest knot within budget. Gives the time taken."""
+    """From a knot of the centre line to the farthest one within budget and goal. Gives the time."""
     cdef double* times = pace.times.keys
     cdef int here = find(&pace.knots, s[0])
     cdef double wanted = clamp(times[here] + way * budget, 0.0, times[pace.times.last])
     cdef int there = find(&pace.times, wanted)
     there += way < 0 and times[there] < wanted
+    if (pace.knots.keys[there] - goal) * way > 0:
+        there = find(&pace.knots, goal)
+        there += way < 0 and pace.knots.keys[there] < goal
     if (there - here) * way <= 0:
         return 0.0
     s[0] = pace.knots.keys[there]
     return fabs(times[there] - times[here])
 
 
-cdef inline double stride_by_turning(const Lane* lane, double* s, int way,
+cdef inline double stride_by_turning(const Lane* lane, double* s, double goal, int way,
                                      double budget) noexcept nogil:
     """From a piece's edge across the largest node within budget. Gives the lane's length there."""
     cdef const Table* table = lane.ribbon.table
     cdef const Tree* tree = &lane.ribbon.indexed.tree
     cdef double* starts = table.starts.keys
     cdef int edge = find(&table.starts, s[0]), level, j, first, stop
-    cdef double taken = 0.0, length
+    cdef double taken = 0.0, length, far
     for level in range(tree.levels if edge != (table.count if way > 0 else 0) else 0):
         if edge % (LEAF << level):
             break
@@ -211,46 +222,58 @@ cdef inline double stride_by_turning(const Lane* lane, double* s, int way,
         first, stop = j << level, min((j + 1) << level, tree.width[0])
         length = (starts[min(stop * LEAF, table.count)] - starts[first * LEAF]
                   - lane.offset * (lane.turning.angles[stop] - lane.turning.angles[first]))
+        far = starts[min(stop * LEAF, table.count) if way > 0 else first * LEAF]
         if not (fabs(lane.offset) * lane.turning.sharpest[tree.first[level] + j] < 1 - MIN_STRETCH
-                and length <= budget):
+                and length <= budget and (goal - far) * way >= 0):
             break
-        s[0], taken = starts[min(stop * LEAF, table.count) if way > 0 else first * LEAF], length
+        s[0], taken = far, length
     return taken
 
 
-cdef double traverse(const Lane* lane, Cell* cell, double* s, int way,
-                     double budget) noexcept nogil:
-    """Move s forward or back until the budget is spent or the path ends. Gives what was spent.
+cdef inline double stride(const Lane* lane, double* s, double goal, int way,
+                          double budget) noexcept nogil:
+    """From a cell's edge, cross many cells at once where the lane allows. Gives what was spent."""
+    cdef double spent = 0.0, more = 1.0
+    if lane.offset == 0 and lane.loft == 0:
+        return stride_by_time(lane.pace, s, goal, way, budget)
+    while more > 0 and lane.turning.angles and not lane.pace:
+        more = stride_by_turning(lane, s, goal, way, budget - spent)
+        spent += more
+    return spent
 
-    The budget is a length of lane, or a time if the lane has a pace. cell remembers the last
-    cell used, and must start zeroed.
+
+cdef inline bint holds(const Cell* cell, const Lane* lane, double s, int way) noexcept nogil:
+    """Whether cell is the one of this lane that lies just ahead of s."""
+    return ((cell.start <= s < cell.stop if way > 0 else cell.start < s <= cell.stop)
+            and cell.offset == lane.offset and cell.loft == lane.loft)
+
+
+cdef double traverse_to(const Lane* lane, Cell* cell, double* s, double goal,
+                        double budget) noexcept nogil:
+    """Move s toward goal until it is there or the budget is spent. Gives what was spent.
+
+    The budget is a length of lane, or a time if the lane has a pace. s and goal must be on the
+    path. cell remembers the last cell used, and must start zeroed.
     """
-    cdef double goal = lane.ribbon.table.length if way > 0 else 0.0
-    cdef double spent = 0.0, here, ahead, stride
-    cdef bint central = lane.offset == 0 and lane.loft == 0
-    if central and not lane.pace:
+    cdef int way = 1 if goal > s[0] else -1
+    cdef double spent = 0.0, here, ahead, edge
+    if lane.offset == 0 and lane.loft == 0 and not lane.pace:
         ahead = fabs(goal - s[0])
         s[0] = goal if budget >= ahead else s[0] + way * budget
         return min(budget, ahead)
-    while s[0] != goal:
-        if not ((cell.start <= s[0] < cell.stop if way > 0 else cell.start < s[0] <= cell.stop)
-                and cell.offset == lane.offset and cell.loft == lane.loft):
+    goal = clamp(goal, 0.0, lane.ribbon.table.length)
+    while (goal - s[0]) * way > 0:
+        if not holds(cell, lane, s[0], way):
             load_cell(lane, cell, s[0], way)
         here = cost_to(cell, s[0])
-        ahead = max(cell.cost - here, 0.0) if way > 0 else here
+        edge, ahead = (cell.stop, cell.cost - here) if way > 0 else (cell.start, here)
+        if (edge - goal) * way > 0:
+            edge, ahead = goal, way * (cost_to(cell, goal) - here)
         if budget - spent < ahead:
             here = place_at_cost(cell, here + way * (budget - spent))
-            s[0] = clamp(here, s[0], cell.stop) if way > 0 else clamp(here, cell.start, s[0])
+            s[0] = clamp(here, s[0], edge) if way > 0 else clamp(here, edge, s[0])
             return budget
-        spent += ahead
-        s[0] = cell.stop if way > 0 else cell.start
-        if budget - spent < cell.cost:
-            continue
-        if central:
-            spent += stride_by_time(lane.pace, s, way, budget - spent)
-        elif lane.turning.angles and not lane.pace:
-            stride = 1.0
-            while stride > 0:
-                stride = stride_by_turning(lane, s, way, budget - spent)
-                spent += stride
+        s[0], spent = edge, spent + max(ahead, 0.0)
+        if budget - spent >= cell.cost and edge != goal:
+            spent += stride(lane, s, goal, way, budget - spent)
     return spent

@@ -7,7 +7,7 @@ from arcpath.core._path cimport require_path
 from arcpath.core.base._arrays cimport number
 from arcpath.core.base._guide cimport guide_over
 from arcpath.core.table._table cimport confine
-from arcpath.motion._lane cimport traverse
+from arcpath.motion._lane cimport centre_lane, traverse
 from arcpath.motion._profile cimport Pace
 
 from collections.abc import Mapping
@@ -217,7 +217,7 @@ cdef class Rulebook:
                         for name, distance in (markers or {}).items()}
         rules.table, rules.snap = self.path.table, SNAP * self.path.table.length
         rules.end = ENDS[end] if end is not None else LOOP if rules.table.closed else STOP
-        rules.lane.ribbon, rules.lane.turning = self.path.ribbon, &self.path._baked.turning
+        rules.lane = centre_lane(self.path)
         rules.lane.pace = NULL if profile is None else &self.profile.pace
 
         placed = sorted([(settle(rules, distance), order, name)
