@@ -12,11 +12,17 @@ class LevelError(ValueError):
     """A fault in a level or in a file being imported. Says the file, the place and the cause."""
 
 
+class LimitError(LevelError):
+    """A file that is too large or has no end. Leaving out one element does not excuse it."""
+
+
 @contextmanager
 def at(place: object) -> Iterator[None]:
     """Report a refused value inside the block as a LevelError at a file, line or key."""
     try:
         yield
+    except LimitError as error:
+        raise LimitError(f"{place}: {error}") from None
     except (ValueError, TypeError, OverflowError) as error:
         raise LevelError(f"{place}: {error}") from None
     except RecursionError:

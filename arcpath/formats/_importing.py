@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,10 +12,11 @@ import numpy as np
 
 from arcpath.core.base._bezier import control_points
 from arcpath.core.base._checks import Floats
-from arcpath.formats._errors import suggestion
-from arcpath.formats.level._schema import MAX_PATHS, Table
+from arcpath.formats._counting import check_size
+from arcpath.formats._errors import LevelError, LimitError, at, suggestion
+from arcpath.formats.level._schema import Table
 
-MAX_POINTS = 4_000_000
+MAX_WARNINGS = 50
 THROUGH_POINTS = "natural", "catmull_rom", "cardinal", "bspline", "polyline"
 
 
@@ -34,8 +37,7 @@ class Imported:
     def add(self, name: str, table: Table) -> str:
         """Gives the path's name in the level: one that is taken gets -2, -3 and so on."""
         self._points += len(table["points"])
-        if len(self.paths) == MAX_PATHS or self._points > MAX_POINTS:
-            raise ValueError(f"it passes the limit of {MAX_PATHS:,} paths or {MAX_POINTS:,} points")
+        check_size(len(self.paths) + 1, self._points)
         unique = name
         while unique in self.paths:
             self._repeats[name] = self._repeats.get(name, 1) + 1
@@ -43,11 +45,28 @@ class Imported:
         self.paths[unique] = table
         return unique
 
-    def data(self, file: object, tolerance: float | None) -> Table:
-        for note in self.notes:
+    @contextmanager
+    def skipping(self, place: object, outcome: str = "it is left out") -> Iterator[None]:
+        """A fault inside the block ends only the block, and becomes a note."""
+        try:
+            with at(place):
+                yield
+        except LimitError:
+            raise
+        except LevelError as error:
+            self.notes.append(f"{error}; {outcome}")
+
+    def warn(self, file: object) -> None:
+        """Issue the notes, from the line that called the public function."""
+        notes = list(dict.fromkeys(self.notes))
+        if len(notes) > MAX_WARNINGS:
+            notes[MAX_WARNINGS:] = [f"there are {len(notes) - MAX_WARNINGS:,} more warnings"]
+        for note in notes:
             warnings.warn(f"{file}: {note}", stacklevel=3)
+
+    def data(self, tolerance: float | None) -> Table:
         if not self.paths:
-            raise ValueError("it holds no paths")
+            raise ValueError(". ".join(["it holds no paths", *list(dict.fromkeys(self.notes))[:3]]))
         return {
             "format": 1 if self.network is None else 2,
             "y_down": self.y_down or None,
@@ -68,11 +87,15 @@ def bezier_table(beziers: Floats, closed: bool) -> Table:
     return {"kind": "bezier", "closed": closed, "points": control_points(beziers)}
 
 
-def waypoint_table(points: Floats, closed: bool, kind: Any, corner_radius: Any) -> Table:
+def check_kind(kind: Any, corner_radius: Any) -> None:
     if not isinstance(kind, str) or kind not in THROUGH_POINTS:
         raise ValueError(f"the kind cannot be {kind!r}{suggestion(str(kind), THROUGH_POINTS)}")
     if corner_radius is not None and kind != "polyline":
         raise ValueError(f"corner_radius goes with a polyline, not with {kind}")
+
+
+def waypoint_table(points: Floats, closed: bool, kind: Any, corner_radius: Any) -> Table:
+    check_kind(kind, corner_radius)
     return {"kind": kind, "closed": closed, "corner_radius": corner_radius, "points": points}
 
 

@@ -11,6 +11,8 @@ from importlib import import_module
 
 import numpy as np
 
+from arcpath.core.base._checks import positive
+from arcpath.formats._counting import check_size, size_of_level
 from arcpath.formats._errors import at, suggestion
 from arcpath.formats._files import read_text
 from arcpath.formats.level._level import Level, level_from
@@ -54,16 +56,20 @@ def load(
     suffix, text = source.suffix.lower(), ""
     # Overflow in a wild file gives infinities, which the constructors then refuse by name.
     with at(source), np.errstate(all="ignore"):
+        if tolerance is not None:  # here, or each element would be blamed for it
+            positive(tolerance, "tolerance")
         if suffix == ".toml":
             _refuse_options(options, ["encoding"], suffix)
             text = read_text(source, encoding)
+            check_size(*size_of_level(text))
             data = tomllib.loads(text)
         elif suffix in READERS:
             read = import_module(f"arcpath.formats.{READERS[suffix]}._reader").read
             accepted = list(inspect.signature(read).parameters)
             _refuse_options(options, [*accepted, "tolerance"], suffix)
             imported = read(source, **{k: v for k, v in options.items() if k in accepted})
-            data = imported.data(source, tolerance)
+            data = imported.data(tolerance)
+            imported.warn(source)
         else:
             source.stat()
             known = [".toml", *READERS]

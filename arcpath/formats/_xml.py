@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
+from arcpath.formats._errors import LimitError
 from arcpath.formats._files import MAX_BYTES
 
 MAX_DEPTH = 200
@@ -32,7 +34,18 @@ class Element:
             pending += reversed(element.children)
 
 
+def _check_count(text: str) -> None:
+    """Refuse too many elements before any is built."""
+    if text.count("<") > MAX_ELEMENTS:
+        tags = re.sub(r"(?s)<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:]]>|\Z)", "", text)
+        if tags.count("<") - sum(map(tags.count, ("</", "<?", "<!"))) > MAX_ELEMENTS:
+            raise LimitError(f"it passes the limit of {MAX_ELEMENTS:,} elements")
+
+
 def parse_xml(text: str) -> Element:
+    if not text.strip():
+        raise ValueError("it is empty")
+    _check_count(text)
     parser = expat.ParserCreate(namespace_separator=" ")
     parser.buffer_text = parser.specified_attributes = True
     open_elements, count, references = [Element("", {}, 0)], 0, text.count("&")
