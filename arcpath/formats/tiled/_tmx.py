@@ -4,61 +4,75 @@ from __future__ import annotations
 
 from typing import Any
 
-from arcpath.formats._errors import at
 from arcpath.formats._xml import Element
 from arcpath.formats.level._schema import Table
 
 _SHAPE_FLAGS = "ellipse", "capsule", "point", "text"
+_LAYERS = {"layer": "tilelayer"} | {tag: tag for tag in ("group", "objectgroup", "imagelayer")}
+_LISTS = {"object": "objects", "tileset": "tilesets", "tile": "tiles"}
 
 
-def _value(element: Element) -> Any:
+def _typed(element: Element) -> Table:
+    """A property, or an item of a list. A number that is none stays text."""
     kind = element.attributes.get("type", "string")
-    text = element.attributes.get("value", "".join(element.text))
+    value: Any = element.attributes.get("value", "".join(element.text))
     if kind == "class":
-        return {member["name"]: member["value"] for member in _properties(element)}
-    if kind == "list":
-        return [_value(item) for item in element.find_all("item")]
-    if kind == "bool":
-        return text in ("true", "1")
-    if kind in ("int", "object", "float"):
+        value = {member["name"]: member["value"] for member in _properties(element)}
+    elif kind == "list":
+        value = [_typed(item)["value"] for item in element.find_all("item")]
+    elif kind == "bool":
+        value = value.lower() in ("true", "1")
+    elif kind in ("int", "object", "float"):
         try:
-            return float(text or 0) if kind == "float" else int(text or 0)
+            value = float(value or 0) if kind == "float" else int(value or 0)
         except ValueError:
-            raise ValueError(f"line {element.line}: {text[:40]!r} is not of type {kind}") from None
-    return text
+            return {"value": value, "fault": f"{value[:40]!r} is not of type {kind}"}
+    return {"value": value}
 
 
 def _properties(owner: Element) -> list[Table]:
     return [
-        {"name": element.attributes.get("name", ""), "value": _value(element)}
+        {"name": element.attributes.get("name", ""), **_typed(element)}
         for group in owner.find_all("properties")
         for element in group.find_all("property")
     ]
 
 
-def _points(text: str) -> list[Table]:
-    pairs = [pair.split(",") for pair in text.split()]
-    if any(len(pair) != 2 for pair in pairs):
-        raise ValueError("points must be pairs like 12,34")
-    return [{"x": x, "y": y} for x, y in pairs]
+def _cells(element: Element) -> Table:
+    """The tiles of a layer or a chunk, which stay encoded."""
+    listed = [tile.attributes.get("gid", "0") for tile in element.find_all("tile")]
+    table: Table = {**element.attributes, "data": ",".join(listed) or "".join(element.text)}
+    if chunks := element.find_all("chunk"):
+        table["chunks"] = [_cells(chunk) for chunk in chunks]
+    return table
 
 
 def as_json(element: Element) -> Table:
-    """A map, layer, object or template. Numbers stay as text, for the reader to check."""
-    table: Table = {**element.attributes, "line": element.line, "properties": _properties(element)}
-    table["layers"], table["objects"] = [], []
+    """A map, layer, object, template or tileset. Numbers and points stay as text, to be checked."""
+    table: Table = {**element.attributes, "line": element.line}
+    table["properties"] = _properties(element) if element.children else []
     if "visible" in table:
         table["visible"] = table["visible"] not in ("0", "false")
+    for key in table.keys() & {"layers", *_LISTS.values()}:  # only child elements fill these
+        del table[key]
+    if element.tag == "map":
+        table["layers"] = []
     for child in element.children:
-        if child.tag in ("group", "objectgroup"):
-            table["layers"].append(as_json(child))
-        elif child.tag == "object":
-            table["objects"].append(as_json(child))
+        if child.tag in _LAYERS:
+            table.setdefault("layers", []).append(as_json(child) | {"type": _LAYERS[child.tag]})
+        elif child.tag in _LISTS:
+            table.setdefault(_LISTS[child.tag], []).append(as_json(child))
         elif child.tag in ("polyline", "polygon"):
-            with at(f"line {child.line}"):
-                table[child.tag] = _points(child.attributes.get("points", ""))
+            table[child.tag] = child.attributes.get("points", "")
         elif child.tag in _SHAPE_FLAGS:
             table[child.tag] = True
-    if element.tag == "template" and table["objects"]:
+        elif child.tag == "data":
+            table |= _cells(child)
+        elif child.tag == "tileoffset":
+            table["tileoffset"] = child.attributes
+        elif child.tag == "image":
+            table["image"] = child.attributes.get("source", "")
+            table["transparentcolor"] = child.attributes.get("trans")
+    if element.tag == "template" and "objects" in table:
         table["object"] = table["objects"][0]
     return table

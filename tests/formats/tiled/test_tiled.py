@@ -102,7 +102,7 @@ def test_templates_in_json(tmp_path, load_text):
         ('<object id="7" template="gone.tx"/>', "line 2: object 7: template gone.tx: No such file"),
         ('<object template="loop.tx"/>', "refer to each other"),
         (f'<object x="ten">{ELBOW}</object>', "x must be a finite number, not 'ten'"),
-        ('<object><polyline points="1,2 3"/></object>', "line 2: points must be pairs"),
+        ('<object><polyline points="1,2 3"/></object>', "line 2: object: points must be pairs"),
         ('<object><polyline points=""/></object>', "has no points"),
         ("<object/>", "holds no paths"),
     ],
@@ -126,3 +126,64 @@ def test_properties_left_as_text(tiled):
     level = tiled(f'<object name="r"><properties>{own}</properties>{ELBOW}</object>')
     assert level.paths["r"].channel("width", 0) == 30
     assert level.to_dict()["paths"]["r"]["kind"] == "catmull_rom"
+
+
+def route(*properties, shape=ELBOW, head=""):
+    listed = "".join(f'<property name="{name}" value="{value}"/>' for name, value in properties)
+    return f'<object name="r" {head}><properties>{listed}</properties>{shape}</object>'
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("properties", "table"),
+    [
+        ([("Width", "4"), ("Smooth", "True")], {"kind": "catmull_rom", "channels": {"width": 4}}),
+        ([("WIDTH ", " 4 px")], {"kind": "polyline", "channels": {"width": 4}}),
+        ([("Corner Radius", "2")], {"kind": "polyline", "corner_radius": 2}),
+        ([("cornerRadius", "2"), ("smooth", "no")], {"kind": "polyline", "corner_radius": 2}),
+        ([("smooth", "B-Spline")], {"kind": "bspline"}),
+    ],
+)
+def test_shaping_properties_however_they_are_spelled(tiled, properties, table):
+    found = tiled(route(*properties)).to_dict()["paths"]["r"]
+    assert found.pop("properties") == {"layer": "L", **dict(properties)}
+    assert found == table | {"points": [[1, 0], [11, 0], [11, 10]]}
+
+
+def test_an_object_overrules_its_templates_spelling(tmp_path, tiled):
+    (tmp_path / "a.tx").write_text(f"<template>{route(('width', 1))}</template>")
+    level = tiled(route(("Width", 7), shape="", head='template="a.tx"'))
+    assert level.paths["r"].channel("width", 0) == 7
+
+
+@pytest.mark.parametrize(
+    ("objects", "message"),
+    [
+        (route() + '<object id="2" template="gone.tx"/>', "object 2: template gone.tx: No such"),
+        (route() + '<object template="empty.tx"/>', "empty.tx: it is empty"),
+        (route(head='template="gone.tx"'), "what objects take from it is left out"),
+        (f'<object x="ten">{ELBOW}</object>' + route(), "x must be a finite number"),
+        ('<object><polygon points=""/></object>' + route(), "has no points; it is left out"),
+        ('<object x="9e29"><polygon points="9e29,0"/></object>' + route(), "its points"),
+        (route(("width", "4,5")), "'4,5'; it does not shape the path"),
+        (route(("width", "-4")), "0 or more"),
+        (route(("corner_radius", "-4")), "0 or more"),
+        (route(("Smooth", "very")), "cannot be 'very'"),
+        (route(('hp" type="int', "lots")), "'lots' is not of type int; it is kept as text"),
+        (route(('hp" type="int', "9" * 30)), "too large"),
+        (route(("smooth", "true"), shape="") + route(), "a rectangle is not a path"),
+        (f'<group offsetx="?"/><objectgroup>{route()}</objectgroup>', "offsetx must be"),
+    ],
+    ids=lambda value: value[-20:],
+)
+def test_one_bad_element_warns(tmp_path, tiled, objects, message):
+    (tmp_path / "empty.tx").touch()
+    with pytest.warns(UserWarning, match=message):
+        paths = tiled(objects).paths
+    assert {name: path.length for name, path in paths.items()} == {"r": 20}
+
+
+@pytest.mark.parametrize("name", ["a.tmx", "a.tmj", "a.svg"])
+def test_an_empty_file_says_so(load_text, name):
+    with pytest.raises(LevelError, match="it is empty"):
+        load_text(name, "\ufeff\n")

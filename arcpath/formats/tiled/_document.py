@@ -1,0 +1,57 @@
+"""A Tiled map, template or tileset in the shape of its JSON, and checked values from it."""
+
+from __future__ import annotations
+
+import json
+import pathlib
+import re
+from typing import Any
+
+from arcpath.core.base._checks import real_number
+from arcpath.formats._counting import MAX_POINTS, check_size
+from arcpath.formats._files import read_text
+from arcpath.formats._xml import parse_xml
+from arcpath.formats.level._schema import Table
+from arcpath.formats.tiled._tmx import as_json
+
+_JSON_POINT = re.compile(r'\{\s*+"[xy]"[^{},]++,\s*+"[xy]"[^{},]++\}')
+
+
+def read_document(file: pathlib.Path, encoding: str | None = None) -> Table:
+    text = read_text(file, encoding)
+    if text.lstrip()[:1] in "<":
+        root = parse_xml(text)
+        return as_json(root) | {"type": root.tag}
+    if text.count("{") > MAX_POINTS:  # parsing that many would take a gigabyte
+        check_size(1, _JSON_POINT.subn("", text)[1])
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise ValueError(f"line {error.lineno}: {error.msg}") from None
+    return document if isinstance(document, dict) else {}
+
+
+def read_map(file: pathlib.Path, encoding: str | None = None) -> Table:
+    tiled = read_document(file, encoding)
+    if tiled.get("type", "map") != "map" or "layers" not in tiled:
+        raise ValueError("it is not a Tiled map")
+    return tiled
+
+
+def number(table: Table, key: str, default: float | None = 0.0) -> float:
+    value: Any = table.get(key, default)
+    try:
+        return real_number(float(value), key)
+    except (TypeError, ValueError):
+        raise ValueError(f"{key} must be a finite number, not {str(value)[:40]!r}") from None
+
+
+def whole(table: Table, key: str, default: float | None = 0.0) -> int:
+    return int(number(table, key, default))
+
+
+def tables(owner: Table, key: str) -> list[Table]:
+    found = owner.get(key, [])
+    if not isinstance(found, list) or not all(isinstance(table, dict) for table in found):
+        raise ValueError(f"{key} must be a list of objects")
+    return found

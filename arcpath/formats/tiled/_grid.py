@@ -1,0 +1,58 @@
+"""Where a Tiled map puts its objects and its cells on the screen."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from arcpath.core.base._checks import Floats
+from arcpath.formats.level._schema import Table
+from arcpath.formats.tiled._document import number, whole
+
+_STAGGERED = "staggered", "hexagonal"
+
+
+def tile_size(tiled: Table) -> tuple[float, float]:
+    size = number(tiled, "tilewidth"), number(tiled, "tileheight")
+    if min(size) <= 0:
+        raise ValueError("tilewidth and tileheight must be greater than 0")
+    return size
+
+
+def projection(tiled: Table) -> tuple[Floats, Floats]:
+    """The linear part and the shift that take object coordinates to the screen."""
+    orientation = tiled.get("orientation", "orthogonal")
+    if orientation in ("orthogonal", *_STAGGERED):
+        return np.eye(2), np.zeros(2)
+    if orientation not in ("isometric", "oblique"):
+        raise ValueError(f"the orientation {orientation!r} is not known")
+    width, height = tile_size(tiled)
+    if orientation == "oblique":
+        shear = [[1, number(tiled, "skewx") / height], [number(tiled, "skewy") / width, 1]]
+        return np.array(shear), np.zeros(2)
+    across = width / height / 2
+    top_corner = np.array([number(tiled, "height") * width / 2, 0])
+    return np.array([[across, -across], [0.5, 0.5]]), top_corner
+
+
+def _staggered(tiled: Table, cells: Floats) -> Floats:
+    """Rows (or columns) overlap, and every other one is moved along by half a tile."""
+    size = np.array(tile_size(tiled)) // 2 * 2  # Tiled rounds an odd size down
+    stacked = 0 if tiled.get("staggeraxis") == "x" else 1
+    side = whole(tiled, "hexsidelength") if tiled["orientation"] == "hexagonal" else 0
+    moved = cells[:, stacked] % 2 == (tiled.get("staggerindex") != "even")
+    corners = cells * size
+    corners[:, stacked] = cells[:, stacked] * ((size[stacked] - side) // 2 + side)
+    corners[:, 1 - stacked] += moved * size[1 - stacked] / 2
+    corners[:, 1] += size[1]
+    return corners
+
+
+def bottom_left_corners(tiled: Table, cells: Floats) -> Floats:
+    """Where the image of each (column, row) stands; a tile that is too large grows up and right."""
+    orientation, (width, height) = tiled.get("orientation"), tile_size(tiled)
+    if orientation in _STAGGERED:
+        return _staggered(tiled, cells)
+    linear, shift = projection(tiled)
+    if orientation == "isometric":
+        return np.asarray(cells * height @ linear.T + shift + (-width / 2, height))
+    return np.asarray((cells + np.array([0, 1])) * (width, height) @ linear.T)

@@ -1,0 +1,46 @@
+"""A Tiled map's layers in drawing order, with what each takes from its groups."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from arcpath.formats._errors import LimitError
+from arcpath.formats._importing import Imported
+from arcpath.formats._xml import MAX_DEPTH
+from arcpath.formats.level._schema import Table
+from arcpath.formats.tiled._document import number, tables
+
+
+class Layer(NamedTuple):
+    table: Table
+    groups: tuple[Table, ...] = ()
+    offset: tuple[float, float] = (0.0, 0.0)
+    visible: bool = True
+
+    @property
+    def name(self) -> str:
+        return str(self.table.get("name", ""))
+
+    def lineage(self) -> tuple[Table, ...]:
+        """The map, the groups from the outermost in, and the layer itself."""
+        return *self.groups, self.table
+
+
+def _inside(group: Layer, faults: Imported) -> Iterator[Layer]:
+    if len(group.groups) > MAX_DEPTH:
+        raise LimitError(f"groups are nested more than {MAX_DEPTH} deep")
+    for table in tables(group.table, "layers"):
+        layer = None
+        with faults.skipping(f"layer {str(table.get('name', ''))!r}"):
+            x, y = group.offset
+            offset = x + number(table, "offsetx"), y + number(table, "offsety")
+            visible = group.visible and bool(table.get("visible", True))
+            layer = Layer(table, group.lineage(), offset, visible)
+        if layer is not None:
+            yield layer
+            yield from _inside(layer, faults)
+
+
+def layers_of(tiled: Table, faults: Imported) -> Iterator[Layer]:
+    return _inside(Layer(tiled), faults)
