@@ -1,0 +1,129 @@
+"""The cells of a Tiled layer, and the image that each one shows."""
+
+from __future__ import annotations
+
+import base64
+import pathlib
+import zlib
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, ImageColor
+
+from arcpath.formats._errors import LimitError, at
+from arcpath.formats._importing import Imported
+from arcpath.formats.level._schema import Table
+from arcpath.formats.tiled._document import read_document, tables, whole
+
+MAX_SOURCE_PIXELS = 2**27  # of all a map's images together
+_FLIPS = {  # in the order in which they apply
+    1 << 29: Image.Transpose.TRANSPOSE,
+    1 << 31: Image.Transpose.FLIP_LEFT_RIGHT,
+    1 << 30: Image.Transpose.FLIP_TOP_BOTTOM,
+}
+_HEXAGON_TURNS = {1 << 29: 60, 1 << 28: 120}
+_FLAGS = 0xF << 28
+
+
+def tile_numbers(layer: Table, chunk: Table, count: int) -> NDArray[np.uint32]:
+    """Each cell's tile, with flags in the top four bits; 0 is no tile."""
+    data, compression = chunk.get("data", []), layer.get("compression")
+    if layer.get("encoding") != "base64":
+        numbers = np.array(data.split(",") if isinstance(data, str) else data, np.uint32)
+    elif compression not in (None, "", "zlib", "gzip"):
+        raise ValueError(f"{compression} compression is not read; save the layer with zlib")
+    else:
+        packed = base64.b64decode(data)
+        try:
+            if compression:  # 47 accepts either header
+                packed = zlib.decompressobj(47).decompress(packed, 4 * count + 4)
+        except zlib.error as error:
+            raise ValueError(f"its tiles are damaged ({error})") from None
+        numbers = np.frombuffer(packed, "<u4")
+    if numbers.shape != (count,):
+        raise ValueError(f"it should hold {count} tiles")
+    return numbers
+
+
+class Tiles:
+    """A map's tilesets. Files are opened when first needed, and a fault is noted once."""
+
+    def __init__(self, tiled: Table, folder: pathlib.Path, faults: Imported) -> None:
+        self._faults, self._pixels = faults, 0
+        self._hexagons = tiled.get("orientation") == "hexagonal"
+        self._images: dict[tuple[pathlib.Path, str], Image.Image | None] = {}
+        self._sets: dict[int, tuple[Table, pathlib.Path]] = {}
+        for entry in tables(tiled, "tilesets"):
+            first = whole(entry, "firstgid", 1)
+            self._sets[first] = {}, folder
+            with faults.skipping(f"tileset {entry.get('source', entry.get('name'))}"):
+                file = folder / str(entry.get("source", "itself"))
+                tileset = read_document(file) if "source" in entry else entry
+                by_id = {whole(tile, "id"): tile for tile in tables(tileset, "tiles")}
+                self._sets[first] = tileset | {"tiles": by_id}, file.parent
+
+    def _open(self, file: pathlib.Path, transparent: str) -> Image.Image:
+        if not file.is_file():
+            raise ValueError("there is no such file")
+        try:
+            with Image.open(file, formats=["PNG", "JPEG", "GIF", "BMP", "WEBP", "TGA"]) as opened:
+                self._pixels += opened.width * opened.height
+                if self._pixels > MAX_SOURCE_PIXELS:
+                    raise LimitError(f"the images pass the limit of {MAX_SOURCE_PIXELS:,} pixels")
+                image = opened.convert("RGBA")
+        except (Image.DecompressionBombError, SyntaxError) as error:
+            raise ValueError(error) from None
+        if not transparent:
+            return image
+        pixels = np.array(image)
+        pixels[(pixels[..., :3] == ImageColor.getrgb(f"#{transparent[-6:]}")).all(axis=2)] = 0
+        return Image.fromarray(pixels)
+
+    def image_of(self, owner: Table, folder: pathlib.Path) -> Image.Image | None:
+        """The image that a tileset, a tile or an image layer names."""
+        key = folder / str(owner["image"]), str(owner.get("transparentcolor") or "")
+        if key not in self._images:
+            self._images[key] = None
+            with self._faults.skipping(f"image {owner['image']}"):
+                self._images[key] = self._open(*key)
+        return self._images[key]
+
+    def _cut(self, tileset: Table, folder: pathlib.Path, index: int) -> Image.Image | None:
+        owner = tileset if "image" in tileset else tileset["tiles"].get(index, {})
+        if "image" not in owner:
+            raise ValueError("no tileset holds it")
+        if (sheet := self.image_of(owner, folder)) is None:
+            return None
+        if owner is tileset:
+            width, height = whole(owner, "tilewidth"), whole(owner, "tileheight")
+            margin, spacing = whole(owner, "margin"), whole(owner, "spacing")
+            columns = (sheet.width - margin + spacing) // max(width + spacing, 1)
+            row, column = divmod(index, max(columns, 1))
+            x, y = margin + column * (width + spacing), margin + row * (height + spacing)
+        else:
+            x, y = whole(owner, "x"), whole(owner, "y")
+            width, height = whole(owner, "width", sheet.width), whole(owner, "height", sheet.height)
+        if not (0 <= x < x + width <= sheet.width and 0 <= y < y + height <= sheet.height):
+            raise ValueError("it lies outside its image")
+        return sheet.crop((x, y, x + width, y + height))
+
+    def tile(self, number: int) -> tuple[Image.Image, tuple[int, int]] | None:
+        """A tile's image, flipped and turned, and its top left corner from where it stands."""
+        index = number & ~_FLAGS
+        with at(f"tile {index}"):
+            first = max((first for first in self._sets if first <= index), default=None)
+            if first is None:
+                raise ValueError("no tileset holds it")
+            tileset, folder = self._sets[first]
+            if not tileset or (image := self._cut(tileset, folder, index - first)) is None:
+                return None
+            offset = dict(tileset.get("tileoffset", {}))
+            x, y = whole(offset, "x"), whole(offset, "y")
+        for flag, flip in _FLIPS.items():
+            if number & flag and not (self._hexagons and flag in _HEXAGON_TURNS):
+                image = image.transpose(flip)
+        width, height = image.size
+        if self._hexagons:
+            degrees = sum(turn for flag, turn in _HEXAGON_TURNS.items() if number & flag)
+            image = image.rotate(-degrees, expand=True)
+        return image, (x + (width - image.width) // 2, y - (height + image.height) // 2)
