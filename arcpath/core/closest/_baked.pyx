@@ -2,7 +2,6 @@
 
 cimport cython
 cimport numpy as cnp
-from libc.float cimport DBL_EPSILON
 from libc.math cimport nextafter
 from libc.string cimport memcpy
 
@@ -11,6 +10,7 @@ from arcpath.core.base._arrays cimport doubles, view_of
 from arcpath.core.closest._clearance cimport build_clearance
 from arcpath.core.base._cubic cimport acceleration, velocity
 from arcpath.core.table._extent cimport measure_extent
+from arcpath.core.base._negligible cimport default_tolerance, rounding_floor
 from arcpath.core.closest._seeds cimport build_seeds
 from arcpath.core.table._source cimport Span, source_distance, source_parameter, source_place
 from arcpath.core.closest._spatial cimport sort_in_space
@@ -34,7 +34,7 @@ cdef enum:
 
 cpdef double finest_tolerance(double magnitude, double length) noexcept:
     """Below this, the rounding of coordinates or of distances would break the promise."""
-    return max(4 * DBL_EPSILON * magnitude, 256 * DBL_EPSILON * length, 1e-36)
+    return rounding_floor(magnitude, length)
 
 
 cdef void mark_end(Table* table, Vec* coefs, Vec* beziers, int segments) noexcept nogil:
@@ -113,7 +113,7 @@ cdef class Baked:
             measure_extent(<Vec3*>self.source.beziers, self.source.segments, &self.extent)
         cdef double finest = finest_tolerance(self.extent.magnitude, self.extent.polygon)
         if tolerance is None:
-            self.tolerance = max(1e-6 * self.extent.diagonal, finest)
+            self.tolerance = max(default_tolerance(self.extent.diagonal), finest)
         else:
             self.tolerance = positive(tolerance, "tolerance")
             if self.tolerance < finest and not at_least:
