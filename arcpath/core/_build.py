@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any, Literal, NamedTuple, TypedDict
+from collections.abc import Callable, Mapping
+from inspect import cleandoc
+from typing import Any, Literal, NamedTuple, TypedDict, TypeVar
 
 import numpy as np
 
@@ -26,11 +27,40 @@ class PathOptions(TypedDict, total=False):
     """The keywords of every function that makes a path."""
 
     tolerance: float | None
+    """The most that `point` may stray, in the points' units; by default 1e-6 of the path's size."""
     pieces: int | None
+    """Bake into this many equal pieces instead."""
     up: Any
+    """The world's up, for 3D frames and headings; by default (0, 1, 0)."""
     frame: Literal["auto", "level", "transport"]
+    """How 3D frames turn along the path."""
     roll: Any
+    """Banking in radians: a number, one for each point, {distance: value} or `steps`."""
     channels: Mapping[str, Any] | None
+    """Named values along the path, such as "width" and "speed_limit", each given as roll is."""
+
+
+_SHARED_KEYWORDS = """
+Every path also takes these keywords:
+
+tolerance: the most that `point` may stray, in the points' units; by default a millionth of the
+    path's size. Neighbours that are closer together than this are one point.
+pieces: bake into this many equal pieces instead, and measure the tolerance.
+up: the world's up, for 3D frames and headings; by default (0, 1, 0).
+frame: how 3D frames turn: "auto", "level" or "transport".
+roll: banking, in radians, that raises the left edge: a number, one value for each point,
+    a mapping {distance: value}, or `steps`.
+channels: {name: values} to be read by `channel`, each given as roll is. "width", "width_left"
+    and "width_right" size the road, and "speed_limit" caps a SpeedProfile.
+"""
+
+Maker = TypeVar("Maker", bound=Callable[..., Path])
+
+
+def makes_path(maker: Maker) -> Maker:
+    """Has `help` explain the shared keywords. An editor finds them in PathOptions."""
+    maker.__doc__ = f"{cleandoc(maker.__doc__ or '')}\n{_SHARED_KEYWORDS}"
+    return maker
 
 
 def build_path(chain: Chain, closed: bool, options: PathOptions) -> Path:

@@ -7,12 +7,13 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from arcpath.core._build import Chain, PathOptions, build_path, point_chain
+from arcpath.core._build import Chain, PathOptions, build_path, makes_path, point_chain
 from arcpath.core._path import Path
 from arcpath.core.base._bezier import hermite_beziers, lerp, line_beziers
 from arcpath.core.base._checks import Floats, flag, point_array, whole_number
-from arcpath.curves._fitting import close_with_line, fit_curve
-from arcpath.curves._waypoints import as_ring, one_per_point
+from arcpath.core.base._negligible import with_exact_repeats, without_slivers
+from arcpath.curves._fitting import fit_curve
+from arcpath.curves._waypoints import closed_chain, merged, one_per_point
 
 MAX_DEGREE = 256
 
@@ -41,19 +42,25 @@ def _de_casteljau(segments: Floats, u: Floats) -> Floats:
     return controls[:, 0]
 
 
+@makes_path
 def bezier(
     points: Any, degree: int = 3, *, closed: bool = False, **options: Unpack[PathOptions]
 ) -> Path:
-    """A chain of Beziers, from degree * n + 1 control points.
+    """A chain of Beziers, from degree * n + 1 control points in 2D or 3D.
 
-    A closed chain may leave out its last point, which is its first; ends that do not meet are
-    joined by a straight line. Roll and channels take one value for each end of a segment.
+    Roll and channels take one value for each end of a segment, and none for the handles.
+
+    degree: 1 for lines, 2 for quadratics, 3 for cubics, and so on up to 256.
+    closed: whether it leads back to its start. The last point may then be left out; ends that do
+        not meet are joined by a straight line.
 
     >>> round(bezier([(0, 0), (0, 100), (100, 100), (100, 0)]).length, 9)
     200.0
     """
     controls, closed = point_array(points, "points"), flag(closed, "closed")
-    degree = whole_number(degree, "degree", 1, MAX_DEGREE)
+    if isinstance(degree, (bool, np.bool_)):
+        raise TypeError(f"degree must be an integer, not bool; did you mean closed={degree}?")
+    degree, tolerance = whole_number(degree, "degree", 1, MAX_DEGREE), options.get("tolerance")
     anchors = len(controls[::degree])
     if len(controls) == 1:
         return build_path(point_chain(controls[0], 1), closed, options)
@@ -64,13 +71,14 @@ def bezier(
             f"points has {len(controls)} controls, but a chain of degree {degree} "
             f"needs {degree} * n + 1"
         )
-    segments = _segments(controls, degree)
     if degree <= 3:
-        chain = one_per_point(_as_cubics(segments))
+        chain = one_per_point(without_slivers(_as_cubics(_segments(controls, degree)), tolerance))
     else:
-        joints = np.arange(len(segments) + 1.0)
-        chain = fit_curve(partial(_de_casteljau, segments), joints, options.get("tolerance"))
-    beziers = close_with_line(chain.beziers) if closed else chain.beziers
+        segments = _segments(with_exact_repeats(controls, False, tolerance), degree)
+        chain = fit_curve(
+            partial(_de_casteljau, segments), np.arange(len(segments) + 1.0), tolerance
+        )
+    beziers = closed_chain(chain.beziers, tolerance) if closed else chain.beziers
     return build_path(Chain(beziers, chain.point_parameters[:anchors]), closed, options)
 
 
@@ -86,14 +94,21 @@ def _bspline_beziers(controls: Floats, knots: Floats) -> Floats:
     return np.stack([start, first, second, stop], axis=1)
 
 
+@makes_path
 def bspline(points: Any, *, closed: bool = False, **options: Unpack[PathOptions]) -> Path:
-    """A uniform cubic B-spline. An open one starts and ends on its first and last points."""
+    """A uniform cubic B-spline, which 2D or 3D points steer without lying on it.
+
+    A repeated point sharpens the bend there, and one given three times makes a corner.
+
+    closed: whether it is a ring. An open one starts and ends on its first and last points.
+    """
     controls, closed = point_array(points, "points"), flag(closed, "closed")
     count = len(controls)
+    controls = merged(controls, closed, options.get("tolerance"))
     if count == 1:
         chain = point_chain(controls[0], 1)
     elif closed:
-        ring = as_ring(controls)[:-1]
+        ring = controls[:-1]
         wrapped = ring[np.arange(-1, len(ring) + 2) % len(ring)]
         beziers = _bspline_beziers(wrapped, np.arange(len(wrapped) + 4.0))
         beziers[-1, 3] = beziers[0, 0]

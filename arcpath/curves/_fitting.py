@@ -8,12 +8,20 @@ from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
-from arcpath.core._build import Chain, PathOptions, build_path
+from arcpath.core._build import Chain, PathOptions, build_path, makes_path
 from arcpath.core._path import Path
 from arcpath.core.base._bezier import line_beziers
-from arcpath.core.base._checks import Floats, bounded_array, flag, point_array, real_number
+from arcpath.core.base._checks import (
+    Floats,
+    bounded_array,
+    flag,
+    point_array,
+    positive,
+    real_number,
+)
+from arcpath.core.base._negligible import returns_to_start
 from arcpath.curves._budget import fitting_error
-from arcpath.curves._waypoints import EPSILON, extent, lengths, returns_to_start
+from arcpath.curves._waypoints import EPSILON, closed_chain, extent, lengths
 
 MAX_INTERVALS = 200_000
 _MIN_INTERVALS = 16
@@ -23,6 +31,8 @@ _PROBES = np.array([0.13, 0.31, 0.5, 0.69, 0.87])
 _JITTER = 0.05
 # An error below this share of the chord keeps the tangent well within 1e-3 rad.
 _STRAIGHTNESS = 1e-5
+# The widths, as shares of the range, of the intervals in which a function's rounding is measured.
+_CLOSE_UPS = np.array([1e-6, 1e-5, 1e-4, 1e-3])
 
 
 class _Intervals(NamedTuple):
@@ -77,24 +87,59 @@ def _smooth_joints(beziers: Floats, error: float, closed: bool) -> None:
     beziers[after[smooth], 1] = (joints + shared * late)[smooth]
 
 
-def _halves(failed: _Intervals) -> tuple[Floats, Floats]:
-    ends = np.stack([failed.beziers[:, 0], failed.middles, failed.beziers[:, 3]], axis=1)
-    times = failed.times
-    return np.concatenate([times[:, :2], times[:, 1:]]), np.concatenate([ends[:, :2], ends[:, 1:]])
+def _refined(
+    sample: Callable[[Floats], Floats], fitted: _Intervals, chosen: Any, rng: np.random.Generator
+) -> _Intervals:
+    """The intervals, with the chosen ones split in two."""
+    times, beziers, middles, _ = fitted.select(chosen)
+    ends = np.stack([beziers[:, 0], middles, beziers[:, 3]], axis=1)
+    times, ends = (np.concatenate([triples[:, :2], triples[:, 1:]]) for triples in (times, ends))
+    pairs = zip(fitted.select(~chosen), _fit(sample, times, ends, rng), strict=True)
+    return _Intervals(*(np.concatenate(pair) for pair in pairs))
 
 
-def fit_curve(sample: Callable[[Floats], Floats], joints: Floats, tolerance: object) -> Chain:
+def _rounding_of(sample: Callable[[Floats], Floats], start: float, stop: float) -> float:
+    """How far a function's own rounding, such as float32's, throws its points about.
+
+    A cubic's error on a smooth curve falls with the interval's fourth power. Rounding does not.
+    """
+    rng = np.random.default_rng(1)
+    lows = rng.uniform(0, 0.99, (len(_CLOSE_UPS), 12))
+    times = start + (stop - start) * np.stack([lows, lows + _CLOSE_UPS[:, None]], -1).reshape(-1, 2)
+    if np.diff(times).min() < 1024 * EPSILON * np.abs(times).max():
+        return 0.0
+    ends = sample(times.ravel())
+    errors = _fit(sample, times, ends.reshape(len(times), 2, -1), rng).errors
+    usual = np.sort(errors.reshape(lows.shape))[:, -3]  # a few may have met a corner
+    level = usual[1:] < 4 * usual[:-1]
+    rounding = float(np.maximum(usual[1:], usual[:-1])[level].max(initial=0))
+    magnitude = np.abs(ends).max()
+    explained = max(1e-4 * extent(ends), 4 * float(np.finfo(np.float32).eps) * magnitude)
+    return rounding if 1024 * EPSILON * magnitude < rounding <= explained else 0.0
+
+
+def fit_curve(
+    sample: Callable[[Floats], Floats],
+    joints: Floats,
+    tolerance: object,
+    measure_rounding: bool = False,
+) -> Chain:
     """Fit sample(times) -> points. No cubic spans any of the ascending joints."""
     rng = np.random.default_rng(0)
     points = sample(joints)
+    rounding = _rounding_of(sample, joints[0], joints[-1]) if measure_rounding else 0.0
+    if tolerance is not None and positive(tolerance, "tolerance") < rounding:
+        raise ValueError(
+            f"tolerance {tolerance} cannot be met: f's own rounding is about {rounding:.2g}"
+        )
     pairs = np.arange(len(joints) - 1)[:, None] + np.arange(2)
     fitted = _fit(sample, joints[pairs], points[pairs], rng)
     narrowest = 256 * EPSILON * max(np.abs(joints).max(), joints[-1] - joints[0])
     while True:
         on_curve = np.concatenate([fitted.beziers[:, 0], fitted.middles, points[-1:]])
-        error = fitting_error(tolerance, on_curve, _turning(fitted.beziers))
+        error = max(fitting_error(tolerance, on_curve, _turning(fitted.beziers)), 2 * rounding)
         chords = lengths(fitted.beziers[:, 3] - fitted.beziers[:, 0])
-        noise = 16 * EPSILON * np.abs(on_curve).max()
+        noise = max(16 * EPSILON * np.abs(on_curve).max(), 3 * rounding)
         limits = np.maximum(np.clip(_STRAIGHTNESS * chords, 1e-3 * error, 0.5 * error), noise)
         failing = (fitted.errors > limits) | (len(chords) < _MIN_INTERVALS)
         stuck = fitted.times[:, 2] - fitted.times[:, 0] < narrowest
@@ -107,25 +152,16 @@ def fit_curve(sample: Callable[[Floats], Floats], joints: Floats, tolerance: obj
                 f"the curve does not settle within {MAX_INTERVALS:,} segments: "
                 "it is noisy, or the tolerance is too small"
             )
-        refined = _fit(sample, *_halves(fitted.select(failing)), rng)
-        kept = fitted.select(~failing)
-        fitted = _Intervals(*(np.concatenate(pair) for pair in zip(kept, refined, strict=True)))
+        fitted = _refined(sample, fitted, failing, rng)
+    if rounding:  # it hid an error as large as itself, which one more halving removes
+        fitted = _refined(sample, fitted, ~stuck, rng)
     fitted = fitted.select(np.argsort(fitted.times[:, 0]))
     beziers = fitted.beziers
-    _smooth_joints(beziers, error, closed=returns_to_start(np.vstack([beziers[:, 0], points[-1:]])))
+    _smooth_joints(beziers, error, closed=returns_to_start(beziers, tolerance))
     return Chain(beziers, np.searchsorted(fitted.times[:, 0], joints).astype(np.float64))
 
 
-def close_with_line(beziers: Floats) -> Floats:
-    """The chain brought back to exactly its start, by a straight run if its ends do not meet."""
-    if not returns_to_start(beziers.reshape(-1, beziers.shape[2])):
-        return np.concatenate([beziers, line_beziers(beziers[-1:, 3], beziers[:1, 0])])
-    beziers = beziers.copy()
-    last = beziers[-1]
-    last[1:][(last[1:] == last[3]).all(axis=1)] = beziers[0, 0]
-    return beziers
-
-
+@makes_path
 def from_function(
     f: Callable[[float], Any],
     start: float,
@@ -136,13 +172,17 @@ def from_function(
 ) -> Path:
     """The curve f(t) for t from start to stop, fitted to tolerance.
 
-    f takes one float and gives one point. It is called once for each t, and with the same ones on
-    every run. For roll and channels the curve has two points, its ends.
+    f: takes one float and gives one 2D or 3D point. It must be continuous. It is called once for
+        each t, and with the same ones on every run. Its rounding, as to float32, is smoothed over.
+    start, stop: the range of t, in either order. For roll and channels the curve has two points,
+        these ends.
+    closed: whether it leads back to its start, by a straight line if its ends do not meet.
     """
     if not callable(f):
         raise TypeError(f"f must be a function, not {type(f).__name__}")
     start, stop = real_number(start, "start"), real_number(stop, "stop")
     closed, way = flag(closed, "closed"), 1 if stop >= start else -1
+    tolerance = options.get("tolerance")
     dims: set[int] = set()
 
     def sample(times: Floats) -> Floats:
@@ -157,12 +197,13 @@ def from_function(
             raise ValueError("f gives both 2D and 3D points")
         return points
 
+    joints = way * np.array([start, stop])
     if abs(stop - start) <= 1024 * EPSILON * max(abs(start), abs(stop)):
-        ends = sample(way * np.array([start, stop]))
+        ends = sample(joints)
         chain = Chain(line_beziers(ends[:1], ends[1:]), np.array([0.0, 1.0]))
     else:
-        chain = fit_curve(sample, way * np.array([start, stop]), options.get("tolerance"))
-    beziers = close_with_line(chain.beziers) if closed else chain.beziers
+        chain = fit_curve(sample, joints, tolerance, measure_rounding=True)
+    beziers = closed_chain(chain.beziers, tolerance) if closed else chain.beziers
     return build_path(Chain(beziers, chain.point_parameters), closed, options)
 
 

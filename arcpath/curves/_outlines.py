@@ -13,6 +13,7 @@ import svgelements as svg
 from arcpath.core._build import Chain
 from arcpath.core.base._bezier import affine_image, hermite_beziers, line_beziers
 from arcpath.core.base._checks import Floats, bounded_array
+from arcpath.core.base._negligible import ending_on_start, returns_to_start
 from arcpath.curves._arcs import arc_beziers
 from arcpath.curves._budget import fitting_error
 
@@ -100,12 +101,23 @@ def _arc_axes(arc: Any) -> Floats:
     return np.array([outward, math.cos(angle) * axes[1] - math.sin(angle) * axes[0]])
 
 
+def _only_closes_a_rounding(run: list[Any], controls: Floats) -> bool:
+    """Whether a run's Z has nothing to draw but what the rounding of the digits left open."""
+    if run[-1].start == run[-1].end:
+        return True
+    drawn = controls[:-1].reshape(-1, 2)
+    # An arc's ends say little of its size, and a whole circle's say nothing.
+    centres = [tuple(segment.center) for segment in run if isinstance(segment, svg.Arc)]
+    outline = np.vstack([drawn[:-1], *centres, drawn[-1]])
+    return returns_to_start(outline, None, roundings=len(run) - 1)
+
+
 def _outline(run: list[Any], matrix: Floats, tolerance: object) -> Outline:
     closed = isinstance(run[-1], svg.Close)
     points = len(run) + 1 - closed
-    if closed and len(run) > 1 and run[-1].start == run[-1].end:
-        run[-2].end, run = run[-1].end, run[:-1]
     beziers = bounded_array([_controls(segment) for segment in run], "the path data")
+    if meets := closed and len(run) > 1 and _only_closes_a_rounding(run, beziers):
+        run, beziers = run[:-1], beziers[:-1]
     beziers = affine_image(beziers, matrix[:, :2], matrix[:, 2])
     lines, quadratics, arcs = (
         np.array([isinstance(segment, kind) for segment in run])
@@ -130,6 +142,8 @@ def _outline(run: list[Any], matrix: Floats, tolerance: object) -> Outline:
         fitted[np.cumsum(counts[arcs]) - 1, 3] = stop[arcs]
         beziers = np.repeat(beziers, counts, axis=0)
         beziers[np.repeat(arcs, counts)] = fitted
+    if meets:
+        beziers = ending_on_start(beziers)
     joints = np.append(0.0, np.cumsum(counts))[:points]
     return Outline(Chain(beziers, joints), closed, bool(lines.all()))
 

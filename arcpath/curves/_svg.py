@@ -4,16 +4,22 @@ from __future__ import annotations
 
 from typing import Unpack
 
-from arcpath.core._build import PathOptions, build_path
+from arcpath.core._build import Chain, PathOptions, build_path, makes_path
 from arcpath.core._path import Path
 from arcpath.core.base._checks import flag
-from arcpath.curves._fitting import close_with_line
+from arcpath.core.base._negligible import without_slivers
+from arcpath.curves._waypoints import closed_chain
 
 
+@makes_path
 def from_svg(d: str, *, closed: bool = False, **options: Unpack[PathOptions]) -> Path:
-    """One subpath of SVG path data. It is closed if it ends in Z, or if `closed` says so.
+    """One subpath of SVG path data, in 2D.
 
     Roll and channels take one value for each point that a command ends on.
+
+    d: the text of a path's `d` attribute. For whole files and several subpaths, use `load`.
+    closed: close it even if it does not end in Z. A closing line that the rounding of the digits
+        explains is left out.
 
     >>> from_svg("M 0 0 h 3 v 4 z").length
     12.0
@@ -22,12 +28,14 @@ def from_svg(d: str, *, closed: bool = False, **options: Unpack[PathOptions]) ->
 
     if not isinstance(d, str):
         raise TypeError(f"d must be a string, not {type(d).__name__}")
-    outlines = _outlines.outlines_of(_outlines.parse_path_data(d), options.get("tolerance"))
+    tolerance = options.get("tolerance")
+    outlines = _outlines.outlines_of(_outlines.parse_path_data(d), tolerance)
     if len(outlines) != 1:
         raise ValueError(
             f"d must draw one subpath, not {len(outlines)}; arcpath.load reads several"
         )
-    chain, closed = outlines[0].chain, flag(closed, "closed") or outlines[0].closed
+    (beziers, joints), closed = outlines[0].chain, flag(closed, "closed") or outlines[0].closed
+    beziers = without_slivers(beziers, tolerance)
     if closed:
-        chain = chain._replace(beziers=close_with_line(chain.beziers))
-    return build_path(chain, closed, options)
+        beziers = closed_chain(beziers, tolerance, roundings=len(joints))
+    return build_path(Chain(beziers, joints), closed, options)

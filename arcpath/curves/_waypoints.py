@@ -1,11 +1,12 @@
-"""Repeated points: curves are shaped by the distinct ones, and the repeats are put back after."""
-
-from collections.abc import Callable
+"""Small helpers for arrays of points and chains of Beziers."""
 
 import numpy as np
 
-from arcpath.core._build import Chain, point_chain
+from arcpath.core._build import Chain
+from arcpath.core.base._bezier import line_beziers
 from arcpath.core.base._checks import Floats
+from arcpath.core.base._negligible import ending_on_start, with_exact_repeats
+from arcpath.core.base._negligible import returns_to_start as returns_to_start
 
 EPSILON = float(np.finfo(np.float64).eps)
 
@@ -19,41 +20,19 @@ def extent(points: Floats) -> float:
     return float(np.linalg.norm([np.ptp(axis) for axis in points.T]))
 
 
-def returns_to_start(points: Floats) -> bool:
-    """Whether the last point repeats the first, as a sampled circle's does, to rounding."""
-    slack = 1e-12 * extent(points) + 2 * EPSILON * np.abs(points[0]).max()
-    return len(points) > 1 and bool(np.abs(points[-1] - points[0]).max() <= slack)
+def merged(points: Floats, closed: bool, tolerance: object) -> Floats:
+    """The points with near neighbours made equal. Those of a closed path end on their first."""
+    points = with_exact_repeats(points, closed, tolerance)
+    if closed and (points[-1] != points[0]).any():
+        return np.concatenate([points, points[:1]])
+    return points
 
 
-def as_ring(points: Floats) -> Floats:
-    """A closed path's points, ending on exactly the first one."""
-    return np.concatenate([points[:-1] if returns_to_start(points) else points, points[:1]])
-
-
-def through_distinct(points: Floats, closed: bool, shape: Callable[[Floats], Chain]) -> Chain:
-    """Run `shape` on the distinct points; those of a closed path end on their first.
-
-    Each repeat becomes a segment of no length, so parameters still count the given points.
-    """
-    count = len(points)
-    if closed:
-        points = as_ring(points)
-    moves = lengths(np.diff(points, axis=0)) > 1e-12 * extent(points)
-    if not moves.any():
-        return point_chain(points[0], count)
-    if moves.all():
-        chain = shape(points)
-        return Chain(chain.beziers, chain.point_parameters[:count])
-    distinct = points[np.append(True, moves)]
-    distinct[-1] = points[-1]
-    chain = shape(distinct)
-    original = np.append(0, np.cumsum(moves))
-    joints = chain.point_parameters[original].astype(np.intp)
-    corners = np.concatenate([chain.beziers[:, 0], chain.beziers[-1:, 3]])
-    repeats = joints[1:][~moves]
-    beziers = np.insert(chain.beziers, repeats, corners[repeats, None], axis=0)
-    parameters = joints + np.append(0, np.cumsum(~moves))
-    return Chain(beziers, parameters[:count].astype(np.float64))
+def closed_chain(beziers: Floats, tolerance: object, roundings: int = 1) -> Floats:
+    """The chain brought back to exactly its start, by a straight run if its ends do not meet."""
+    if returns_to_start(beziers, tolerance, roundings):
+        return ending_on_start(beziers)
+    return np.concatenate([beziers, line_beziers(beziers[-1:, 3], beziers[:1, 0])])
 
 
 def one_per_point(beziers: Floats) -> Chain:

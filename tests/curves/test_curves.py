@@ -201,3 +201,30 @@ def test_from_function_may_reuse_its_buffer():
     assert arcpath.from_function(
         lambda t: np.multiply((3, 4), t, out=buffer), 0, 1
     ).length == approx(5)
+
+
+@both_dims
+@pytest.mark.parametrize("given", [(0,), (1,), (0, 1)])
+def test_end_tangents(points, given):
+    ways = points[1:3] / norms(points[1:3])[:, None]
+    ends = [points[1 + k] if k in given else None for k in range(2)]
+    for kind in arcpath.catmull_rom, arcpath.natural, arcpath.cardinal:
+        path = kind(points, end_tangents=ends)
+        assert path.tangent([0, path.length])[[*given]] == approx(ways[[*given]])
+        assert kind(points, end_tangents=(None, None)).length == kind(points).length
+        with pytest.raises(ValueError, match="closed path has no ends"):
+            kind(points, end_tangents=ends, closed=True)
+    for kind in arcpath.catmull_rom, arcpath.natural:
+        longer = [None if end is None else 50 * end for end in ends]
+        assert kind(points, end_tangents=longer).length == approx(
+            kind(points, end_tangents=ends).length
+        )
+        with pytest.raises(ValueError, match=r"end_tangents\[1\] has no direction"):
+            kind(points, end_tangents=[None, 0 * points[0]])
+    knots = np.append(0, np.cumsum(norms(np.diff(points, axis=0))))
+    conditions = [(1, ways[k]) if k in given else "natural" for k in range(2)]
+    u = np.linspace(0, len(knots) - 1, 50)
+    expected = CubicSpline(knots, points, bc_type=conditions)(
+        np.interp(u, range(len(knots)), knots)
+    )
+    assert source(arcpath.natural(points, end_tangents=ends))(u) == approx(expected, abs=1e-9)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
+import warnings
 from collections.abc import Iterator, Sized
 from decimal import Decimal
 from numbers import Real
@@ -33,7 +34,7 @@ def _as_float(value: object, name: str) -> float:
 
 
 def real_number(value: object, name: str) -> float:
-    number = _as_float(value, name)
+    number = value if type(value) is float else _as_float(value, name)
     if not math.isfinite(number):
         raise ValueError(f"{name} must be finite, not {number}")
     return number
@@ -53,6 +54,15 @@ def not_negative(value: object, name: str) -> float:
     return number
 
 
+def number_before_flags(value: object, name: str) -> float:
+    """A maker's second argument, where True was most likely meant for `closed`."""
+    if isinstance(value, (bool, np.bool_)):
+        warnings.warn(
+            f"{value} was taken as {name}={int(value)}; did you mean closed={value}?", stacklevel=3
+        )
+    return real_number(value, name)
+
+
 def whole_number(value: Any, name: str, least: int, most: int) -> int:
     if isinstance(value, bool) or not hasattr(value, "__index__"):
         raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
@@ -63,6 +73,8 @@ def whole_number(value: Any, name: str, least: int, most: int) -> int:
 
 
 def flag(value: object, name: str) -> bool:
+    if type(value) is bool:
+        return value
     if not isinstance(value, (int, np.bool_)) or value not in (0, 1):
         raise TypeError(f"{name} must be True or False, not {value!r}")
     return bool(value)

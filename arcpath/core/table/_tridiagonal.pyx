@@ -1,12 +1,6 @@
 """The tridiagonal solve behind every C2 cubic spline."""
 
-cimport numpy as cnp
-
 from arcpath.core.base._arena cimport Arena
-
-import numpy as np
-
-cnp.import_array()
 
 
 cdef void solve_tridiagonal(const double* below, const double* diagonal, const double* above,
@@ -47,10 +41,10 @@ cdef void solve_cyclic(const double* below, double* diagonal, const double* abov
 
 
 cdef int solve_slopes(const double* gaps, const double* secants, int count, int dim, bint closed,
-                      const double* ends, double* slopes) except -1:
+                      const double* leaving, const double* arriving, double* slopes) except -1:
     """The count + 1 slopes that make a C2 spline over count intervals.
 
-    An open spline has the two given end slopes, or no bending at its ends if `ends` is NULL.
+    An open spline has the given slope at each end, or no bending there if that is NULL.
     """
     cdef int k
     cdef Arena arena = Arena()
@@ -70,22 +64,10 @@ cdef int solve_slopes(const double* gaps, const double* secants, int count, int 
         for k in range(dim):
             slopes[last + k] = slopes[k]
         return 0
-    diagonal[0] = diagonal[count] = 1.0 if ends else 2.0
-    above[0] = below[count] = 0.0 if ends else 1.0
+    diagonal[0], diagonal[count] = 1.0 if leaving else 2.0, 1.0 if arriving else 2.0
+    above[0], below[count] = diagonal[0] - 1, diagonal[count] - 1
     for k in range(dim):
-        slopes[k] = ends[k] if ends else 3 * secants[k]
-        slopes[last + k] = ends[dim + k] if ends else 3 * secants[last - dim + k]
+        slopes[k] = leaving[k] if leaving else 3 * secants[k]
+        slopes[last + k] = arriving[k] if arriving else 3 * secants[last - dim + k]
     solve_tridiagonal(below, diagonal, above, <int>rows, dim, slopes, above + rows)
     return 0
-
-
-def natural_slopes(gaps, secants, bint closed):
-    """The slopes at the knots of the natural (or periodic) spline with these intervals."""
-    cdef cnp.ndarray spans = np.ascontiguousarray(gaps, dtype=np.float64)
-    cdef cnp.ndarray rises = np.ascontiguousarray(secants, dtype=np.float64)
-    if spans.ndim != 1 or rises.ndim != 2 or not 1 + closed <= len(spans) == len(rises):
-        raise ValueError("a spline needs one secant for each gap, and two gaps to close")
-    cdef cnp.ndarray slopes = np.empty((len(spans) + 1, rises.shape[1]))
-    solve_slopes(<double*>spans.data, <double*>rises.data, <int>len(spans), <int>rises.shape[1],
-                 closed, NULL, <double*>slopes.data)
-    return slopes

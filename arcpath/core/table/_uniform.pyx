@@ -31,8 +31,8 @@ cdef int interpolate(Table* table, const Source* source, Vec* coefs, double* sta
         for i in range(pieces):
             gaps[i] = starts[i + 1] - starts[i]
             secants[i] = divide(sub(coefs[4 * i + 4], coefs[4 * i]), gaps[i])
-    solve_slopes(gaps, <double*>secants, pieces, table.dim, table.closed, <double*>ends,
-                 <double*>slopes)
+    solve_slopes(gaps, <double*>secants, pieces, table.dim, table.closed, <double*>&ends[0],
+                 <double*>&ends[1], <double*>slopes)
     for i in range(pieces):
         fit_hermite(coefs + 4 * i, slopes[i], slopes[i + 1], secants[i], gaps[i])
     return 0

@@ -1,3 +1,0 @@
-from arcpath.core.base._checks import Floats
-
-def natural_slopes(gaps: Floats, secants: Floats, closed: bool) -> Floats: ...

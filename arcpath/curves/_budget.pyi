@@ -1,0 +1,3 @@
+from arcpath.core.base._checks import Floats
+
+def fitting_error(tolerance: object, on_curve: Floats, turning: float) -> float: ...
