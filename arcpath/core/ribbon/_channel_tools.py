@@ -9,7 +9,11 @@ import numpy as np
 from arcpath.core.base._bezier import as_column, hermite_beziers, portions
 from arcpath.core.base._checks import Floats, bounded_array
 from arcpath.core.closest._baked import Baked
-from arcpath.core.ribbon._channel import MAX_WIDTH, Channel
+from arcpath.core.ribbon._channel import Channel
+from arcpath.core.ribbon._steps import Steps, checked_values, read_keyed
+
+NO_SPEED_LIMIT = 1e15
+"""The `speed_limit` of a stretch that has none, since a channel's values are finite."""
 
 
 def constant(value: Floats, length: float) -> Channel:
@@ -40,14 +44,33 @@ def interpolate(distances: Floats, values: Floats, closed: bool) -> Channel:
     )
 
 
+def _on_one_lap(distances: Floats, baked: Baked) -> Floats:
+    """A value at the very end stays apart from the one at 0, so a lap can hold a whole roll."""
+    length = baked.length
+    at_end = np.abs(distances - length) <= min(2 * baked.tolerance, 1e-5 * length)
+    return np.where(at_end, length, distances % length)
+
+
+def _held(distances: Floats, values: Floats, baked: Baked) -> Channel:
+    """Each value from its distance on."""
+    wraps = baked.closed and baked.length > 0
+    if wraps:
+        distances = _on_one_lap(distances, baked)
+    order = np.argsort(distances, kind="stable")
+    distances, values = distances[order], values[order]
+    opening = np.searchsorted(distances, 0, "right") - 1
+    inside = (distances > 0) & (distances <= baked.length)
+    values = np.concatenate([values[[opening if wraps else max(opening, 0)]], values[inside]])
+    breaks = np.concatenate([[0.0], distances[inside], [baked.length]])
+    return Channel(breaks, np.stack([values] * 4, axis=1))
+
+
 def _through(distances: Floats, values: Floats, baked: Baked) -> Channel:
     length = baked.length
     if len(distances) == 1 or length == 0:
         return constant(values[0], length)
     if baked.closed:
-        # A value at the very end stays apart from the one at 0, so a lap can hold a whole roll.
-        at_end = np.abs(distances - length) <= min(2 * baked.tolerance, 1e-5 * length)
-        distances = np.where(at_end, length, distances % length)
+        distances = _on_one_lap(distances, baked)
     order = np.argsort(distances, kind="stable")
     distances, values = distances[order], values[order]
     if distances[0] == 0 and distances[-1] == length:
@@ -64,26 +87,19 @@ def _through(distances: Floats, values: Floats, baked: Baked) -> Channel:
 
 
 def channel_of(given: object, name: str, point_distances: Floats, baked: Baked) -> Channel:
-    """A constant, one value per point, or a mapping from distance to value."""
+    """A constant, one value per point, a mapping from distance to value, or steps."""
     if isinstance(given, Mapping):
-        if not given:
-            raise ValueError(f"{name} is an empty mapping")
-        distances = bounded_array(list(given), f"the distances of {name}")
-        values = bounded_array(list(given.values()), name)
-        if distances.ndim != 1:
-            raise TypeError(f"the keys of {name} must be distances")
-    else:
-        distances, values = point_distances, bounded_array(given, name)
-        if values.ndim == 0:
-            return constant(values, baked.length)
-        if len(values) != len(distances):
-            raise ValueError(
-                f"{name} has {len(values)} values for {len(distances)} points; give "
-                "one number, one value per point, or a mapping, such as {0: (1, 0, 0)}"
-            )
-    if values.ndim > 2 or (values.ndim == 2 and not 1 <= values.shape[1] <= MAX_WIDTH):
-        raise ValueError(f"each value of {name} must be a number or up to {MAX_WIDTH} of them")
-    return _through(distances, values, baked)
+        make = _held if isinstance(given, Steps) else _through
+        return make(*read_keyed(given, name), baked)
+    values = bounded_array(given, name)
+    if values.ndim == 0:
+        return constant(values, baked.length)
+    if len(values) != len(point_distances) or len(values) == 0:
+        raise ValueError(
+            f"{name} has {len(values)} values for {len(point_distances)} points; give "
+            "one number, one value per point, or a mapping, such as {0: (1, 0, 0)}"
+        )
+    return _through(point_distances, checked_values(values, name), baked)
 
 
 def cut(channel: Channel, start: float, stop: float) -> Channel:
@@ -100,8 +116,22 @@ def cut(channel: Channel, start: float, stop: float) -> Channel:
     return Channel(np.concatenate([[0.0], lows[1:] - start, [stop - start]]), controls)
 
 
+def without_end_slivers(channel: Channel, gap: float, length: float) -> Channel:
+    """The channel over a length that is all but its own, less any end spans within gap."""
+    breaks, last = channel.breaks, len(channel.breaks) - 2
+    first = int(np.clip(np.searchsorted(breaks, gap, "right") - 1, 0, last))
+    final = int(np.clip(np.searchsorted(breaks, breaks[-1] - gap, "left") - 1, first, last))
+    inner = np.minimum(breaks[first + 1 : final + 1], length)
+    return Channel(np.concatenate([[0.0], inner, [length]]), channel.controls[first : final + 1])
+
+
 def reverse(channel: Channel) -> Channel:
     return Channel(channel.breaks[-1] - channel.breaks[::-1], channel.controls[::-1, ::-1])
+
+
+def jumps(channel: Channel) -> Floats:
+    """The distances at which a channel of single numbers changes at once."""
+    return channel.breaks[1:-1][channel.controls[:-1, 3] != channel.controls[1:, 0]]
 
 
 def negate(channel: Channel) -> Channel:
