@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from arcpath.core.base._bezier import affine_image, portions
 from arcpath.core.base._checks import Floats, bounded_array, real_number
+from arcpath.core.base._negligible import negligible_gap, without_slivers
 from arcpath.core.closest._baked import Baked
 from arcpath.core.ribbon import _channel_tools
 from arcpath.core.ribbon._channel import Channel
@@ -17,9 +18,14 @@ from arcpath.core.ribbon._parts import Parts
 _OTHER_SIDE = {"width_left": "width_right", "width_right": "width_left"}
 
 
+def asked_tolerance(baked: Baked, zoom: float = 1) -> float | None:
+    """What decides which gaps count. The error that `pieces` leaves says nothing of the source."""
+    return baked.tolerance * zoom or None if baked.uniform_pieces is None else None
+
+
 def _rebake(old: Baked, beziers: Floats, closed: bool, zoom: float = 1, share: float = 1) -> Baked:
     if old.uniform_pieces is None:
-        return Baked(beziers, closed, old.tolerance * zoom or None, None, True)
+        return Baked(beziers, closed, asked_tolerance(old, zoom), None, True)
     return Baked(beziers, closed, None, max(round(old.uniform_pieces * share), 3 if closed else 1))
 
 
@@ -71,16 +77,27 @@ def _stretches(baked: Baked, start: float, stop: float) -> list[tuple[float, flo
     return [(start, length), (0.0, stop - length)]
 
 
+def _first_real_distance(old: Baked, start: float, new: Baked, gap: float) -> float:
+    """Where on old a cut takes its first frame from: past any corner whose sliver was absorbed."""
+    if (new.beziers[0] != new.beziers[0, 0]).any() or new.length == 0:
+        return start
+    start += min(2 * gap, new.length / 2)
+    return start % old.length if old.closed else start
+
+
 def cut(parts: Parts, start: object, stop: object) -> Parts:
     frames, old = parts.frames, parts.frames.baked
     stretches = _stretches(old, real_number(start, "start"), real_number(stop, "stop"))
     ends = np.cumsum([high - low for low, high in stretches])
     beziers = np.concatenate([_beziers_between(old, *stretch) for stretch in stretches])
+    gap = negligible_gap(beziers, asked_tolerance(old))
+    beziers = without_slivers(beziers, asked_tolerance(old))
     baked = _rebake(old, beziers, False, share=ends[-1] / (old.length or 1))
 
     def move(channel: Channel) -> Channel:
         pieces = [_channel_tools.cut(channel, *stretch) for stretch in stretches]
-        return _channel_tools.chain(pieces, ends, "", closed=False)
+        whole = _channel_tools.chain(pieces, ends, "", closed=False)
+        return _channel_tools.without_end_slivers(whole, gap, baked.length)
 
     roll, channels = _carry(parts, move, swap_sides=False)
     points = parts.point_distances
@@ -88,7 +105,7 @@ def cut(parts: Parts, start: object, stop: object) -> Parts:
         points[(low <= points) & (points <= high)] - high + end
         for (low, high), end in zip(stretches, ends, strict=True)
     ]
-    start_up = frames.unrolled_up(stretches[0][0])
+    start_up = frames.unrolled_up(_first_real_distance(old, stretches[0][0], baked, gap))
     return Parts(
         Frames(baked, frames.up, frames.mode, roll, start_up, frames.twist),
         channels,
@@ -101,23 +118,22 @@ def _affine(matrix: object, dim: int) -> tuple[Floats, Floats]:
     array = bounded_array(matrix, "matrix")
     if array.shape == (16,):
         array = array.reshape(4, 4).T
-    if array.shape == (4, 4) and dim == 2:
-        if array[2, [0, 1, 3]].any():
-            raise ValueError("matrix takes a 2D path out of its plane")
-        array = array[np.ix_([0, 1, 3], [0, 1, 3])]
-    if array.shape == (dim, dim):
-        return array, np.zeros(dim)
-    if array.shape not in ((dim, dim + 1), (dim + 1, dim + 1)):
+    if array.shape not in ((dim, dim), (dim, dim + 1), (dim + 1, dim + 1), (4, 4)):
         raise ValueError(
             f"matrix must be {dim}x{dim}, {dim}x{dim + 1}, {dim + 1}x{dim + 1} or 16 numbers in "
             f"OpenGL order, not of shape {array.shape}"
         )
-    if len(array) > dim and np.abs(array[dim] - np.eye(dim + 1)[dim]).max() > 1e-12:
+    if array.shape == (dim, dim):
+        return array, np.zeros(dim)
+    last_row = array[-1, [0, 1, 3]] if array.shape == (4, 4) and dim == 2 else array[-1]
+    if len(array) > dim and np.abs(last_row - np.eye(dim + 1)[dim]).max() > 1e-12:
         raise ValueError(
-            "matrix must be affine, with the translation in its last column; "
-            "flatten one that is in OpenGL order to 16 numbers"
+            "matrix must be affine, with the translation in its last column; one in OpenGL order, "
+            "such as fleet.matrices[i], is transposed, so ravel() it to 16 numbers"
         )
-    return array[:dim, :dim], array[:dim, dim]
+    if array.shape == (4, 4) and dim == 2 and array[2, [0, 1, 3]].any():
+        raise ValueError("matrix takes a 2D path out of its plane")
+    return array[:dim, :dim], array[:dim, -1]
 
 
 def transform(parts: Parts, matrix: object) -> Parts:
@@ -125,8 +141,10 @@ def transform(parts: Parts, matrix: object) -> Parts:
     beziers = old.beziers
     dim = beziers.shape[2]
     linear, shift = _affine(matrix, dim)
-    moved = affine_image(beziers, linear, shift)
-    baked = _rebake(old, moved, old.closed, zoom=float(np.linalg.norm(linear, 2)))
+    zoom = float(np.linalg.norm(linear, 2))
+    # A squeeze can turn whole segments into slivers.
+    moved = without_slivers(affine_image(beziers, linear, shift), asked_tolerance(old, zoom))
+    baked = _rebake(old, moved, old.closed, zoom)
     mirrored = bool(np.linalg.det(linear) < 0)
 
     def remap(distances: Floats) -> Floats:
@@ -147,3 +165,15 @@ def transform(parts: Parts, matrix: object) -> Parts:
         channels,
         remap(parts.point_distances),
     )
+
+
+def with_channels(parts: Parts, values: Mapping[str, object]) -> Parts:
+    channels = dict(parts.channels)
+    for name, given in values.items():
+        if given is None:
+            channels.pop(name, None)
+        else:
+            channels[name] = _channel_tools.channel_of(
+                given, name, parts.point_distances, parts.baked
+            )
+    return parts._replace(channels=channels)

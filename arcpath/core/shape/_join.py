@@ -8,46 +8,64 @@ import numpy as np
 
 from arcpath.core.base._bezier import line_beziers, subdivide
 from arcpath.core.base._checks import Floats
+from arcpath.core.base._negligible import negligible_gap, without_slivers
 from arcpath.core.closest._baked import Baked
 from arcpath.core.ribbon import _channel_tools
 from arcpath.core.ribbon._channel import Channel
 from arcpath.core.ribbon._frames import Frames
 from arcpath.core.ribbon._parts import Parts
 from arcpath.core.ribbon._widths import side_channels
+from arcpath.core.shape._derive import asked_tolerance
 
-_NO_SPEED_LIMIT = 1e15
 _SAME_FRAME = 1e-4  # radians
 
 
-def _runs(paths: Sequence[Parts], closed: bool, tolerance: float) -> list[Floats]:
-    """Each path's Beziers, followed by its bridge to the next, which is empty where they meet."""
+def _gap_between(paths: Sequence[Parts], beziers: Floats) -> float | None:
+    """The widest gap that does not count: the whole's, if the parts' tolerances allow that."""
+    asked = [asked_tolerance(path.baked) for path in paths if path.length > 0]
+    if not (tolerances := [tolerance for tolerance in asked if tolerance]):
+        return None
+    return max(min(tolerances), min(sum(tolerances), negligible_gap(beziers)))
+
+
+def _bridged(paths: Sequence[Parts], closed: bool) -> tuple[Floats, list[int]]:
+    """All the Beziers, and how many belong to each path and to the bridge, if any, after it."""
     runs = []
     for index, path in enumerate(paths):
-        beziers = path.baked.beziers.copy()
-        runs += [beziers, beziers[:0]]
-        if closed or index + 1 < len(paths):
-            target = paths[(index + 1) % len(paths)].baked.beziers[0, 0]
-            if np.linalg.norm(target - beziers[-1, 3]) > tolerance:
-                runs[-1] = line_beziers(beziers[-1:, 3], target[None])
-            else:
-                beziers[-1, 2:][(beziers[-1, 2:] == beziers[-1, 3]).all(axis=1)] = target
-    return runs
+        end, target = (
+            path.baked.beziers[-1:, 3],
+            paths[(index + 1) % len(paths)].baked.beziers[:1, 0],
+        )
+        apart = (closed or index + 1 < len(paths)) and (end != target).any()
+        runs += [path.baked.beziers, line_beziers(end, target) if apart else path.baked.beziers[:0]]
+    beziers = np.concatenate(runs)
+    return without_slivers(beziers, _gap_between(paths, beziers)), [len(run) for run in runs]
 
 
 def _roll_within(whole: Frames, path: Parts, start: float) -> Channel | None:
     """The roll that gives a part its own frames back, on the frames of the whole."""
-    own = path.frames.roll
+    own, baked = path.frames.roll, path.baked
     if (
         whole.mode == path.frames.mode == "level" and whole.up == path.frames.up
     ) or path.length == 0:
         return own
-    s = subdivide(path.baked.starts, 4)
-    s = np.union1d(s, subdivide(own.breaks, 16) if own else s)
-    inside = np.clip(s, 1e-9 * path.length, (1 - 1e-9) * path.length)
-    turns = np.unwrap(whole.turns_onto(path.frames, inside.tolist(), start))
+    # Frames may jump at a corner, and roll at a break, so those are probed from both sides.
+    jumps = np.union1d(baked.starts[baked.corners], _channel_tools.jumps(own) if own else [])
+    jumps = jumps[(jumps > 0) & (jumps < path.length)]
+    s = subdivide(baked.starts, 4)
+    s = np.sort(np.append(np.union1d(s, subdivide(own.breaks, 16) if own else s), jumps))
+    sides = np.zeros(len(s))
+    sides[np.searchsorted(s, jumps)] = -1
+    sides[np.searchsorted(s, jumps) + 1] = 1
+    sides[[0, -1]] = 1, -1
+    # Far enough to be past the same corner on the whole, whose slivers have been absorbed.
+    aside = min(max(1e-9 * path.length, 2 * negligible_gap(whole.baked.beziers)), path.length / 4)
+    turns = np.unwrap(whole.turns_onto(path.frames, (s + aside * sides).tolist(), start))
     if np.abs(turns).max() <= _SAME_FRAME:
         return own
-    return _channel_tools.interpolate(s, turns + (own.values_at(s) if own else 0), closed=False)
+    if own:
+        turns += own.values_at(np.where(sides < 0, np.nextafter(s, 0), s))
+    return _channel_tools.interpolate(s, turns, closed=False)
 
 
 def _channels_of(path: Parts, names: Iterable[str]) -> dict[str, Channel]:
@@ -55,7 +73,8 @@ def _channels_of(path: Parts, names: Iterable[str]) -> dict[str, Channel]:
     channels = dict(path.channels)
     if "speed_limit" in names:
         channels.setdefault(
-            "speed_limit", _channel_tools.constant(np.array(_NO_SPEED_LIMIT), path.length)
+            "speed_limit",
+            _channel_tools.constant(np.array(_channel_tools.NO_SPEED_LIMIT), path.length),
         )
     if {"width_left", "width_right"} & {*names} and (sides := side_channels(path)):
         channels["width_left"], channels["width_right"] = sides
@@ -64,13 +83,13 @@ def _channels_of(path: Parts, names: Iterable[str]) -> dict[str, Channel]:
 
 def join_parts(paths: Sequence[Parts], closed: bool) -> Parts:
     tolerance = min((path.baked.tolerance for path in paths if path.length > 0), default=None)
-    runs = _runs(paths, closed, tolerance or 0.0)
+    beziers, segments = _bridged(paths, closed)
     counts = [path.baked.uniform_pieces for path in paths]
     if all(counts):
-        baked = Baked(np.concatenate(runs), closed, None, max(sum(filter(None, counts)), 3))
+        baked = Baked(beziers, closed, None, max(sum(filter(None, counts)), 3))
     else:
-        baked = Baked(np.concatenate(runs), closed, tolerance, None, True)
-    ends = baked.distances_at(np.cumsum([len(run) for run in runs]))
+        baked = Baked(beziers, closed, tolerance, None, True)
+    ends = baked.distances_at(np.cumsum(segments))
     starts = np.append(0.0, ends[1:-1:2]).tolist()
 
     def chained(channels: Iterable[Channel | None], name: str) -> Channel:

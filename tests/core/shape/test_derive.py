@@ -144,3 +144,15 @@ def test_each_joined_part_keeps_its_width_and_its_freedom():
     whole = arcpath.join([narrow, arcpath.polyline(SQUARE[1:3], channels={"width_left": 10})])
     assert whole.channel("width_right", [5, 15]).tolist() == [2, 10]
     assert arcpath.SpeedProfile(whole, 7).speed([5, 15]).tolist() == [1, 7]
+
+
+@pytest.mark.parametrize("frame", ["level", "transport"])
+def test_each_joined_part_keeps_its_frames_round_its_corners(frame):
+    lift = arcpath.polyline([(0, 0, 0), (0, 10, 0)])
+    points = [(0, 10, 0), (40, 30, 0), (40, 50, 40), (0, 20, 50)]
+    ramp = arcpath.polyline(points, frame=frame, roll={0: 0, 55: 0, 120: 1})
+    whole = arcpath.join([lift, ramp])
+    assert whole.frame(54.0).up == approx((-(0.2**0.5), 0.8**0.5, 0))
+    s = np.linspace(0, ramp.length, 500)
+    s = np.concatenate([s, ramp.point_distances[1:] - 1e-3, ramp.point_distances[:-1] + 1e-3])
+    assert whole.matrix(10 + s) == approx(ramp.matrix(s), abs=1e-3)
