@@ -1,6 +1,6 @@
 """Between Python's values and C's: numbers, points and numpy arrays."""
 
-from cpython.float cimport PyFloat_Check
+from cpython.float cimport PyFloat_AsDouble, PyFloat_Check
 from cpython.long cimport PyLong_AsLongLongAndOverflow, PyLong_CheckExact
 from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
@@ -10,6 +10,21 @@ import numpy as np
 from arcpath.core.base._checks import finite_array, real_array, real_number
 
 cnp.import_array()
+
+cdef extern from "numpy/arrayscalars.h":
+    """
+    #define arc_is_float32(value) Py_IS_TYPE(value, &PyFloatArrType_Type)
+    #define arc_float32(value) PyArrayScalar_VAL(value, Float)
+    #define arc_is_int64(value) Py_IS_TYPE(value, &PyInt64ArrType_Type)
+    #define arc_int64(value) (((PyInt64ScalarObject *)(value))->obval)
+    #define arc_is_whole(v) (PyArray_IsScalar(v, Integer) && !PyArray_IsScalar(v, Timedelta))
+    #define arc_is_numpy_real(value) (PyArray_IsScalar(value, Floating) || arc_is_whole(value))
+    """
+    bint is_float32 "arc_is_float32" (object value)
+    float float32_value "arc_float32" (object value)
+    bint is_int64 "arc_is_int64" (object value)
+    cnp.int64_t int64_value "arc_int64" (object value)
+    bint is_numpy_real "arc_is_numpy_real" (object value)
 
 
 cdef inline bint is_plain(object value) noexcept:
@@ -38,15 +53,44 @@ cdef cnp.ndarray view_of(object owner, void* data, tuple shape, int kind, bint w
 
 
 cdef bint read_scalar(object value, double* out) except -1:
-    """Read a finite float or a modest int; anything else is left to the general route."""
+    """Read a finite number of Python's or numpy's; anything else is left to the general route."""
     cdef int overflow = 0
-    if PyFloat_Check(value):
+    if PyFloat_CheckExact(value):
         out[0] = PyFloat_AS_DOUBLE(value)
-        return isfinite(out[0])
-    if PyLong_CheckExact(value):
+    elif PyLong_CheckExact(value):
         out[0] = <double>PyLong_AsLongLongAndOverflow(value, &overflow)
-        return not overflow
-    return False
+    elif is_float32(value):
+        out[0] = float32_value(value)
+    elif is_int64(value):
+        out[0] = <double>int64_value(value)
+    elif PyFloat_Check(value) or is_numpy_real(value):
+        out[0] = PyFloat_AsDouble(value)
+    else:
+        return False
+    return isfinite(out[0]) and not overflow
+
+
+cdef bint read_array_point(cnp.ndarray array, int dim, double* out) noexcept:
+    cdef int axis, kind = cnp.PyArray_TYPE(array)
+    cdef char* item = array.data
+    if not (cnp.PyArray_NDIM(array) == 1 and cnp.PyArray_DIM(array, 0) == dim
+            and cnp.PyArray_ISBEHAVED_RO(array)):
+        return False
+    for axis in range(dim):
+        if kind == cnp.NPY_FLOAT64:
+            out[axis] = (<double*>item)[0]
+        elif kind == cnp.NPY_FLOAT32:
+            out[axis] = (<float*>item)[0]
+        elif kind == cnp.NPY_INT64:
+            out[axis] = <double>(<cnp.int64_t*>item)[0]
+        elif kind == cnp.NPY_INT32:
+            out[axis] = (<cnp.int32_t*>item)[0]
+        else:
+            return False
+        if not isfinite(out[axis]):
+            return False
+        item += cnp.PyArray_STRIDE(array, 0)
+    return True
 
 
 cdef bint read_plain_point(object value, int dim, double* out) except -1:
@@ -54,14 +98,7 @@ cdef bint read_plain_point(object value, int dim, double* out) except -1:
     cdef int axis
     if type(value) is not tuple:
         if cnp.PyArray_Check(value):
-            if not (is_plain(value) and cnp.PyArray_NDIM(value) == 1
-                    and cnp.PyArray_DIM(value, 0) == dim):
-                return False
-            for axis in range(dim):
-                out[axis] = (<double*>cnp.PyArray_DATA(value))[axis]
-                if not isfinite(out[axis]):
-                    return False
-            return True
+            return cnp.PyArray_CheckExact(value) and read_array_point(<cnp.ndarray>value, dim, out)
         # Engines' vectors are known by their x; a dict, set or string must not pass for a point.
         if not (isinstance(value, (list, tuple)) or hasattr(value, "x")
                 and hasattr(value, "__len__")) or len(value) != dim:
