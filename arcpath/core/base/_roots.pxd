@@ -3,7 +3,7 @@
 from libc.math cimport fabs
 
 cdef enum:
-    MAX_DEGREE = 4
+    MAX_DEGREE = 6
     MAX_ROOT_STEPS = 56
 
 
