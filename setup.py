@@ -16,7 +16,8 @@ CHECKED = os.environ.get("ARCPATH_CHECKED") == "1"
 JOBS = min(os.cpu_count() or 1, 8)
 
 # Without contraction every kernel rounds alike, whichever instructions the processor has.
-GNU_FLAGS = ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off"]
+# With no errno and no traps to keep, a loop that holds a sqrt or a choice can be vectorised.
+GNU_FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
 SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
 
 

@@ -8,7 +8,6 @@ from arcpath.core.ribbon._frames cimport ribbon_coordinates
 from arcpath.core.table._lookups cimport point_row, vectors_in_use
 from arcpath.core.closest._project cimport (
     Indexed, Foot, project_global, project_hinted, project_windowed)
-from arcpath.core.base._array_tests cimport finite_prefix
 from arcpath.core.closest._seeds cimport cell_of
 from arcpath.core.table._simd cimport ArcLookup, lookup_of
 from arcpath.core.table._table cimport confine, prefetch
@@ -34,18 +33,21 @@ cdef void project_row(const void* finder, const double* given, double* out) noex
     out[0] = find_foot(<Finder*>finder, given).s
 
 
-cdef int project_rows(const void* finder, const double** inputs, int count,
-                      double* out) noexcept nogil:
+cdef void project_rows(const void* finder, const double** inputs, int count,
+                       double* out) noexcept nogil:
     cdef const Indexed* indexed = (<Finder*>finder).ribbon.indexed
     cdef int row, dim = indexed.table.dim, extras = (<Finder*>finder).extras
     cdef const double* points = inputs[0]
     cdef const double* hints = inputs[1] if extras else NULL
     cdef int32_t pieces[BLOCK]
     if extras == 2 or indexed.table.count == 0 or not vectors_in_use():
-        return 0
-    count = finite_prefix(points, count * dim) // dim
+        for row in range(count):
+            out[row] = (
+                project_windowed(indexed, points + row * dim, hints[row], inputs[2][row])
+                if extras == 2 else project_hinted(indexed, points + row * dim, hints[row])
+                if hints else project_global(indexed, points + row * dim)).s
+        return
     if hints:
-        count = finite_prefix(hints, count)
         for row in range(count):
             out[row] = confine(&indexed.table, hints[row])
     else:
@@ -61,7 +63,6 @@ cdef int project_rows(const void* finder, const double** inputs, int count,
         if out[row] < 0:
             out[row] = (project_hinted(indexed, points + row * dim, hints[row]) if hints
                         else project_global(indexed, points + row * dim)).s
-    return count
 
 
 cdef void nearest_row(const void* finder, const double* given, double* out) noexcept nogil:

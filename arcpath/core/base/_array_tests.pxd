@@ -1,6 +1,5 @@
 """Tests over whole arrays, done on the bits so that compilers vectorise them."""
 
-from libc.math cimport isfinite
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
@@ -9,6 +8,11 @@ cdef inline uint64_t bits_of(const double* value) noexcept nogil:
     cdef uint64_t bits
     memcpy(&bits, value, sizeof(bits))
     return bits
+
+
+cdef inline uint64_t sign_bit(double value) noexcept nogil:
+    """Not 0 if value is negative. ORed over a loop it vectorises, where a comparison may not."""
+    return bits_of(&value) & (1ULL << 63)
 
 
 cdef inline bint all_finite(const double* values, Py_ssize_t count) noexcept nogil:
@@ -25,10 +29,3 @@ cdef inline bint all_zero(const double* values, Py_ssize_t count) noexcept nogil
     for i in range(count):
         seen |= bits_of(values + i)
     return seen << 1 == 0
-
-
-cdef inline int finite_prefix(const double* values, int count) noexcept nogil:
-    cdef int finite = count if all_finite(values, count) else 0
-    while finite < count and isfinite(values[finite]):
-        finite += 1
-    return finite

@@ -2,23 +2,23 @@
 
 cdef enum:
     BLOCK = 256
-    MAX_INPUTS = 3
+    MAX_INPUTS = 4
     MAX_WIDTH = 16
 
 # One answer from its arguments, which lie end to end in `given`. It must survive NaN, since
 # another thread may write to an input after it has been checked.
 ctypedef void (*Row)(const void* subject, const double* given, double* out) noexcept nogil
-# A quicker way through up to BLOCK rows of contiguous inputs, which it checks itself.
-# Gives how many leading rows it answered.
-ctypedef int (*Rows)(const void* subject, const double** inputs, int count,
-                     double* out) noexcept nogil
+# A quicker way through up to BLOCK rows. Each argument is an array with an entry for each row.
+ctypedef void (*Rows)(const void* subject, const double** inputs, int count,
+                      double* out) noexcept nogil
 
 ctypedef struct Query:
     void* owner     # the object that keeps subject alive
     const void* subject
     Row row
     Rows rows       # or NULL
-    int point_dim   # of the first argument, or 0 if that is a number
+    int point_dim   # of the leading arguments, or 0 if all are numbers
+    int points      # how many those are
     int outer       # the shape of one answer is (outer, inner), less any that is 0
     int inner
 
@@ -29,5 +29,5 @@ cdef object answer(Query query, tuple names, tuple arguments, object out, object
 cdef inline Query query_of(object owner, const void* subject, Row row, int inner) noexcept:
     cdef Query query
     query.owner, query.subject, query.row, query.rows = <void*>owner, subject, row, NULL
-    query.point_dim, query.outer, query.inner = 0, 0, inner
+    query.point_dim, query.points, query.outer, query.inner = 0, 1, 0, inner
     return query

@@ -2,9 +2,9 @@
 
 cimport cython
 cimport numpy as cnp
-from libc.math cimport isfinite
 
 from arcpath.core.base._arena cimport check_signals
+from arcpath.core.base._array_tests cimport all_finite
 from arcpath.core.base._arrays cimport doubles, read_plain_point, read_scalar, tuple_of
 
 import threading
@@ -36,7 +36,6 @@ cdef class Job:
     cdef int steps[MAX_INPUTS]   # 0 for an argument that every row shares
     cdef int arity
     cdef int width
-    cdef bint contiguous
     cdef bint single
     cdef char* out
     cdef Py_ssize_t next_row
@@ -44,40 +43,46 @@ cdef class Job:
     cdef Py_ssize_t share
     cdef bint failed
 
-    cdef bint run_block(self, Py_ssize_t first, int count, double* out) noexcept nogil:
-        """Gives False on meeting a value that is not finite."""
-        cdef int i, row, k
-        cdef const double* inputs[MAX_INPUTS]
-        cdef double given[MAX_INPUTS + 2]
-        cdef int done = 0, used
-        for i in range(self.arity):
-            inputs[i] = self.inputs[i] + first * self.steps[i]
-        if self.query.rows and self.contiguous:
-            done = self.query.rows(self.query.subject, inputs, count, out)
-        for row in range(done, count):
+    cdef void run_block(self, const double** inputs, int count, double* out) noexcept nogil:
+        cdef int i, row, k, used
+        cdef double given[MAX_INPUTS * 3]
+        if self.query.rows:
+            self.query.rows(self.query.subject, inputs, count, out)
+            return
+        for row in range(count):
             used = 0
             for i in range(self.arity):
                 for k in range(self.widths[i]):
-                    given[used] = inputs[i][row * self.steps[i] + k]
-                    if not isfinite(given[used]):
-                        return False
-                    used += 1
+                    given[used + k] = inputs[i][row * self.widths[i] + k]
+                used += self.widths[i]
             self.query.row(self.query.subject, given, out + row * self.width)
-        return True
 
     cdef bint run_rows(self, Py_ssize_t first, Py_ssize_t stop) noexcept nogil:
-        cdef int k
+        """Gives False on meeting a value that is not finite."""
         cdef double staged[BLOCK * MAX_WIDTH]
-        cdef double* target
-        cdef int count
+        cdef double repeated[MAX_INPUTS][BLOCK * 3]
+        cdef const double* inputs[MAX_INPUTS]
+        cdef int i, k, count = <int>min(stop - first, BLOCK)
+        for i in range(self.arity):
+            if self.steps[i] == 0:
+                if not all_finite(self.inputs[i], self.widths[i]):
+                    return False
+                inputs[i] = repeated[i]
+                for k in range(count * self.widths[i]):
+                    repeated[i][k] = self.inputs[i][k % self.widths[i]]
         while first < stop:
             count = <int>min(stop - first, BLOCK)
-            target = &staged[0] if self.single else <double*>self.out + first * self.width
-            if not self.run_block(first, count, target):
-                return False
+            for i in range(self.arity):
+                if self.steps[i]:
+                    inputs[i] = self.inputs[i] + first * self.steps[i]
+                    if not all_finite(inputs[i], count * self.widths[i]):
+                        return False
             if self.single:
+                self.run_block(inputs, count, staged)
                 for k in range(count * self.width):
                     (<float*>self.out)[first * self.width + k] = <float>staged[k]
+            else:
+                self.run_block(inputs, count, <double*>self.out + first * self.width)
             first += count
         return True
 
@@ -130,17 +135,17 @@ cdef tuple shape_of(cnp.ndarray array):
 cdef tuple gather(Job job, tuple names, tuple arguments):
     """Convert the arguments, and give the shape that they broadcast to."""
     cdef int i
-    cdef int dim = job.query.point_dim
+    cdef int dim = job.query.point_dim, points = job.query.points if dim else 0
     cdef cnp.ndarray array
     job.arrays = [doubles(value, name) for name, value in zip(names, arguments)]
     shapes = [shape_of(array) for array in job.arrays]
-    if dim:
-        if shapes[0] == (0,):
-            job.arrays[0], shapes[0] = np.empty((0, dim)), (0, dim)
-        if shapes[0][len(shapes[0]) - 1:] != (dim,):
-            raise ValueError(f"{names[0]} must be a point of {dim} coordinates or an array of "
-                             f"them, but has the shape {shapes[0]}")
-        shapes[0] = shapes[0][:len(shapes[0]) - 1]
+    for i in range(points):
+        if shapes[i] == (0,):
+            job.arrays[i], shapes[i] = np.empty((0, dim)), (0, dim)
+        if shapes[i][len(shapes[i]) - 1:] != (dim,):
+            raise ValueError(f"{names[i]} must be a point of {dim} coordinates or an array of "
+                             f"them, but has the shape {shapes[i]}")
+        shapes[i] = shapes[i][:len(shapes[i]) - 1]
     shape = shapes[0]
     if shapes.count(shape) != len(shapes):
         try:
@@ -148,14 +153,14 @@ cdef tuple gather(Job job, tuple names, tuple arguments):
         except ValueError:
             listed = ", ".join([f"{name} {own}" for name, own in zip(names, shapes)])
             raise ValueError(f"the shapes do not match: {listed}") from None
-    job.arity, job.contiguous = <int>len(names), True
+    job.arity = <int>len(names)
     for i in range(job.arity):
         array = job.arrays[i]
-        job.widths[i] = job.steps[i] = dim if i == 0 and dim else 1
+        job.widths[i] = job.steps[i] = dim if i < points else 1
         if shapes[i] != shape and cnp.PyArray_SIZE(array) == job.widths[i]:
-            job.steps[i], job.contiguous = 0, False
+            job.steps[i] = 0
         elif shapes[i] != shape:
-            own = (dim,) if i == 0 and dim else ()
+            own = (dim,) if i < points else ()
             job.arrays[i] = np.broadcast_to(array, shape + own).copy()
     return shape
 
@@ -217,16 +222,18 @@ cdef object answer_batch(Query query, tuple names, tuple arguments, out, int wor
 cdef object answer(Query query, tuple names, tuple arguments, object out, object workers):
     """A float or a flat tuple if every argument is single, and otherwise an array."""
     cdef int i
-    cdef double given[MAX_INPUTS + 2]
+    cdef double given[MAX_INPUTS * 3]
     cdef double values[MAX_WIDTH]
-    cdef int threads = 1, used = query.point_dim
+    cdef int threads = 1, used = 0
+    cdef int points = query.points if query.point_dim else 0
     if type(workers) is not int or workers != 1:
         threads = whole_number(workers, "workers", 1, MAX_WORKERS)
-    if out is not None or used and not read_plain_point(arguments[0], used, given):
+    if out is not None:
         return answer_batch(query, names, arguments, out, threads)
-    for i in range(1 if used else 0, len(arguments)):
-        if not read_scalar(arguments[i], given + used):
+    for i in range(len(arguments)):
+        if not (read_plain_point(arguments[i], query.point_dim, given + used) if i < points
+                else read_scalar(arguments[i], given + used)):
             return answer_batch(query, names, arguments, out, threads)
-        used += 1
+        used += query.point_dim if i < points else 1
     query.row(query.subject, given, values)
     return scalar_result(&query, values)

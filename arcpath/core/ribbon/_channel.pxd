@@ -18,6 +18,7 @@ cdef class Channel:
     cdef Spans spans
     cdef Arena arena
     cdef readonly bint is_vector
+    cdef readonly bint is_stepped
 
 
 cdef inline int span_at(const Spans* spans, double s) noexcept nogil:
@@ -25,14 +26,19 @@ cdef inline int span_at(const Spans* spans, double s) noexcept nogil:
     return min(find(&spans.breaks, s), spans.breaks.last - 1)
 
 
+cdef inline double blend(const double* b, size_t stride, double t) noexcept nogil:
+    """A span's value, from controls that lie stride apart."""
+    cdef double r = 1 - t, first = b[0], last = b[3 * stride]
+    # Measured from the nearer end, so that constants and knot values come back exactly.
+    cdef double base = first if t < 0.5 else last
+    return base + (r * r * (r * (first - base) + 3 * t * (b[stride] - base))
+                   + t * t * (3 * r * (b[2 * stride] - base) + t * (last - base)))
+
+
 cdef inline void value_at(const Spans* spans, double s, double* out) noexcept nogil:
     cdef int k
     cdef int span = span_at(spans, s), width = spans.width
     cdef double* ends = spans.breaks.keys + span
-    cdef double t = clamp((s - ends[0]) / (ends[1] - ends[0]), 0.0, 1.0), r = 1 - t
-    cdef double* b = spans.controls + 4 * <size_t>span * width
+    cdef double t = clamp((s - ends[0]) / (ends[1] - ends[0]), 0.0, 1.0)
     for k in range(width):
-        # Measured from the nearer end, so that constants and knot values come back exactly.
-        out[k] = b[k] if t < 0.5 else b[3 * width + k]
-        out[k] += r * r * (r * (b[k] - out[k]) + 3 * t * (b[width + k] - out[k])) + t * t * (
-            3 * r * (b[2 * width + k] - out[k]) + t * (b[3 * width + k] - out[k]))
+        out[k] = blend(spans.controls + 4 * <size_t>span * width + k, width, t)

@@ -1,19 +1,19 @@
 """Table lookups in the form that the batch driver runs."""
 
-from arcpath.core.base._array_tests cimport finite_prefix
-from arcpath.core.table._simd cimport arc_has_vectors, arc_points, lookup_of
-from arcpath.core.table._table cimport Table, confine, point_at, tangent_at
 from arcpath.core.base._vec cimport Vec2, Vec3
+from arcpath.core.base._wide cimport has_vectors, wide
+from arcpath.core.table._blocks cimport Places, locate, positions_at, tangents_at
+from arcpath.core.table._table cimport Table, confine, point_at, tangent_at
 
 import os
 
-cdef bint vectors = arc_has_vectors() and os.environ.get("ARCPATH_SIMD") != "0"
+cdef bint vectors = has_vectors() and os.environ.get("ARCPATH_SIMD") != "0"
 
 
 def use_vectors(bint wanted):
     """Switch the vector kernels on or off. Gives whether they are now in use."""
     global vectors
-    vectors = wanted and arc_has_vectors()
+    vectors = wanted and has_vectors()
     return vectors
 
 
@@ -29,15 +29,25 @@ cdef void point_row(const void* table, const double* given, double* out) noexcep
         point_at(<Table*>table, s, <Vec3*>out)
 
 
-cdef int point_rows(const void* table, const double** inputs, int count,
-                    double* out) noexcept nogil:
-    cdef int row, done = count - count % 4, dim = (<Table*>table).dim
-    if not (vectors and arc_points(lookup_of(<Table*>table), inputs[0], done, out)):
-        done = 0
-    count = done + finite_prefix(inputs[0] + done, count - done)
-    for row in range(done, count):
-        point_row(table, inputs[0] + row, out + row * dim)
-    return count
+cdef inline void points(const Table* table, const double* s, int count, double* out) noexcept nogil:
+    cdef Places places
+    locate(table, s, count, &places)
+    if table.dim == 2:
+        positions_at(table, &places, count, <Vec2*>out)
+    else:
+        positions_at(table, &places, count, <Vec3*>out)
+
+
+cdef wide wide_points(const Table* table, const double* s, int count, double* out) noexcept nogil:
+    points(table, s, count, out)
+
+
+cdef void point_rows(const void* table, const double** inputs, int count,
+                     double* out) noexcept nogil:
+    if vectors:
+        wide_points(<Table*>table, inputs[0], count, out)
+    else:
+        points(<Table*>table, inputs[0], count, out)
 
 
 cdef void tangent_row(const void* table, const double* given, double* out) noexcept nogil:
@@ -46,3 +56,25 @@ cdef void tangent_row(const void* table, const double* given, double* out) noexc
         tangent_at(<Table*>table, s, <Vec2*>out)
     else:
         tangent_at(<Table*>table, s, <Vec3*>out)
+
+
+cdef inline void tangents(const Table* table, const double* s, int count,
+                          double* out) noexcept nogil:
+    cdef Places places
+    locate(table, s, count, &places)
+    if table.dim == 2:
+        tangents_at(table, &places, count, <Vec2*>out)
+    else:
+        tangents_at(table, &places, count, <Vec3*>out)
+
+
+cdef wide wide_tangents(const Table* table, const double* s, int count, double* out) noexcept nogil:
+    tangents(table, s, count, out)
+
+
+cdef void tangent_rows(const void* table, const double** inputs, int count,
+                       double* out) noexcept nogil:
+    if vectors:
+        wide_tangents(<Table*>table, inputs[0], count, out)
+    else:
+        tangents(<Table*>table, inputs[0], count, out)

@@ -14,8 +14,6 @@ cdef extern from "table/_simd.h" nogil:
         int count
         int dim
         int closed
-    bint arc_has_vectors()
-    bint arc_points(ArcLookup table, const double* s, int count, double* out)
 
 
 cdef inline ArcLookup lookup_of(const Table* table) noexcept nogil:

@@ -1,0 +1,119 @@
+"""Lookups for up to BLOCK distances at a time, one stage after another.
+
+Each stage is a short loop with no branch to mispredict, so its cache misses overlap, and those
+that only do arithmetic vectorise. They give the same bits as the single lookups of `_table`.
+"""
+
+from libc.math cimport fabs
+from libc.stdint cimport int32_t, uint64_t
+
+from arcpath.core.base._array_tests cimport sign_bit
+from arcpath.core.base._batch cimport BLOCK
+from arcpath.core.base._cubic cimport direction, position, velocity
+from arcpath.core.base._guide cimport Guide, find
+from arcpath.core.base._vec cimport Vec, clamp, divide, norm, norm2
+from arcpath.core.table._table cimport Table, confine
+
+ctypedef struct Places:
+    double s[BLOCK]        # confined
+    double t[BLOCK]        # how far into the piece
+    int32_t piece[BLOCK]
+
+
+cdef inline void wrap_all(const Table* table, double* s, Py_ssize_t count) noexcept nogil:
+    """`wrap` without its fused product: the length is split in two, whose multiples are exact."""
+    cdef Py_ssize_t i
+    cdef double length = table.length, laps, rest
+    cdef double head = 134217729.0 * length - (134217729.0 * length - length), tail = length - head
+    cdef uint64_t near = 1ULL << 63
+    for i in range(count):
+        near &= sign_bit(fabs(s[i]) - 1e7 * length)
+    if not near:
+        for i in range(count):
+            s[i] = confine(table, s[i])
+        return
+    for i in range(count):
+        laps = <int32_t>clamp(s[i] / length, -2e7, 2e7)
+        rest = (s[i] - laps * head) - laps * tail
+        rest += length if rest < 0 else 0.0
+        s[i] = rest if rest < length else 0.0
+
+
+cdef inline void confine_all(const Table* table, const double* given, Py_ssize_t count,
+                             double* s) noexcept nogil:
+    """`confine` for each. given is read once, so that no other thread can undo the check."""
+    cdef Py_ssize_t i
+    cdef double length = table.length, x
+    cdef uint64_t outside = 0
+    for i in range(count):
+        x = s[i] = given[i]
+        outside |= sign_bit(x) | ~sign_bit(fabs(x) - length)
+    if not outside >> 63:
+        return
+    if table.closed:
+        wrap_all(table, s, count)
+    else:
+        for i in range(count):
+            s[i] = clamp(s[i], 0.0, length)
+
+
+cdef inline void find_all(const Guide* keys, const double* x, Py_ssize_t count,
+                          int32_t* found) noexcept nogil:
+    """`find` for each. Two keys of a cell are passed without a branch, and a third is rare."""
+    cdef Py_ssize_t i, key
+    cdef Guide guide = keys[0]
+    for i in range(count):
+        found[i] = <int32_t>(x[i] * guide.rate)
+    for i in range(count):
+        key = guide.cells[found[i]]
+        if key < 0 or x[i] >= guide.keys[key + 3]:
+            key = find(keys, x[i])
+        else:
+            key += <int>(x[i] >= guide.keys[key + 1]) + <int>(x[i] >= guide.keys[key + 2])
+        found[i] = <int32_t>key
+
+
+cdef inline void find_pieces(const Table* table, Places* places, Py_ssize_t count) noexcept nogil:
+    """Fill in the rest of places whose s is already from 0 to the length."""
+    cdef Py_ssize_t i
+    cdef const double* starts = table.starts.keys
+    find_all(&table.starts, places.s, count, places.piece)
+    for i in range(count):
+        places.t[i] = places.s[i] - starts[places.piece[i]]
+
+
+cdef inline void locate(const Table* table, const double* s, Py_ssize_t count,
+                        Places* places) noexcept nogil:
+    """The places at any distances."""
+    confine_all(table, s, count, places.s)
+    find_pieces(table, places, count)
+
+
+cdef inline void positions_at(const Table* table, const Places* places, Py_ssize_t count,
+                              Vec* out) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef Vec* coefs = <Vec*>table.coefs
+    for i in range(count):
+        out[i] = position(coefs + 4 * <size_t>places.piece[i], places.t[i])
+
+
+cdef inline void velocities_at(const Table* table, const Places* places, Py_ssize_t count,
+                               Vec* out) noexcept nogil:
+    """Only nearly of length 1, which is enough for an arctangent."""
+    cdef Py_ssize_t i
+    cdef Vec* coefs = <Vec*>table.coefs
+    for i in range(count):
+        out[i] = velocity(coefs + 4 * <size_t>places.piece[i], places.t[i])
+
+
+cdef inline void tangents_at(const Table* table, const Places* places, Py_ssize_t count,
+                             Vec* out) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef uint64_t stalled = 0
+    velocities_at(table, places, count, out)
+    for i in range(count):
+        stalled |= sign_bit(norm2(out[i]) - 2e-24)
+        out[i] = divide(out[i], norm(out[i]))
+    if stalled:
+        for i in range(count):
+            out[i] = direction(<Vec*>table.coefs + 4 * <size_t>places.piece[i], places.t[i])
