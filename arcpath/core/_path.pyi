@@ -62,7 +62,6 @@ class Path:
     def channels(self) -> tuple[str, ...]: ...
     point: _VectorAt
     tangent: _VectorAt
-    matrix: _VectorAt
     heading: _NumberAt
     curvature: _NumberAt
     parameter_at: _NumberAt
@@ -72,9 +71,45 @@ class Path:
     @overload
     def distance_at(self, u: _Many, out: _Out = None, *, workers: int = 1) -> Floats: ...
     @overload
-    def frame(self, s: float, out: None = None, *, workers: int = 1) -> Frame[_Point]: ...
+    def frame(
+        self,
+        s: float,
+        out: None = None,
+        *,
+        offset: float = 0.0,
+        loft: float = 0.0,
+        workers: int = 1,
+    ) -> Frame[_Point]: ...
     @overload
-    def frame(self, s: _Many, out: _Out = None, *, workers: int = 1) -> Frame[Floats]: ...
+    def frame(
+        self,
+        s: float | _Many,
+        out: _Out = None,
+        *,
+        offset: float | _Many = 0.0,
+        loft: float | _Many = 0.0,
+        workers: int = 1,
+    ) -> Frame[Floats]: ...
+    @overload
+    def matrix(
+        self,
+        s: float,
+        out: None = None,
+        *,
+        offset: float = 0.0,
+        loft: float = 0.0,
+        workers: int = 1,
+    ) -> _Point: ...
+    @overload
+    def matrix(
+        self,
+        s: float | _Many,
+        out: _Out = None,
+        *,
+        offset: float | _Many = 0.0,
+        loft: float | _Many = 0.0,
+        workers: int = 1,
+    ) -> Floats: ...
     # An array may be one point or many, so these cannot say which result they give.
     def project(
         self, p: Any, hint: Any = None, window: Any = None, out: _Out = None, *, workers: int = 1

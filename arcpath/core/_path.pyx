@@ -4,17 +4,19 @@ cimport cython
 from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_CheckExact
 from libc.math cimport isfinite
 
-from arcpath.core.base._arrays cimport point_tuple, read_plain_point, read_scalar
-from arcpath.core.base._batch cimport Query, Row, answer, query_of
-from arcpath.core.ribbon._channel cimport Channel, value_at
+from arcpath.core._distance_rows cimport (
+    Gauge, channel_row, channel_rows, frame_row, frame_rows, heading_row, heading_rows, matrix_row,
+    matrix_rows, place_row, place_rows)
 from arcpath.core._project_rows cimport (
     iterations_row, nearest_row, project_row, project_rows, ribbon_row)
-from arcpath.core.ribbon._frames cimport heading_at, place_on_ribbon, pose_at, write_matrix
-from arcpath.core.closest._hybrid cimport MAX_ITERATIONS
-from arcpath.core.table._lookups cimport point_row, point_rows, tangent_row
-from arcpath.core.closest._project cimport project_global, project_hinted
-from arcpath.core.table._table cimport confine, point_at, wrap
+from arcpath.core.base._arrays cimport point_tuple, read_plain_point, read_scalar
+from arcpath.core.base._batch cimport Query, Row, Rows, answer, query_of
 from arcpath.core.base._vec cimport Vec2, Vec3
+from arcpath.core.closest._hybrid cimport MAX_ITERATIONS
+from arcpath.core.closest._project cimport project_global, project_hinted
+from arcpath.core.ribbon._channel cimport Channel
+from arcpath.core.table._lookups cimport point_row, point_rows, tangent_row, tangent_rows
+from arcpath.core.table._table cimport confine, point_at, wrap
 
 import numpy as np
 
@@ -29,6 +31,7 @@ ITERATION_CAP = MAX_ITERATIONS
 
 cdef object ONE = 1
 cdef tuple DISTANCE = ("s",)
+cdef tuple RIBBON_NAMES = ("s", "offset", "loft")
 cdef tuple POINT_NAMES = (("p",), ("p", "hint"), ("p", "hint", "window"))
 
 
@@ -36,12 +39,8 @@ cdef tuple POINT_NAMES = (("p",), ("p", "hint"), ("p", "hint", "window"))
 @cython.internal
 @cython.auto_pickle(False)
 cdef class ChannelOnPath:
-    cdef Baked baked
-    cdef Channel channel   # None gives 0
-
-
-cdef void heading_row(const void* ribbon, const double* given, double* out) noexcept nogil:
-    out[0] = heading_at(<Ribbon*>ribbon, confine((<Ribbon*>ribbon).table, given[0]), 1.0)
+    cdef Path path
+    cdef Gauge gauge
 
 
 cdef void curvature_row(const void* baked, const double* given, double* out) noexcept nogil:
@@ -61,42 +60,25 @@ cdef void distance_row(const void* baked, const double* given, double* out) noex
     out[0] = (<Baked>baked).distance_at(u)
 
 
-cdef void frame_row(const void* ribbon, const double* given, double* out) noexcept nogil:
-    cdef int vector, axis
-    cdef const Table* table = (<Ribbon*>ribbon).table
-    cdef Pose pose
-    pose_at(<Ribbon*>ribbon, confine(table, given[0]), &pose)
-    for vector in range(table.dim + 1):
-        for axis in range(table.dim):
-            out[vector * table.dim + axis] = (<double*>&pose)[3 * vector + axis]
-
-
-cdef void matrix_row(const void* ribbon, const double* given, double* out) noexcept nogil:
-    cdef Pose pose
-    pose_at(<Ribbon*>ribbon, confine((<Ribbon*>ribbon).table, given[0]), &pose)
-    write_matrix(&pose, (<Ribbon*>ribbon).table.dim, out)
-
-
-cdef void place_row(const void* ribbon, const double* given, double* out) noexcept nogil:
-    place_on_ribbon(<Ribbon*>ribbon, given[0], given[1], given[2], out)
-
-
-cdef void channel_row(const void* subject, const double* given, double* out) noexcept nogil:
-    out[0] = 0.0
-    if (<ChannelOnPath>subject).channel is not None:
-        value_at(&(<ChannelOnPath>subject).channel.spans,
-                 confine(&(<ChannelOnPath>subject).baked.indexed.table, given[0]), out)
-
-
-cdef object ask(owner, const void* subject, Row row, int width, s, out, workers):
-    return answer(query_of(owner, subject, row, width), DISTANCE, (s,), out, workers)
+cdef object ask(owner, const void* subject, Row row, Rows rows, int width, s, out, workers):
+    cdef Query query = query_of(owner, subject, row, width)
+    query.rows = rows
+    return answer(query, DISTANCE, (s,), out, workers)
 
 
 cdef object ask_channel(Path path, Channel channel, s, out, workers):
-    cdef ChannelOnPath subject = ChannelOnPath.__new__(ChannelOnPath)
-    subject.baked, subject.channel = path._baked, channel
+    cdef ChannelOnPath owner = ChannelOnPath.__new__(ChannelOnPath)
+    owner.path, owner.gauge.table = path, path.table
+    owner.gauge.spans = NULL if channel is None else &channel.spans
     cdef int width = channel.spans.width if channel is not None and channel.is_vector else 0
-    return ask(subject, <void*>subject, channel_row, width, s, out, workers)
+    return ask(owner, &owner.gauge, channel_row, channel_rows, width, s, out, workers)
+
+
+cdef object ask_beside(Path path, Row row, Rows rows, int outer, int inner, tuple place, out,
+                       workers):
+    cdef Query query = query_of(path, path.ribbon, row, inner)
+    query.rows, query.outer = rows, outer
+    return answer(query, RIBBON_NAMES, place, out, workers)
 
 
 cdef object ask_about_point(Path path, Row row, int width, p, hint, window, out, workers):
@@ -239,25 +221,23 @@ cdef class Path:
             else:
                 point_at(self.table, confine(self.table, PyFloat_AS_DOUBLE(s)), <Vec3*>value)
             return point_tuple(value, self.table.dim)
-        cdef Query query = query_of(self, self.table, point_row, self.table.dim)
-        query.rows = point_rows
-        return answer(query, DISTANCE, (s,), out, workers)
+        return ask(self, self.table, point_row, point_rows, self.table.dim, s, out, workers)
 
     def tangent(self, s, out=None, *, workers=1):
         """The unit tangent at distance s; at a corner, the outgoing one."""
-        return ask(self, self.table, tangent_row, self.table.dim, s, out, workers)
+        return ask(self, self.table, tangent_row, tangent_rows, self.table.dim, s, out, workers)
 
     def heading(self, s, out=None, *, workers=1):
         """The direction at distance s in radians: atan2(ty, tx) in 2D, yaw about `up` in 3D."""
-        return ask(self, self.ribbon, heading_row, 0, s, out, workers)
+        return ask(self, self.ribbon, heading_row, heading_rows, 0, s, out, workers)
 
     def curvature(self, s, out=None, *, workers=1):
         """One over the radius at distance s. In 2D it is positive when turning toward `left`."""
-        return ask(self, <void*>self._baked, curvature_row, 0, s, out, workers)
+        return ask(self, <void*>self._baked, curvature_row, NULL, 0, s, out, workers)
 
     def parameter_at(self, s, out=None, *, workers=1):
         """The index into `beziers` plus the local t, at distance s."""
-        return ask(self, <void*>self._baked, parameter_row, 0, s, out, workers)
+        return ask(self, <void*>self._baked, parameter_row, NULL, 0, s, out, workers)
 
     def distance_at(self, u, out=None, *, workers=1):
         """The distance at parameter u; the inverse of `parameter_at`."""
@@ -288,28 +268,25 @@ cdef class Path:
             return tuple.__new__(Nearest, (found[0], found[1:dim + 1], found[dim + 1]))
         return Nearest(found[..., 0], found[..., 1:dim + 1], found[..., dim + 1])
 
-    def frame(self, s, out=None, *, workers=1):
+    def frame(self, s, out=None, *, offset=0.0, loft=0.0, workers=1):
         """(position, forward, left, up) at distance s. `out` holds them as rows."""
         cdef int dim = self.table.dim
-        cdef Query query = query_of(self, self.ribbon, frame_row, dim)
-        query.outer = dim + 1
-        found = answer(query, DISTANCE, (s,), out, workers)
+        found = ask_beside(self, frame_row, frame_rows, dim + 1, dim, (s, offset, loft), out,
+                           workers)
         if type(found) is tuple:
             vectors = [found[k * dim:(k + 1) * dim] for k in range(dim + 1)]
         else:
             vectors = [found[..., k, :] for k in range(dim + 1)]
         return tuple.__new__(Frame, vectors if dim == 3 else vectors + [None])
 
-    def matrix(self, s, out=None, *, workers=1):
+    def matrix(self, s, out=None, *, offset=0.0, loft=0.0, workers=1):
         """The model matrix at distance s, in OpenGL order: 16 floats, or (n, 4, 4)."""
-        cdef Query query = query_of(self, self.ribbon, matrix_row, 4)
-        query.outer = 4
-        return answer(query, DISTANCE, (s,), out, workers)
+        return ask_beside(self, matrix_row, matrix_rows, 4, 4, (s, offset, loft), out, workers)
 
     def from_ribbon(self, s, offset=0.0, loft=0.0, out=None, *, workers=1):
         """The point `offset` to the left of distance s and, in 3D, `loft` above it."""
-        cdef Query query = query_of(self, self.ribbon, place_row, self.table.dim)
-        return answer(query, ("s", "offset", "loft"), (s, offset, loft), out, workers)
+        return ask_beside(self, place_row, place_rows, 0, self.table.dim, (s, offset, loft), out,
+                          workers)
 
     def to_ribbon(self, p, hint=None, window=None, out=None, *, workers=1):
         """(s, offset) of p in 2D and (s, offset, loft) in 3D; the inverse of `from_ribbon`."""

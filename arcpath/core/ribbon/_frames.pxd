@@ -1,11 +1,19 @@
 cimport cython
 
 from arcpath.core.base._arena cimport Arena
+from arcpath.core.base._guide cimport Guide, find
+from arcpath.core.base._vec cimport Vec2, Vec3, add, along, cross, dot, norm2, scale, vec3
 from arcpath.core.closest._baked cimport Baked
-from arcpath.core.ribbon._channel cimport Channel, Spans
 from arcpath.core.closest._project cimport Indexed
+from arcpath.core.ribbon._axes cimport square_to
+from arcpath.core.ribbon._channel cimport Channel, Spans
 from arcpath.core.table._table cimport Table
-from arcpath.core.base._vec cimport Vec3
+
+# A run of the path along which the frame is transported, and twisted at an even rate.
+ctypedef struct Stretch:
+    double start
+    double angle   # at its start, from the ribbon's normals
+    double twist   # radians per unit of distance
 
 ctypedef struct Ribbon:
     const Indexed* indexed
@@ -13,8 +21,11 @@ ctypedef struct Ribbon:
     Vec3 up
     Vec3 ahead        # heading 0
     Vec3 aside        # heading +90 degrees
-    Vec3* normals     # the transported up at each piece's start; NULL for level frames
-    double twist      # radians per unit of distance, added to the transport
+    Vec3* normals     # the transported up at each piece's start; NULL if every frame is level
+    double twist      # that of a frame which is transported all the way
+    Stretch* stretches
+    # For upright frames only: 0, the ends of each stretch, and the length if no stretch ends there.
+    Guide changes
     const Spans* roll   # NULL for none
 
 # In 2D every z is 0 but that of up, which is +Z.
@@ -29,17 +40,66 @@ ctypedef struct Pose:
 cdef class Frames:
     cdef Ribbon ribbon
     cdef Arena arena
+    cdef object rows
     cdef readonly Baked baked
     cdef readonly Channel roll
+    cdef int carry(self, start_up) except -1
     cdef int transport(self, start_up, twist) except -1
+    cdef int stand_upright(self, stretches) except -1
+    cdef int lay_stretches(self) except -1
 
 
-cdef Vec3 square_to(Vec3 forward, Vec3 wanted, Vec3 otherwise) noexcept nogil
 cdef void pose_on_piece(const Ribbon* ribbon, int piece, double s, Pose* pose) noexcept nogil
 cdef void pose_at(const Ribbon* ribbon, double s, Pose* pose) noexcept nogil
 cdef double heading_at(const Ribbon* ribbon, double s, double way) noexcept nogil
-cdef void write_matrix(const Pose* pose, int dim, double* out) noexcept nogil
 cdef void place_on_ribbon(const Ribbon* ribbon, double s, double offset, double loft,
                           double* out) noexcept nogil
 cdef void ribbon_coordinates(const Ribbon* ribbon, const double* p, double s,
                              double* out) noexcept nogil
+
+
+cdef inline const Stretch* stretch_at(const Ribbon* ribbon, int piece, double s) noexcept nogil:
+    """The stretch at a confined s, or NULL where the frame is level."""
+    if ribbon.changes.keys == NULL:
+        return ribbon.stretches
+    # At a piece's very end, what starts there does not count.
+    cdef int run = find(&ribbon.changes, min(s, ribbon.table.starts.keys[piece + 1] * (1 - 4e-16)))
+    run = min(run, ribbon.changes.last - 1)
+    return ribbon.stretches + run // 2 if run % 2 else NULL
+
+
+cdef inline double twist_within(const Stretch* stretch, double s) noexcept nogil:
+    return stretch.angle + stretch.twist * (s - stretch.start)
+
+
+cdef inline double twist_rate(const Ribbon* ribbon, const Stretch* stretch, Vec3 forward,
+                              Vec3 bend) noexcept nogil:
+    """How fast the frame turns about forward, before roll. bend is P'', and stretch may be NULL."""
+    if stretch:
+        return stretch.twist
+    cdef Vec3 side = cross(ribbon.up, forward)
+    return dot(forward, ribbon.up) * dot(bend, side) / max(norm2(side), 1e-12)
+
+
+cdef inline Pose flat_pose(Vec2 point, Vec2 tangent) noexcept nogil:
+    cdef Pose pose
+    pose.position, pose.forward = vec3(point.x, point.y, 0), vec3(tangent.x, tangent.y, 0)
+    pose.left, pose.up = vec3(0.0 - tangent.y, tangent.x, 0), vec3(0, 0, 1)
+    return pose
+
+
+cdef inline Vec3 beside(const Pose* pose, double offset, double loft, double ahead) noexcept nogil:
+    return add(pose.position,
+               along(along(scale(pose.left, offset), pose.up, loft), pose.forward, ahead))
+
+
+cdef inline void write_column(double* out, Vec3 v, double w) noexcept nogil:
+    out[0], out[1], out[2], out[3] = v.x + 0.0, v.y + 0.0, v.z + 0.0, w
+
+
+cdef inline void write_matrix(const Pose* pose, int dim, double* out) noexcept nogil:
+    """The model matrix in OpenGL order: a 2D model faces +X, a 3D one -Z with +Y up."""
+    write_column(out, pose.forward if dim == 2 else scale(<Vec3>pose.left, -1.0), 0.0)
+    write_column(out + 4, pose.left if dim == 2 else pose.up, 0.0)
+    write_column(out + 8, pose.up if dim == 2 else scale(<Vec3>pose.forward, -1.0), 0.0)
+    write_column(out + 12, pose.position, 1.0)

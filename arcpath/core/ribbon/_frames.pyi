@@ -10,6 +10,7 @@ class Frames:
     up: tuple[float, float, float]
     mode: str
     twist: float
+    stretches: Floats
     def __init__(
         self,
         baked: Baked,
@@ -18,9 +19,10 @@ class Frames:
         roll: Channel | None = None,
         start_up: Sequence[float] | None = None,
         twist: float | None = None,
+        stretches: Floats | None = None,
     ) -> None: ...
     def poses(self, distances: Floats) -> Floats: ...
-    def unrolled_up(self, s: float) -> tuple[float, float, float]: ...
+    def unrolled_up(self, s: float, arriving: bool = False) -> tuple[float, float, float]: ...
     def turns_onto(
         self, other: Frames, distances: Iterable[float], shift: float
     ) -> list[float]: ...

@@ -1,33 +1,26 @@
 """Frames along a path, and the ribbon coordinates that they define."""
 
 cimport cython
-from libc.math cimport M_PI, atan2, ceil, cos, fabs, sin
+from libc.math cimport M_PI, fabs, remainder, sin
 
+from arcpath.core.base._angles cimport arctangent
 from arcpath.core.base._arena cimport poll
 from arcpath.core.base._arrays cimport number, read_point
 from arcpath.core.base._batch cimport answer, query_of
-from arcpath.core.ribbon._channel cimport value_at
 from arcpath.core.base._cubic cimport direction, position, velocity
-from arcpath.core.base._guide cimport find
-from arcpath.core.table._table cimport confine, piece_at, piece_length, tightest_radius
-from arcpath.core.base._vec cimport (
-    Vec2, add, along, clamp, cross, divide, dot, largest, norm, norm2, scale, sub, unit, vec3)
+from arcpath.core.base._guide cimport guide_over
+from arcpath.core.base._vec cimport clamp, cross, divide, dot, largest, norm, norm2, sub, unit
+from arcpath.core.ribbon._axes cimport carried, torsion_angle, turn_between, turned
+from arcpath.core.ribbon._channel cimport value_at
+from arcpath.core.ribbon._loops cimport level_flips, nears_vertical, steep_or_inverted
+from arcpath.core.table._table cimport confine, piece_at, piece_length
 
 import numpy as np
 
+from arcpath.core.base._checks import bounded_array
 from arcpath.core.base._pickling import pickled, reads
 
-cdef double NEAR_VERTICAL = cos(5 * M_PI / 180)
-
-
-cdef Vec3 square_to(Vec3 forward, Vec3 wanted, Vec3 otherwise) noexcept nogil:
-    """The unit vector at right angles to forward that is nearest to wanted."""
-    cdef Vec3 side = cross(wanted, forward)
-    if norm2(side) < 1e-24:
-        side = cross(otherwise, forward)
-    if norm2(side) < 1e-24:
-        side = cross(vec3(forward.y, forward.z, -forward.x), forward)
-    return unit(cross(forward, side))
+cdef double NEAR_VERTICAL = sin(85 * M_PI / 180)
 
 
 cdef inline Vec3 level_up(const Ribbon* ribbon, Vec3 forward) noexcept nogil:
@@ -35,45 +28,25 @@ cdef inline Vec3 level_up(const Ribbon* ribbon, Vec3 forward) noexcept nogil:
     return square_to(forward, ribbon.up, scale(ribbon.ahead, -dot(forward, ribbon.up)))
 
 
-cdef inline Vec3 carried(Vec3 normal, Vec3 before, Vec3 after) noexcept nogil:
-    """normal, turned by the smallest rotation that takes before to after."""
-    cdef double closeness = 1 + dot(before, after)
-    if closeness > 1e-9:
-        normal = along(normal, add(before, after), -dot(normal, after) / closeness)
-    return square_to(after, normal, before)
-
-
-cdef inline Vec3 turned(Vec3 normal, Vec3 axis, double angle) noexcept nogil:
-    return along(scale(normal, cos(angle)), cross(axis, normal), sin(angle))
-
-
-cdef inline double torsion_angle(Vec3* c, double t) noexcept nogil:
-    """What transport along a piece adds to the smallest rotation between its tangents.
-
-    It is the area between the tangent's track on the unit sphere and the great circle:
-    t^3 T . (T' x T'') / 12, to leading order.
-    """
-    return t * t * t * dot(c[1], cross(c[2], c[3]))
+cdef inline Vec3* piece_of(const Ribbon* ribbon, int piece) noexcept nogil:
+    return <Vec3*>ribbon.table.coefs + 4 * <size_t>piece
 
 
 cdef void pose_on_piece(const Ribbon* ribbon, int piece, double s, Pose* pose) noexcept nogil:
     cdef double t = s - ribbon.table.starts.keys[piece], angle = 0.0
     cdef Vec2* flat
-    cdef Vec2 point, tangent
-    cdef Vec3* c
     if ribbon.table.dim == 2:
         flat = <Vec2*>ribbon.table.coefs + 4 * <size_t>piece
-        point, tangent = position(flat, t), direction(flat, t)
-        pose.position, pose.forward = vec3(point.x, point.y, 0), vec3(tangent.x, tangent.y, 0)
-        pose.left, pose.up = vec3(0.0 - tangent.y, tangent.x, 0), vec3(0, 0, 1)
+        pose[0] = flat_pose(position(flat, t), direction(flat, t))
         return
-    c = <Vec3*>ribbon.table.coefs + 4 * <size_t>piece
+    cdef Vec3* c = piece_of(ribbon, piece)
+    cdef const Stretch* stretch = stretch_at(ribbon, piece, s)
     pose.position, pose.forward = position(c, t), direction(c, t)
     if ribbon.roll:
         value_at(ribbon.roll, s, &angle)
-    if ribbon.normals:
+    if stretch:
         pose.up = carried(ribbon.normals[piece], direction(c, 0.0), pose.forward)
-        angle += torsion_angle(c, t) + ribbon.twist * s
+        angle += torsion_angle(c, t) + twist_within(stretch, s)
     else:
         pose.up = level_up(ribbon, pose.forward)
     if angle != 0:
@@ -96,24 +69,11 @@ cdef double heading_at(const Ribbon* ribbon, double s, double way) noexcept nogi
     cdef double* c = piece_at(ribbon.table, s, &t)
     cdef Vec2 flat
     cdef Vec3 v
-    # Adding 0 turns -0 into +0, so that straight back is always +pi.
     if ribbon.table.dim == 2:
         flat = scale(velocity(<Vec2*>c, t), way)
-        return atan2(flat.y + 0.0, flat.x)
+        return arctangent(flat.y, flat.x)
     v = scale(velocity(<Vec3*>c, t), way)
-    return atan2(dot(v, ribbon.aside) + 0.0, dot(v, ribbon.ahead) + 0.0)
-
-
-cdef inline void write_column(double* out, Vec3 v, double w) noexcept nogil:
-    out[0], out[1], out[2], out[3] = v.x + 0.0, v.y + 0.0, v.z + 0.0, w
-
-
-cdef void write_matrix(const Pose* pose, int dim, double* out) noexcept nogil:
-    """The model matrix in OpenGL order: a 2D model faces +X, a 3D one -Z with +Y up."""
-    write_column(out, pose.forward if dim == 2 else scale(<Vec3>pose.left, -1.0), 0.0)
-    write_column(out + 4, pose.left if dim == 2 else pose.up, 0.0)
-    write_column(out + 8, pose.up if dim == 2 else scale(<Vec3>pose.forward, -1.0), 0.0)
-    write_column(out + 12, pose.position, 1.0)
+    return arctangent(dot(v, ribbon.aside), dot(v, ribbon.ahead))
 
 
 cdef void place_on_ribbon(const Ribbon* ribbon, double s, double offset, double loft,
@@ -122,12 +82,9 @@ cdef void place_on_ribbon(const Ribbon* ribbon, double s, double offset, double 
     cdef double on_path = confine(ribbon.table, s)
     cdef Pose pose
     pose_at(ribbon, on_path, &pose)
-    cdef Vec3 shift = along(scale(pose.left, offset), pose.up, loft)
-    if not ribbon.table.closed:
-        shift = along(shift, pose.forward, s - on_path)
-    shift = add(pose.position, shift)
+    cdef Vec3 point = beside(&pose, offset, loft, 0.0 if ribbon.table.closed else s - on_path)
     for axis in range(ribbon.table.dim):
-        out[axis] = (<double*>&shift)[axis]
+        out[axis] = (<double*>&point)[axis]
 
 
 cdef void ribbon_coordinates(const Ribbon* ribbon, const double* p, double s,
@@ -155,24 +112,6 @@ cdef void ribbon_coordinates(const Ribbon* ribbon, const double* p, double s,
         out[2] = loft
 
 
-cdef bint nears_vertical(const Table* table, Vec3 up) except -1 nogil:
-    cdef int piece, k
-    cdef Vec3* c = <Vec3*>table.coefs
-    cdef double length, turning
-    cdef int probes
-    for piece in range(table.count):
-        poll(piece)
-        length = piece_length(table, piece)
-        turning = length / tightest_radius(table, piece)
-        if fabs(dot(direction(c, 0.0), up)) + turning >= NEAR_VERTICAL:
-            probes = <int>clamp(ceil(turning / 0.01), 1, 256)
-            for k in range(probes + 1):
-                if fabs(dot(direction(c, length * k / probes), up)) >= NEAR_VERTICAL:
-                    return True
-        c += 4
-    return False
-
-
 cdef int carry_normals(Ribbon* ribbon) except -1 nogil:
     cdef int piece
     cdef Vec3* c = <Vec3*>ribbon.table.coefs
@@ -195,7 +134,80 @@ cdef double seam_twist(const Ribbon* ribbon) noexcept nogil:
     cdef size_t end = ribbon.table.count
     cdef Vec3 forward = direction(c, 0.0), first = ribbon.normals[0]
     cdef Vec3 returned = carried(ribbon.normals[end], direction(c + 4 * end, 0.0), forward)
-    return atan2(dot(cross(returned, first), forward), dot(returned, first))
+    return turn_between(returned, first, forward)
+
+
+cdef int piece_beside(const Table* table, double s, bint arriving) noexcept nogil:
+    """The piece that leaves a confined s, or the one that arrives there."""
+    cdef int piece = find(&table.starts, s)
+    return piece - 1 if arriving and piece and table.starts.keys[piece] == s else piece
+
+
+cdef Pose transported_pose(const Ribbon* ribbon, double s, bint arriving) noexcept nogil:
+    """The frame that the normals alone give, from which the angles of stretches are measured."""
+    cdef Ribbon bare = ribbon[0]
+    cdef Stretch whole = Stretch(0, 0, 0)
+    cdef Pose pose
+    bare.roll, bare.stretches, bare.changes.keys = NULL, &whole, NULL
+    pose_on_piece(&bare, piece_beside(ribbon.table, s, arriving), s, &pose)
+    return pose
+
+
+cdef double angle_to_level(const Ribbon* ribbon, double s, bint arriving) noexcept nogil:
+    """The angle at an end of a stretch which meets the level frame outside, round any corner."""
+    cdef Pose inside = transported_pose(ribbon, s, arriving)
+    if ribbon.table.closed and s == (ribbon.table.length if arriving else 0):
+        s = ribbon.table.length - s
+    cdef Vec3 outside = transported_pose(ribbon, s, not arriving).forward
+    return turn_between(inside.up, carried(level_up(ribbon, outside), outside, inside.forward),
+                        inside.forward)
+
+
+cdef double angle_to(const Ribbon* ribbon, double s, bint arriving, Vec3 up) noexcept nogil:
+    cdef Pose pose = transported_pose(ribbon, s, arriving)
+    return turn_between(pose.up, up, pose.forward)
+
+
+cdef tuple row_of(const Ribbon* ribbon, double start, double stop, double angle, double twist):
+    cdef Pose first = transported_pose(ribbon, start, False)
+    cdef Pose last = transported_pose(ribbon, stop, True)
+    cdef Vec3 a = turned(first.up, first.forward, angle)
+    cdef Vec3 b = turned(last.up, last.forward, angle + twist)
+    return start, stop, twist, a.x, a.y, a.z, b.x, b.y, b.z
+
+
+cdef list rows_between(const Ribbon* ribbon, double start, double stop):
+    """The stretch that is level at both ends, as a row; as two if it runs past the seam."""
+    cdef const Table* table = ribbon.table
+    cdef double first = angle_to_level(ribbon, start, False), last, twist, seam, before, after
+    if stop > table.length:
+        after = snapped(table, stop - table.length, 1e-15 * table.length)
+        last, seam = angle_to_level(ribbon, after, True), seam_twist(ribbon)
+        twist = remainder(last + seam - first, 2 * M_PI)
+        before = twist * (table.length - start) / (stop - start)
+        return [row_of(ribbon, start, table.length, first, before),
+                row_of(ribbon, 0, after, first + before - seam, twist - before)]
+    last = angle_to_level(ribbon, stop, True)
+    # An open path's end has no level frame to meet, and a vertical start none to keep.
+    if not table.closed and stop == table.length:
+        last = first
+    elif not table.closed and start == 0 and fabs(
+            dot(direction(piece_of(ribbon, 0), 0.0), ribbon.up)) > NEAR_VERTICAL:
+        first = last
+    return [row_of(ribbon, start, stop, first, remainder(last - first, 2 * M_PI))]
+
+
+cdef double snapped(const Table* table, double s, double slack) noexcept nogil:
+    """A corner or an end within slack of s, which baking again may have moved; or else s."""
+    cdef int piece = find(&table.starts, clamp(s - slack, 0.0, table.length))
+    cdef double best = clamp(s, 0.0, table.length)
+    while table.starts.keys[piece] <= s + slack:
+        if (table.corners[piece] or piece % table.count == 0) and fabs(
+                table.starts.keys[piece] - s) <= slack:
+            best = table.starts.keys[piece]
+            slack = fabs(best - s)
+        piece += 1
+    return best
 
 
 cdef Vec3 read_direction(value, str name) except *:
@@ -208,15 +220,17 @@ cdef Vec3 read_direction(value, str name) except *:
 
 @cython.final
 cdef class Frames:
-    """Frames(baked, up, mode, roll, start_up, twist)
+    """Frames(baked, up, mode, roll, start_up, twist, stretches)
 
-    start_up and twist let a transported frame carry on from the path that this one was cut from.
+    The last three let a frame carry on from the path that this one was made from: start_up and
+    twist for a transported frame, and the rows that `_stretches` describes for an upright one.
     """
 
     def __cinit__(self, Baked baked not None, up, mode, Channel roll=None, start_up=None,
-                  twist=None):
-        if not isinstance(mode, str) or mode not in ("auto", "level", "transport"):
-            raise ValueError(f"frame must be 'auto', 'level' or 'transport', not {mode!r}")
+                  twist=None, stretches=None):
+        if not isinstance(mode, str) or mode not in ("auto", "level", "upright", "transport"):
+            raise ValueError(
+                f"frame must be 'auto', 'level', 'upright' or 'transport', not {mode!r}")
         if roll is not None and roll.is_vector:
             raise ValueError("roll must be single angles, not vectors")
         cdef Ribbon* ribbon = &self.ribbon
@@ -228,25 +242,85 @@ cdef class Frames:
         ribbon.ahead = square_to(ribbon.up, vec3(1, 0, 0) if z_up else vec3(0, 0, -1),
                                  vec3(0, 1, 0))
         ribbon.aside = cross(ribbon.up, ribbon.ahead)
-        if ribbon.table.dim == 3 and (
-                mode == "transport" or mode == "auto" and nears_vertical(ribbon.table, ribbon.up)):
+        if ribbon.table.dim == 2 or mode == "level":
+            return
+        if mode == "transport" or mode == "auto" and nears_vertical(
+                ribbon.table, ribbon.up, NEAR_VERTICAL):
             self.transport(start_up, twist)
+        elif mode == "upright" and ribbon.table.count == 0:
+            self.transport(start_up, None)
+        elif mode == "upright" or level_flips(ribbon.table, ribbon.up):
+            self.stand_upright(stretches)
 
-    cdef int transport(self, start_up, twist) except -1:
+    cdef int carry(self, start_up) except -1:
         cdef Ribbon* ribbon = &self.ribbon
-        cdef Vec3 forward = direction(<Vec3*>ribbon.table.coefs, 0.0)
+        cdef Vec3 forward = direction(piece_of(ribbon, 0), 0.0)
         ribbon.normals = <Vec3*>self.arena.take((ribbon.table.count + 1) * sizeof(Vec3))
         ribbon.normals[0] = level_up(ribbon, forward)
         if start_up is not None:
             ribbon.normals[0] = square_to(forward, read_direction(start_up, "start_up"),
                                           ribbon.normals[0])
         with nogil:
-            carry_normals(ribbon)
+            return carry_normals(ribbon)
+
+    cdef int transport(self, start_up, twist) except -1:
+        cdef Ribbon* ribbon = &self.ribbon
+        self.carry(start_up)
         if ribbon.table.closed and ribbon.table.count:
             ribbon.twist = seam_twist(ribbon) / ribbon.table.length
         elif twist is not None:
             ribbon.twist = number(twist, "twist")
+        ribbon.stretches = <Stretch*>self.arena.zeros(sizeof(Stretch))
+        ribbon.stretches.twist = ribbon.twist
         return 0
+
+    cdef int stand_upright(self, stretches) except -1:
+        cdef Ribbon* ribbon = &self.ribbon
+        if stretches is None:
+            ranges = steep_or_inverted(ribbon.table, ribbon.up)
+            if ribbon.table.closed and any([b - a >= ribbon.table.length for a, b in ranges]):
+                return self.transport(None, None)
+            if not ranges:
+                return 0
+            self.carry(None)
+            stretches = sorted([row for a, b in ranges for row in rows_between(ribbon, a, b)])
+        elif len(stretches):
+            self.carry(None)
+        else:
+            return 0
+        self.rows = np.array(bounded_array(stretches, "stretches"), order="C")
+        if self.rows.ndim != 2 or self.rows.shape[1] != 9:
+            raise ValueError("stretches must be rows of 9 numbers")
+        self.rows.flags.writeable = False
+        return self.lay_stretches()
+
+    cdef int lay_stretches(self) except -1:
+        cdef Ribbon* ribbon = &self.ribbon
+        cdef const double[:, ::1] rows = self.rows
+        cdef Arena scratch = Arena()
+        cdef double* changes = <double*>scratch.zeros((2 * len(rows) + 2) * sizeof(double))
+        cdef double slack = 4 * self.baked.tolerance, start, stop, twist
+        cdef Stretch* stretch
+        cdef int index, last = 0
+        ribbon.stretches = <Stretch*>self.arena.take(len(rows) * sizeof(Stretch))
+        if self.baked.uniform_pieces is not None:
+            slack = 1e-9 * ribbon.table.length
+        for index in range(len(rows)):
+            start = max(snapped(ribbon.table, rows[index, 0], slack), changes[last])
+            stop = max(snapped(ribbon.table, rows[index, 1], slack), start)
+            changes[last + 1], changes[last + 2] = start, stop
+            last += 2
+            stretch = ribbon.stretches + index
+            stretch.start = start
+            stretch.angle = angle_to(ribbon, start, False, (<Vec3*>&rows[index, 3])[0])
+            twist = angle_to(ribbon, stop, True, (<Vec3*>&rows[index, 6])[0]) - stretch.angle
+            # The ups fix the twist but for whole turns, and half a turn could go either way.
+            twist = rows[index, 2] + remainder(twist - rows[index, 2], 2 * M_PI)
+            stretch.twist = twist / (stop - start) if stop > start else 0.0
+        if changes[last] < ribbon.table.length:
+            last += 1
+            changes[last] = ribbon.table.length
+        return guide_over(&ribbon.changes, self.arena, changes, last)
 
     @property
     def up(self):
@@ -254,7 +328,13 @@ cdef class Frames:
 
     @property
     def mode(self):
+        if self.rows is not None:
+            return "upright"
         return "transport" if self.ribbon.normals else "level"
+
+    @property
+    def stretches(self):
+        return np.empty((0, 9)) if self.rows is None else self.rows
 
     @property
     def twist(self):
@@ -266,12 +346,12 @@ cdef class Frames:
         query.outer = 4
         return answer(query, ("s",), (np.ravel(distances),), None, 1).swapaxes(0, 1)
 
-    def unrolled_up(self, double s):
-        """The frame's up at s, before roll turns it."""
+    def unrolled_up(self, double s, bint arriving=False):
+        """The frame's up at s, before roll turns it; at a corner, on either side."""
         cdef Ribbon unrolled = self.ribbon
         cdef Pose pose
-        unrolled.roll = NULL
-        pose_at(&unrolled, clamp(s, 0.0, unrolled.table.length), &pose)
+        unrolled.roll, s = NULL, clamp(s, 0.0, unrolled.table.length)
+        pose_on_piece(&unrolled, piece_beside(unrolled.table, s, arriving), s, &pose)
         return pose.up.x, pose.up.y, pose.up.z
 
     def turns_onto(self, Frames other not None, distances, double shift):
@@ -283,12 +363,13 @@ cdef class Frames:
         for s in distances:
             pose_at(&ours, clamp(s + shift, 0.0, ours.table.length), &own)
             pose_at(&theirs, clamp(s, 0.0, theirs.table.length), &wanted)
-            angles.append(atan2(-dot(wanted.up, own.left), dot(wanted.up, own.up)))
+            angles.append(arctangent(-dot(wanted.up, own.left), dot(wanted.up, own.up)))
         return angles
 
     def __reduce__(self):
-        return pickled("Frames", 1, self.baked, self.up, self.mode, self.roll,
-                       self.unrolled_up(0), self.twist)
+        return pickled("Frames", 2, self.baked, self.up, self.mode, self.roll,
+                       self.unrolled_up(0), self.twist, self.rows)
 
 
 reads("Frames", 1)(Frames)
+reads("Frames", 2)(Frames)

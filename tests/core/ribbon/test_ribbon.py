@@ -115,3 +115,21 @@ def test_forms_of_channel():
     ring = arcpath.polyline(SQUARE, closed=True, channels=channels)
     assert ring.channel("ramp", [0, 10, 30, 40 - 1e-9, 50]) == approx([3, 5, 1, 3, 5])
     assert ring.channel("colour", 30) == approx((0.5, 0, 0.5))
+
+
+@pytest.mark.parametrize("name", ["closed banked", "flat", "vertical loop"])
+def test_frames_and_matrices_beside_the_road(name):
+    path = SMOOTH[name]()
+    s, offset = np.linspace(0, path.length, 300), np.linspace(-3, 3, 300)
+    centre, moved = path.frame(s), path.frame(s, offset=offset, loft=2)
+    raised = 0 if path.dim == 2 else 2 * centre.up
+    assert moved.position == approx(centre.position + offset[:, None] * centre.left + raised)
+    assert (moved.left == centre.left).all()
+    matrices = path.matrix(s, offset=offset, loft=2)
+    assert (matrices[:, :3] == path.matrix(s)[:, :3]).all()
+    assert (matrices[:, 3] == np.c_[moved.position, np.zeros((300, 3 - path.dim)), s * 0 + 1]).all()
+    assert path.matrix(s[7], offset=offset[7], loft=2) == tuple(matrices[7].ravel())
+    assert path.frame(s[7], offset=offset[7], loft=2).position == tuple(moved.position[7])
+    assert path.frame(s[7], offset=[-1, 1]).position.shape == (2, path.dim)
+    with pytest.raises(ValueError, match="loft must be finite"):
+        path.matrix(s, loft=np.nan)

@@ -1,0 +1,166 @@
+"""The queries of a ribbon at a distance, in the forms that the batch driver runs."""
+
+from libc.string cimport memcpy, memset
+
+from arcpath.core.base._batch cimport BLOCK
+from arcpath.core.base._vec cimport Vec2, add, along, scale
+from arcpath.core.base._wide cimport wide
+from arcpath.core.ribbon._channel cimport value_at
+from arcpath.core.ribbon._frames cimport (
+    Pose, Ribbon, beside, flat_pose, heading_at, place_on_ribbon, pose_at, write_matrix)
+from arcpath.core.ribbon._poses cimport Poses, headings_at, pose_in, poses_at, values_at
+from arcpath.core.table._blocks cimport Places, confine_all, locate, positions_at, tangents_at
+from arcpath.core.table._lookups cimport vectors_in_use
+from arcpath.core.table._table cimport confine
+
+cdef enum Output:
+    POINT
+    FRAME
+    MATRIX
+
+
+cdef void heading_row(const void* ribbon, const double* given, double* out) noexcept nogil:
+    out[0] = heading_at(<Ribbon*>ribbon, confine((<Ribbon*>ribbon).table, given[0]), 1.0)
+
+
+cdef void heading_rows(const void* ribbon, const double** inputs, int count,
+                       double* out) noexcept nogil:
+    cdef Places places
+    locate((<Ribbon*>ribbon).table, inputs[0], count, &places)
+    headings_at(<Ribbon*>ribbon, &places, count, out)
+
+
+cdef void channel_row(const void* gauge, const double* given, double* out) noexcept nogil:
+    out[0] = 0.0
+    if (<Gauge*>gauge).spans:
+        value_at((<Gauge*>gauge).spans, confine((<Gauge*>gauge).table, given[0]), out)
+
+
+cdef void channel_rows(const void* gauge, const double** inputs, int count,
+                       double* out) noexcept nogil:
+    cdef double s[BLOCK]
+    if (<Gauge*>gauge).spans:
+        confine_all((<Gauge*>gauge).table, inputs[0], count, s)
+        values_at((<Gauge*>gauge).spans, s, count, out)
+    else:
+        memset(out, 0, count * sizeof(double))
+
+
+cdef inline void write_frame(const Pose* pose, int dim, double* out) noexcept nogil:
+    cdef int vector
+    if dim == 3:
+        memcpy(out, pose, sizeof(Pose))
+    else:
+        for vector in range(3):
+            memcpy(out + 2 * vector, <double*>pose + 3 * vector, sizeof(Vec2))
+
+
+cdef inline Pose shifted_pose(const Ribbon* ribbon, const double* given) noexcept nogil:
+    cdef Pose pose
+    pose_at(ribbon, confine(ribbon.table, given[0]), &pose)
+    pose.position = beside(&pose, given[1], given[2] if ribbon.table.dim == 3 else 0.0, 0.0)
+    return pose
+
+
+cdef void place_row(const void* ribbon, const double* given, double* out) noexcept nogil:
+    place_on_ribbon(<Ribbon*>ribbon, given[0], given[1], given[2], out)
+
+
+cdef void frame_row(const void* ribbon, const double* given, double* out) noexcept nogil:
+    cdef Pose pose = shifted_pose(<Ribbon*>ribbon, given)
+    write_frame(&pose, (<Ribbon*>ribbon).table.dim, out)
+
+
+cdef void matrix_row(const void* ribbon, const double* given, double* out) noexcept nogil:
+    cdef Pose pose = shifted_pose(<Ribbon*>ribbon, given)
+    write_matrix(&pose, (<Ribbon*>ribbon).table.dim, out)
+
+
+cdef inline void write_pose(const Pose* pose, int dim, Output output, Py_ssize_t row,
+                            double* out) noexcept nogil:
+    if output == FRAME:
+        write_frame(pose, dim, out + row * dim * (dim + 1))
+    else:
+        write_matrix(pose, dim, out + row * 16)
+
+
+cdef inline void flat_poses(const Ribbon* ribbon, const Places* places, const double** inputs,
+                            int count, Output output, double* out) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef const double* s = inputs[0]
+    cdef const double* offsets = inputs[1]
+    cdef double extends = output == POINT and not ribbon.table.closed
+    cdef Vec2 own[BLOCK]
+    cdef Vec2 tangents[BLOCK]
+    cdef Vec2* points = <Vec2*>out if output == POINT else &own[0]
+    cdef Vec2 left
+    cdef Pose pose
+    positions_at(ribbon.table, places, count, points)
+    tangents_at(ribbon.table, places, count, &tangents[0])
+    for i in range(count):
+        left.x, left.y = -tangents[i].y, tangents[i].x
+        points[i] = add(points[i], along(scale(left, offsets[i]), tangents[i],
+                                         extends * (s[i] - places.s[i])))
+    if output != POINT:
+        for i in range(count):
+            pose = flat_pose(points[i], tangents[i])
+            write_pose(&pose, 2, output, i, out)
+
+
+cdef inline void solid_poses(const Ribbon* ribbon, const Places* places, const double** inputs,
+                             int count, Output output, double* out) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef const double* s = inputs[0]
+    cdef const double* offsets = inputs[1]
+    cdef const double* lofts = inputs[2]
+    cdef double extends = output == POINT and not ribbon.table.closed
+    cdef Poses poses
+    cdef Pose pose
+    poses_at(ribbon, places, count, &poses)
+    for i in range(count):
+        pose = pose_in(&poses, i)
+        poses.position[i] = beside(&pose, offsets[i], lofts[i], extends * (s[i] - places.s[i]))
+    if output == POINT:
+        memcpy(out, poses.position, 3 * count * sizeof(double))
+    else:
+        for i in range(count):
+            pose = pose_in(&poses, i)
+            write_pose(&pose, 3, output, i, out)
+
+
+cdef inline void shifted_poses(const Ribbon* ribbon, const double** inputs, int count,
+                               Output output, double* out) noexcept nogil:
+    cdef Places places
+    locate(ribbon.table, inputs[0], count, &places)
+    if ribbon.table.dim == 2:
+        flat_poses(ribbon, &places, inputs, count, output, out)
+    else:
+        solid_poses(ribbon, &places, inputs, count, output, out)
+
+
+cdef wide wide_shifted_poses(const Ribbon* ribbon, const double** inputs, int count, Output output,
+                             double* out) noexcept nogil:
+    shifted_poses(ribbon, inputs, count, output, out)
+
+
+cdef void pose_rows(const void* ribbon, const double** inputs, int count, Output output,
+                    double* out) noexcept nogil:
+    if vectors_in_use():
+        wide_shifted_poses(<Ribbon*>ribbon, inputs, count, output, out)
+    else:
+        shifted_poses(<Ribbon*>ribbon, inputs, count, output, out)
+
+
+cdef void place_rows(const void* ribbon, const double** inputs, int count,
+                     double* out) noexcept nogil:
+    pose_rows(ribbon, inputs, count, POINT, out)
+
+
+cdef void frame_rows(const void* ribbon, const double** inputs, int count,
+                     double* out) noexcept nogil:
+    pose_rows(ribbon, inputs, count, FRAME, out)
+
+
+cdef void matrix_rows(const void* ribbon, const double** inputs, int count,
+                      double* out) noexcept nogil:
+    pose_rows(ribbon, inputs, count, MATRIX, out)

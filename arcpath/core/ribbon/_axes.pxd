@@ -1,0 +1,63 @@
+"""The turns and projections that frames are made of.
+
+Those named `plain_` have no branch, so that a loop over them vectorises. They are right unless
+they have the direction to guess, which the others do.
+"""
+
+from arcpath.core.base._angles cimport arctangent, unit_at
+from arcpath.core.base._vec cimport (
+    Vec2, Vec3, add, along, cross, divide, dot, norm, norm2, scale, unit, vec3)
+
+
+cdef inline double squareness(Vec3 forward, Vec3 wanted) noexcept nogil:
+    """Negative if wanted is too nearly along forward to show a direction across it."""
+    return norm2(cross(wanted, forward)) - 1e-24
+
+
+cdef inline Vec3 plain_square_to(Vec3 forward, Vec3 wanted) noexcept nogil:
+    cdef Vec3 across = cross(forward, cross(wanted, forward))
+    return divide(across, norm(across))
+
+
+cdef inline Vec3 square_to(Vec3 forward, Vec3 wanted, Vec3 otherwise) noexcept nogil:
+    """The unit vector at right angles to forward that is nearest to wanted."""
+    if squareness(forward, wanted) < 0:
+        wanted = otherwise
+        if squareness(forward, wanted) < 0:
+            wanted = vec3(forward.y, forward.z, -forward.x)
+    return unit(cross(forward, cross(wanted, forward)))
+
+
+cdef inline double closeness(Vec3 before, Vec3 after) noexcept nogil:
+    """Negative if two directions are too nearly opposite for one rotation to be the smallest."""
+    return 1 + dot(before, after) - 1e-9
+
+
+cdef inline Vec3 plain_swung(Vec3 normal, Vec3 before, Vec3 after) noexcept nogil:
+    return along(normal, add(before, after), -dot(normal, after) / (1 + dot(before, after)))
+
+
+cdef inline Vec3 carried(Vec3 normal, Vec3 before, Vec3 after) noexcept nogil:
+    """normal, turned by the smallest rotation that takes before to after."""
+    if closeness(before, after) >= 0:
+        normal = plain_swung(normal, before, after)
+    return square_to(after, normal, before)
+
+
+cdef inline Vec3 turned(Vec3 normal, Vec3 axis, double angle) noexcept nogil:
+    cdef Vec2 turn = unit_at(angle)
+    return along(scale(normal, turn.x), cross(axis, normal), turn.y)
+
+
+cdef inline double turn_between(Vec3 normal, Vec3 wanted, Vec3 axis) noexcept nogil:
+    """The angle by which `turned` takes normal to wanted."""
+    return arctangent(dot(cross(normal, wanted), axis), dot(normal, wanted))
+
+
+cdef inline double torsion_angle(Vec3* c, double t) noexcept nogil:
+    """What transport along a piece adds to the smallest rotation between its tangents.
+
+    It is the area between the tangent's track on the unit sphere and the great circle:
+    t^3 T . (T' x T'') / 12, to leading order.
+    """
+    return t * t * t * dot(c[1], cross(c[2], c[3]))

@@ -1,0 +1,26 @@
+from arcpath.core.base._batch cimport BLOCK
+from arcpath.core.base._vec cimport Vec3
+from arcpath.core.ribbon._channel cimport Spans
+from arcpath.core.ribbon._frames cimport Pose, Ribbon
+from arcpath.core.table._blocks cimport Places
+
+# The frames of a 3D path. In 2D, `positions_at` and `tangents_at` give all that there is.
+ctypedef struct Poses:
+    Vec3 position[BLOCK]
+    Vec3 forward[BLOCK]
+    Vec3 left[BLOCK]
+    Vec3 up[BLOCK]
+
+
+cdef void values_at(const Spans* spans, const double* s, int count, double* out) noexcept nogil
+cdef void headings_at(const Ribbon* ribbon, const Places* places, int count,
+                      double* out) noexcept nogil
+cdef void poses_at(const Ribbon* ribbon, const Places* places, int count,
+                   Poses* poses) noexcept nogil
+
+
+cdef inline Pose pose_in(const Poses* poses, Py_ssize_t row) noexcept nogil:
+    cdef Pose pose
+    pose.position, pose.forward = poses.position[row], poses.forward[row]
+    pose.left, pose.up = poses.left[row], poses.up[row]
+    return pose

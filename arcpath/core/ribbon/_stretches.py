@@ -1,0 +1,55 @@
+"""Carries the stretches of an upright frame onto a new path, so that it rides as the old one did.
+
+Each row is one stretch along which the frame is transported: its start and stop, the twist that is
+spread over it, and the frame's up at its start and at its stop. A frame of another mode has none.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from arcpath.core.base._checks import Floats
+from arcpath.core.ribbon._frames import Frames
+
+_ENDS, _TWIST, _FIRST_UP, _LAST_UP = slice(0, 2), 2, slice(3, 6), slice(6, 9)
+
+
+def reverse(frames: Frames) -> Floats:
+    rows = frames.stretches[::-1, [1, 0, 2, 6, 7, 8, 3, 4, 5]]
+    rows[:, _ENDS] = frames.baked.length - rows[:, _ENDS]
+    return rows
+
+
+def cut(frames: Frames, ranges: Sequence[tuple[float, float]]) -> Floats:
+    """For the path that is made of these ranges of distance, end to end."""
+    rows, reached = [], 0.0
+    for low, high in ranges:
+        for start, stop, twist in frames.stretches[:, :3].tolist():
+            first, last = max(start, low), min(stop, high)
+            if first < last or start <= low == high <= stop > start:
+                ups = *frames.unrolled_up(first), *frames.unrolled_up(last, arriving=True)
+                share = (last - first) / (stop - start)
+                rows.append([first - low + reached, last - low + reached, twist * share, *ups])
+        reached += high - low
+    return np.reshape(rows, (-1, 9))
+
+
+def transform(frames: Frames, remap: Callable[[Floats], Floats], linear: Floats) -> Floats:
+    """remap takes old distances to new ones, and linear acts on directions."""
+    rows = frames.stretches.copy()
+    if len(rows):
+        rows[:, _ENDS] = remap(rows[:, _ENDS])
+        rows[:, _TWIST] *= -1 if np.linalg.det(linear) < 0 else 1
+        for up in _FIRST_UP, _LAST_UP:
+            rows[:, up] = rows[:, up] @ linear.T / (abs(linear).max() or 1)
+    return rows
+
+
+def chain(parts: Sequence[Frames], starts: Sequence[float]) -> Floats:
+    """For paths that are joined, and start at these distances of the whole."""
+    shifted = [frames.stretches.copy() for frames in parts]
+    for rows, start in zip(shifted, starts, strict=True):
+        rows[:, _ENDS] += start
+    return np.concatenate(shifted)
