@@ -10,6 +10,7 @@ from arcpath.core._path import Path
 from arcpath.core._results import Frame, Nearest
 from arcpath.core._shapes import join, ribbon_mesh
 from arcpath.core.base._pickling import _restore  # noqa: F401  (pickles call it)
+from arcpath.core.ribbon._steps import steps
 from arcpath.core.shape._road_mesh import Mesh
 from arcpath.curves._controlled import bezier, bspline
 from arcpath.curves._fitting import from_function
@@ -63,6 +64,7 @@ __all__ = [
     "natural",
     "polyline",
     "ribbon_mesh",
+    "steps",
 ]
 
 for _name in __all__:
