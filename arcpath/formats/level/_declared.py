@@ -11,6 +11,7 @@ import numpy as np
 
 from arcpath.core._path import Path
 from arcpath.core.base._checks import whole_number
+from arcpath.core.ribbon._steps import steps
 from arcpath.curves._controlled import bezier, bspline
 from arcpath.curves._interpolating import cardinal, catmull_rom, hermite, natural
 from arcpath.curves._polyline import polyline
@@ -18,6 +19,7 @@ from arcpath.curves._svg import from_svg
 from arcpath.formats._errors import LevelError, suggestion
 from arcpath.formats.level._plain import key_path
 from arcpath.formats.level._schema import MAX_VEHICLES, Table, check_path
+from arcpath.formats.level._versions import is_stepped
 from arcpath.motion._cameras import ChaseCamera, RailCamera
 from arcpath.motion._fleet import Fleet
 from arcpath.motion._profile import SpeedProfile
@@ -49,6 +51,8 @@ def within_table(place: str, table: Table) -> Iterator[None]:
 
 
 def _by_distance(values: Any) -> Any:
+    if is_stepped(values):
+        return steps(_by_distance(values["steps"]))
     return {float(s): value for s, value in values.items()} if isinstance(values, dict) else values
 
 
@@ -69,6 +73,20 @@ def already_baked(table: Table, path: Path) -> DeclaredPath:
     return DeclaredPath(table, path, markers, {})
 
 
+def _keywords_of(table: Table) -> Table:
+    """A path's table, as the function that makes it takes it."""
+    keywords = {k: v for k, v in table.items() if k not in ("kind", "markers", "properties")}
+    keywords["roll"] = _by_distance(table.get("roll"))
+    keywords["channels"] = {k: _by_distance(v) for k, v in table.get("channels", {}).items()}
+    if "end_tangents" in table:  # TOML has no None
+        keywords["end_tangents"] = [None if end == [] else end for end in table["end_tangents"]]
+    for side in {"width", "width_left", "width_right"} & keywords["channels"].keys():
+        values = keywords["channels"][side]
+        if np.ndim(list(values.values()) if isinstance(values, Mapping) else values) > 1:
+            raise ValueError(f"channels.{side} must hold single numbers")
+    return keywords
+
+
 def declare_path(name: str, table: Table, old: DeclaredPath | None) -> DeclaredPath:
     """Reuses the old bake if its table is the same."""
     if old and old.table is table:
@@ -77,15 +95,8 @@ def declare_path(name: str, table: Table, old: DeclaredPath | None) -> DeclaredP
     check_path(table, place)
     if old and old.table == table:
         return old._replace(table=table)
-    keywords = {k: v for k, v in table.items() if k not in ("kind", "markers", "properties")}
-    keywords["roll"] = _by_distance(table.get("roll"))
-    keywords["channels"] = {k: _by_distance(v) for k, v in table.get("channels", {}).items()}
     with within_table(place, table):
-        for side in {"width", "width_left", "width_right"} & keywords["channels"].keys():
-            values = keywords["channels"][side]
-            if np.ndim(list(values.values()) if isinstance(values, dict) else values) > 1:
-                raise ValueError(f"channels.{side} must hold single numbers")
-        return already_baked(table, MAKERS[table["kind"]](**keywords))
+        return already_baked(table, MAKERS[table["kind"]](**_keywords_of(table)))
 
 
 def _path_named_by(table: Table, declared_paths: Mapping[str, DeclaredPath]) -> DeclaredPath:

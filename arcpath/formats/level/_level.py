@@ -93,6 +93,8 @@ class Level:
 
     def add_path(self, name: str, kind: str, points: Any = None, **keys: Any) -> Path:
         """`kind` names the function that makes it, such as "catmull_rom"."""
+        if isinstance(ends := keys.get("end_tangents"), (tuple, list)):
+            keys["end_tangents"] = [[] if end is None else end for end in ends]
         self._add("paths", name, {"kind": kind, **keys, "points": points})
         return self._declared[name].path
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from arcpath.core.ribbon._steps import Steps
 from arcpath.formats._errors import LevelError
 
 MAX_NESTING = 64
@@ -44,6 +45,8 @@ def plain(value: Any, place: str = "", depth: int = 0) -> Any:
     if isinstance(value, (np.ndarray, np.generic)):
         floats = value.dtype.kind == "f"
         return value.astype(float).tolist() if floats else plain(value.tolist(), place, depth + 1)
+    if isinstance(value, Steps):
+        return {"steps": plain(dict(value), place, depth + 1)}
     if isinstance(value, Mapping):
         keys = [plain(key, place) for key in value]
         keys = [repr(key) if type(key) in (int, float) else key for key in keys]

@@ -90,7 +90,7 @@ _PATH: dict[str, Check] = {
     "pieces": integer,
     "up": numbers,
     "frame": text,
-    "roll": _along,
+    "roll": _channel,
     "channels": named(_channel),
     "markers": named(_marker),
     "properties": any_table,

@@ -18,7 +18,7 @@ def _path_needs_format_2(table: Table) -> bool:
         table["kind"] == "fit"
         or table.get("frame") == "upright"
         or (ends is not None and (table["kind"] != "cardinal" or [] in ends))
-        or any(map(is_stepped, table.get("channels", {}).values()))
+        or any(map(is_stepped, [table.get("roll"), *table.get("channels", {}).values()]))
     )
 
 
