@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pytest
 from pytest import approx
-from reference import KNOT, helix, norms
+from reference import KNOT, norms
 
 import arcpath
 
@@ -43,11 +43,13 @@ def test_auto_rides_an_ordinary_loop_on_the_inside():
     assert ups(ride("loop", frame="level"))[:, 1].min() > 0
 
 
-@pytest.mark.parametrize("degrees", [55, 70, 80])
+@pytest.mark.parametrize("degrees", [55, 70, 84])
 def test_auto_keeps_a_spiral_lift_level(degrees):
-    climb = np.transpose(helix(5, 5 * np.tan(np.radians(degrees)))(np.arange(0, 12.6, 0.3)))
-    flat = [(0, 0, 20), (0, 0, 10)]
-    path = arcpath.catmull_rom([*(climb[0] - flat), *climb, *(climb[-1] + flat[::-1])])
+    s = np.linspace(0, 1, 200)
+    pitch = np.radians(degrees) * np.clip(6 * np.minimum(s, 1 - s), 0, 1)
+    heading = 3 * np.pi * s
+    steps = np.cos(pitch) * np.cos(heading), np.sin(pitch), np.cos(pitch) * np.sin(heading)
+    path = arcpath.catmull_rom(np.cumsum(steps, axis=1).T)
     assert abs(path.frame(np.linspace(0, path.length, 999)).left[:, 1]).max() < 1e-9
 
 
