@@ -1,0 +1,89 @@
+"""One lane of one section, as a level's path that runs the way its traffic does."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from arcpath.core.base._bezier import subdivide
+from arcpath.core.base._checks import Floats
+from arcpath.core.closest._baked import Baked
+from arcpath.formats._importing import bezier_table
+from arcpath.formats.level._schema import Table
+from arcpath.formats.opendrive._centre_line import fit_centre_line
+from arcpath.formats.opendrive._roads import Lane, Road
+from arcpath.formats.opendrive._surface import LaneSurface
+
+_NO_SPEED_LIMIT = 1e15
+
+
+class LanePath:
+    def __init__(self, road: Road, section: int, lane: Lane) -> None:
+        self.road, self.section, self.lane = road, section, lane
+        self.name = f"{road.id}/{section}/{lane.id}"
+        self._line = fit_centre_line(LaneSurface(road, road.sections[section], lane))
+        beziers = self._line.beziers + np.array([road.line.origin.real, road.line.origin.imag, 0])
+        self.beziers = beziers if lane.forward else beziers[::-1, ::-1]
+        """Open to small changes until a distance is first asked for."""
+
+    @cached_property
+    def _baked(self) -> Baked:
+        return Baked(self.beziers, False)
+
+    @property
+    def length(self) -> float:
+        return self._baked.length
+
+    def distances(self, s: Any) -> Floats:
+        """How far along the path the road's s lies."""
+        order = np.arange(len(self._line.knots))
+        parameters = np.interp(s, self._line.knots, order if self.lane.forward else order[::-1])
+        return self._baked.distances_at(parameters)
+
+    def _along(self, rows: Floats, noise: float) -> float | dict[float, float]:
+        """A channel from its samples along each Bezier. Those amid a level run are left out."""
+        if np.ptp(rows) <= noise:
+            return round(float(rows.mean()), 6)
+        s = subdivide(self._line.knots, rows.shape[1] - 1)
+        values = np.append(rows[:, :-1], rows[-1, -1]).round(6)
+        changes = np.diff(values) != 0
+        kept = np.append(True, changes) | np.append(changes, True)
+        return dict(
+            sorted(zip(self.distances(s[kept]).tolist(), values[kept].tolist(), strict=True))
+        )
+
+    def _speed_limit(self) -> float | Table | None:
+        """The lane's own limits overrule the road's from where they start."""
+        start, stop = self._line.knots[[0, -1]]
+        own = self.lane.limits
+        records = [it for it in self.road.limits if not own or it[0] < own[0][0]] + own
+        zones = {start: math.inf} | {max(s, start): speed for s, speed in records if s < stop}
+        speeds = [min(round(speed, 6), _NO_SPEED_LIMIT) for speed in zones.values()]
+        if len(set(speeds)) == 1:
+            return speeds[0] if speeds[0] < _NO_SPEED_LIMIT else None
+        edges = self.distances([*zones, stop])
+        entries = np.minimum(edges[:-1], edges[1:]).tolist()
+        return {"steps": dict(sorted(zip(entries, speeds, strict=True)))}
+
+    def table(self, junction: int | None) -> Table:
+        rolls = self._line.rolls if self.lane.forward else -self._line.rolls
+        return bezier_table(self.beziers, False) | {
+            "up": [0, 0, 1],
+            "roll": self._along(rolls, 1e-4) or None,
+            "channels": {
+                "width": self._along(self._line.widths, 1e-3),
+                "speed_limit": self._speed_limit(),
+                "junction": junction,
+            },
+            "properties": {
+                "road": self.road.id,
+                "section": self.section,
+                "lane": self.lane.id,
+                "type": self.lane.kind,
+                "name": self.road.name or None,
+                "junction": self.road.junction,
+            },
+        }

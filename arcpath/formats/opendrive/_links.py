@@ -1,0 +1,170 @@
+"""Which lane leads into which. The file says which lanes touch; traffic gives the direction."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from arcpath.formats._xml import Element
+from arcpath.formats.opendrive._records import below, lane_id, number, text
+from arcpath.formats.opendrive._roads import Road
+
+START, END = "start", "end"
+_TAGS = {START: "predecessor", END: "successor"}
+_OTHER = {START: END, END: START}
+
+
+class Contact(NamedTuple):
+    """A lane, or with lane 0 a whole section, at its START, at its END, or at an s between."""
+
+    road: str
+    section: int
+    at: str | float
+    lane: int = 0
+
+    def across(self) -> Contact:
+        """The same lane's other end."""
+        return self._replace(at=_OTHER[str(self.at)])
+
+
+class Contacts:
+    """The pairs of lanes that touch. A reference to something missing goes to `dangling`."""
+
+    def __init__(self, roads: Mapping[str, Road], junctions: Sequence[Element]) -> None:
+        self._roads = roads
+        self._junctions = {text(junction, "id"): junction for junction in junctions}
+        self.dangling: dict[str, None] = {}
+        self._touching: defaultdict[Contact, dict[Contact, None]] = defaultdict(dict)
+        for road in roads.values():
+            self._read_road(road)
+        for junction in junctions:
+            for connection in below(junction, "connection"):
+                try:
+                    self._read_connection(text(junction, "id"), connection)
+                except ValueError as error:
+                    self.dangling[str(error)] = None
+
+    def _end_of(self, road: Road, at: str) -> Contact:
+        return Contact(road.id, 0 if at == START else len(road.sections) - 1, at)
+
+    def _road(self, name: str, element: Element) -> Road:
+        if name not in self._roads:
+            raise ValueError(f"line {element.line}: there is no road {name!r}")
+        return self._roads[name]
+
+    def _nearest_ends(self, *choices: tuple[Road, Sequence[str]]) -> tuple[Contact, Contact]:
+        """Settles which ends of two roads meet, where the file does not say."""
+
+        def position(end: Contact) -> complex:
+            road = self._roads[end.road]
+            s = np.array([0.0 if end.at == START else road.length])
+            return complex(road.line.origin + road.line(s, s)[0][0])
+
+        first, second = ([self._end_of(road, at) for at in ends] for road, ends in choices)
+        if len(first) == len(second) == 1:
+            return first[0], second[0]
+        return min(product(first, second), key=lambda it: abs(position(it[0]) - position(it[1])))
+
+    def _linked(self, road: Road, at: str) -> Contact | None:
+        """The place on another road that an end of this one meets."""
+        link = road.links.get(_TAGS[at])
+        if link is None or (name := text(link, "elementId")) in ("", "-1"):
+            return None
+        if text(link, "elementType") == "junction":
+            if name not in self._junctions:
+                raise ValueError(f"line {link.line}: there is no junction {name!r}")
+            return None
+        other, contact = self._road(name, link), text(link, "contactPoint")
+        junction = self._junctions.get(road.junction or "")
+        virtual = junction is not None and text(junction, "type") == "virtual"
+        if text(link, "elementS") and (virtual or contact not in _TAGS):
+            s = number(link, "elementS")
+            return Contact(name, sum(section.start <= s for section in other.sections[1:]), s)
+        ends = [contact] if contact in _TAGS else [START, END]
+        return self._nearest_ends((road, [at]), (other, ends))[1]
+
+    def _touch(self, first: Contact, second: Contact) -> None:
+        if not first.lane or not second.lane:
+            return
+        for each in first, second:
+            if each.lane not in self._roads[each.road].sections[each.section].lanes:
+                place = f"section {each.section} of road {each.road!r}"
+                self.dangling[f"there is no lane {each.lane} in {place}"] = None
+                return
+        self._touching[first][second] = self._touching[second][first] = None
+
+    def _read_road(self, road: Road) -> None:
+        for at, step in (START, -1), (END, 1):
+            try:
+                beyond = self._linked(road, at)
+            except ValueError as error:
+                self.dangling[str(error)] = beyond = None
+            for index, section in enumerate(road.sections):
+                inner = 0 <= index + step < len(road.sections)
+                if other := (Contact(road.id, index + step, _OTHER[at]) if inner else beyond):
+                    for lane in section.lanes.values():
+                        here = Contact(road.id, index, at, lane.id)
+                        for linked in lane.successors if at == END else lane.predecessors:
+                            self._touch(here, other._replace(lane=linked))
+
+    def _read_connection(self, junction: str, connection: Element) -> None:
+        name = text(connection, "incomingRoad")
+        if text(connection, "type") == "virtual" or name == "-1":
+            return  # the connecting road's own links say it all
+        incoming = self._road(name, connection)
+        onward = self._road(
+            text(connection, "connectingRoad") or text(connection, "linkedRoad"), connection
+        )
+        contact = text(connection, "contactPoint")
+        ends = [contact] if contact in _TAGS else [START, END]
+        for at in ends:
+            if (back := self._linked(onward, at)) and back.road == incoming.id:
+                source, target = back, self._end_of(onward, at)
+                break
+        else:
+            links = {at: incoming.links.get(tag) for at, tag in _TAGS.items()}
+            named = [at for at, link in links.items() if link and _names_junction(link, junction)]
+            source, target = self._nearest_ends((incoming, named or [START, END]), (onward, ends))
+        for link in below(connection, "laneLink"):
+            self._touch(
+                source._replace(lane=lane_id(link, "from")),
+                target._replace(lane=lane_id(link, "to")),
+            )
+
+    def _may(self, contact: Contact, leave: bool) -> bool:
+        """Whether traffic may leave, or enter, a lane there."""
+        lane = self._roads[contact.road].sections[contact.section].lanes[contact.lane]
+        if lane.two_way or contact.at not in _TAGS:
+            return True
+        return (lane.forward == (contact.at == END)) == leave
+
+    def _is_empty(self, contact: Contact) -> bool:
+        return self._roads[contact.road].is_empty(contact.section)
+
+    def _beyond(self, contact: Contact) -> Iterator[Contact]:
+        """What touches a contact, stepping over sections of no length."""
+        pending, seen = list(self._touching[contact]), {contact}
+        for other in pending:
+            if other in seen:
+                continue
+            seen.add(other)
+            if not self._is_empty(other):
+                yield other
+            elif other.at in _TAGS:
+                pending += self._touching.get(other.across(), ())
+
+    def movements(self) -> Iterator[tuple[Contact, Contact]]:
+        """Each pair that traffic can pass between, from and to."""
+        for source in self._touching:
+            if not self._is_empty(source) and self._may(source, leave=True):
+                for target in self._beyond(source):
+                    if self._may(target, leave=False):
+                        yield source, target
+
+
+def _names_junction(link: Element, junction: str) -> bool:
+    return text(link, "elementType") == "junction" and text(link, "elementId") == junction

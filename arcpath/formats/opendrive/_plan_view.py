@@ -1,0 +1,153 @@
+"""A road's reference line, seen from above. Points and directions are complex numbers."""
+
+from __future__ import annotations
+
+import cmath
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arcpath.core.base._checks import Floats
+from arcpath.formats._xml import Element
+from arcpath.formats.opendrive._records import below, in_force, number, text
+
+Complexes = NDArray[np.complex128]
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
+_MOST_TURNING = 200.0  # radians in one spiral
+_LENGTH_CELLS = 32
+
+
+class _Arc(NamedTuple):
+    """An arc, or with no curvature a line."""
+
+    curvature: float
+
+    def at(self, ds: Floats) -> tuple[Complexes, Complexes]:
+        half_turn = self.curvature * ds / 2
+        chord_direction = np.exp(1j * half_turn)
+        return ds * np.sinc(half_turn / np.pi) * chord_direction, chord_direction**2
+
+
+class _Spiral:
+    """Integrated by Gauss's rule, since Fresnel's forms fail as the curvatures near each other."""
+
+    def __init__(self, first: float, last: float, length: float) -> None:
+        turning = max(abs(first), abs(last)) * length
+        if turning > _MOST_TURNING:
+            raise ValueError(f"a spiral turns through more than {_MOST_TURNING:g} radians")
+        self._first, self._rate = first, (last - first) / length
+        cells = 1 + int(turning / 2)
+        self._nodes = (np.arange(cells)[:, None] + _NODES).ravel() / cells
+        self._weights = np.tile(_WEIGHTS, cells) / cells
+
+    def _direction(self, ds: Floats) -> Complexes:
+        return np.asarray(np.exp(1j * ds * (self._first + self._rate * ds / 2)))
+
+    def at(self, ds: Floats) -> tuple[Complexes, Complexes]:
+        mean = self._direction(ds[..., None] * self._nodes) @ self._weights
+        return ds * mean, self._direction(ds)
+
+
+class _Cubic:
+    """A cubic in p from 0 to `last`, along which s runs in step with arc length.
+
+    It is stretched to its stated length, or if `cut_short` ends where it has run that far.
+    """
+
+    def __init__(self, terms: list[complex], last: float, length: float, cut_short: bool) -> None:
+        self._terms = terms
+        self._cells = np.linspace(0, last, _LENGTH_CELLS + 1)
+        self._reached = np.append(0, np.cumsum(self._length(self._cells[:-1], self._cells[1:])))
+        self._stretch = 1.0 if cut_short else self._reached[-1] / length
+
+    def _velocity(self, p: Floats) -> Complexes:
+        _, b, c, d = self._terms
+        return np.asarray(b + p * (2 * c + p * 3 * d))
+
+    def _length(self, start: Floats, stop: Floats) -> Floats:
+        nodes = start[..., None] + (stop - start)[..., None] * _NODES
+        return np.asarray((stop - start) * (np.abs(self._velocity(nodes)) @ _WEIGHTS))
+
+    def at(self, ds: Floats) -> tuple[Complexes, Complexes]:
+        wanted = ds * self._stretch
+        cell = in_force(self._reached[:-1], wanted)
+        low, high = self._cells[cell], self._cells[cell + 1]
+        p = np.interp(wanted, self._reached, self._cells)
+        for _ in range(3):  # Newton's method
+            excess = self._reached[cell] + self._length(low, p) - wanted
+            p = np.clip(p - excess / np.maximum(np.abs(self._velocity(p)), 1e-30), low, high)
+        a, b, c, d = self._terms
+        # Just inside the ends, since a cubic may stand still at one.
+        inside = np.clip(p, 1e-9 * self._cells[-1], (1 - 1e-9) * self._cells[-1])
+        return a + p * (b + p * (c + p * d)), np.exp(1j * np.angle(self._velocity(inside)))
+
+
+def _shape(geometry: Element, length: float) -> _Arc | _Spiral | _Cubic:
+    for shape in geometry.children:
+        if shape.tag == "line":
+            return _Arc(0.0)
+        if shape.tag == "arc":
+            return _Arc(number(shape, "curvature"))
+        if shape.tag == "spiral":
+            return _Spiral(number(shape, "curvStart"), number(shape, "curvEnd"), length)
+        if shape.tag == "poly3":
+            terms = [complex(k == "b", number(shape, k, 0.0)) for k in "abcd"]
+            return _Cubic(terms, length, length, cut_short=True)
+        if shape.tag == "paramPoly3":
+            terms = [complex(*(number(shape, k + axis, 0.0) for axis in "UV")) for k in "abcd"]
+            by_length = text(shape, "pRange").lower() == "arclength"
+            return _Cubic(terms, length if by_length else 1.0, length, cut_short=False)
+    raise ValueError(
+        f"line {geometry.line}: <geometry> holds no line, arc, spiral, poly3 or paramPoly3"
+    )
+
+
+class _Geometry(NamedTuple):
+    s: float
+    length: float
+    start: complex
+    direction: complex
+    shape: _Arc | _Spiral | _Cubic
+
+    def at(self, s: Floats) -> tuple[Complexes, Complexes]:
+        """Beyond its ends it runs straight on."""
+        ds = np.clip(s - self.s, 0, self.length)
+        point, direction = self.shape.at(ds)
+        point = point + (s - self.s - ds) * direction
+        return self.start + self.direction * point, self.direction * direction
+
+
+class ReferenceLine:
+    """Points are measured from `origin`, which keeps their digits on a map far from 0."""
+
+    def __init__(self, road: Element) -> None:
+        elements = below(road, "planView", "geometry")
+        elements = [each for each in elements if number(each, "length") > 1e-12]
+        if not elements:
+            raise ValueError("it has no <geometry> of any length")
+        self.origin = complex(number(elements[0], "x"), number(elements[0], "y"))
+        self._geometries: list[_Geometry] = []
+        reached = 0.0
+        for element in elements:
+            s, length = number(element, "s", reached), number(element, "length")
+            start = complex(number(element, "x"), number(element, "y")) - self.origin
+            direction = cmath.rect(1, number(element, "hdg"))
+            self._geometries.append(_Geometry(s, length, start, direction, _shape(element, length)))
+            reached = s + length
+        self._geometries.sort(key=lambda geometry: geometry.s)
+        self.starts = np.array([geometry.s for geometry in self._geometries])
+        self.length = self._geometries[-1].s + self._geometries[-1].length
+
+    def __call__(self, s: Floats, anchor: Floats) -> tuple[Complexes, Complexes]:
+        """The points and directions at s of the geometries that hold at the ascending `anchor`."""
+        index = in_force(self.starts, anchor)
+        if index[0] == index[-1]:
+            return self._geometries[int(index[0])].at(s)
+        edges = [0, *np.flatnonzero(np.diff(index)) + 1, len(s)]
+        runs = [self._geometries[index[low]].at(s[low:high]) for low, high in pairwise(edges)]
+        points, directions = zip(*runs, strict=True)
+        return np.concatenate(points), np.concatenate(directions)

@@ -1,0 +1,80 @@
+"""Numbers in attributes, and the cubic records that most of the format is made of."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from arcpath.core.base._checks import Floats
+from arcpath.formats._xml import Element
+
+_LARGEST = 1e30
+
+
+def text(element: Element, name: str, default: str = "") -> str:
+    return element.attributes.get(name, default).strip()
+
+
+def is_true(element: Element, name: str) -> bool:
+    return text(element, name).lower() in ("true", "1")
+
+
+def number(element: Element, name: str, default: float | None = None) -> float:
+    written = text(element, name)
+    if not written and default is not None:
+        return default
+    try:
+        if abs(value := float(written)) <= _LARGEST:
+            return value
+    except ValueError:
+        pass
+    fault = f"must be a number, not {written[:40]!r}" if written else "is missing"
+    raise ValueError(f"line {element.line}: {name} of <{element.tag}> {fault}")
+
+
+def lane_id(element: Element, name: str) -> int:
+    value = number(element, name)
+    if not value.is_integer():
+        raise ValueError(f"line {element.line}: {name} of <{element.tag}> must be a whole number")
+    return int(value)
+
+
+def below(element: Element, *tags: str) -> list[Element]:
+    """The elements reached by following the tags down."""
+    found = [element]
+    for tag in tags:
+        found = [child for parent in found for child in parent.children if child.tag == tag]
+    return found
+
+
+def in_force(starts: Floats, s: Floats) -> np.typing.NDArray[np.intp]:
+    """The index of the record that holds at each s. The first holds before its start, too."""
+    return np.searchsorted(starts[1:], s, "right")
+
+
+class Cubics:
+    """A function made of records `a + b ds + c ds^2 + d ds^3`, each holding until the next.
+
+    It is 0 if there are none. Before the first record it has that record's first value.
+    """
+
+    def __init__(self, records: Iterable[Element], key: str = "s", origin: float = 0.0) -> None:
+        rows = [[number(record, name, 0.0) for name in (key, *"abcd")] for record in records]
+        rows.sort(key=lambda row: row[0])
+        self.given = bool(rows)
+        first = rows[0][1] if rows else 0.0
+        self._constant = first if all(row[1:] == [first, 0, 0, 0] for row in rows) else None
+        table = np.array(rows if self._constant is None else []).reshape(-1, 5)
+        self.starts: Floats = table[:, 0] + origin
+        """Where the function may bend or jump."""
+        self._coefficients = table[:, 1:].T
+
+    def __call__(self, s: Floats, anchor: Floats) -> Floats | float:
+        """The values at s of the records that hold at `anchor`."""
+        if self._constant is not None:
+            return self._constant
+        index = in_force(self.starts, anchor)
+        a, b, c, d = self._coefficients[:, index]
+        ds = np.where(anchor < self.starts[0], 0.0, s - self.starts[index])
+        return np.asarray(a + ds * (b + ds * (c + ds * d)))
