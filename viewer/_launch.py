@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import arcpath
 
+from .scene._background import with_its_map
 from .scene._layers import LAYERS
 from .scene._simulation import Simulation, populate
 from .scene._views import view_names
@@ -90,7 +91,7 @@ def view(
     show: Sequence[str],
 ) -> None:
     def load_busy() -> arcpath.Level:
-        level = load(file)
+        level = with_its_map(load(file), file)
         populate(level, vehicles)
         return level
 

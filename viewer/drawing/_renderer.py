@@ -137,12 +137,13 @@ class Renderer:
         if not background or not background.texture:
             return
         table = simulation.data["background"]
-        half = np.array(table.get("size", background.pixels)) / 2
+        low, high = background.picture.box(table)
+        half = (high - low) / 2
         east, north, up = stage.axes
         # In a Y-up world the second coordinate is z, which runs down the page.
         second = north * np.sign(north[np.abs(north).argmax()])
         downward = stage.y_down if stage.dim == 2 else second @ north < 0
-        matrix, centre = np.eye(4), table.get("origin", (0, 0)) + half
+        matrix, centre = np.eye(4), low + half
         matrix[0, :3], matrix[1, :3] = half[0] * east, half[1] * second * (1 if downward else -1)
         matrix[3, :3] = (
             centre @ [east, second] + up * stage.floor * (stage.dim == 3) - self.scenery.origin

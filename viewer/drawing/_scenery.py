@@ -7,13 +7,13 @@ from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
-from PIL import Image
 
 import arcpath
 from arcpath.engines import _gl
 
 from ..scene import _roads
 from ..scene import _style as style
+from ..scene._background import Picture, read_picture
 from ..scene._layers import sketch_layers
 from ..scene._simulation import Simulation
 from ..scene._sketch import Sketch
@@ -41,20 +41,16 @@ class Road(NamedTuple):
 class Background(NamedTuple):
     file: pathlib.Path
     texture: _gl.Texture | None
-    pixels: tuple[int, int]
-    problem: str = ""
+    picture: Picture
+
+    @property
+    def problem(self) -> str:
+        return self.picture.problem
 
 
 def _load_background(file: pathlib.Path) -> Background:
-    try:
-        if not file.is_file():
-            raise OSError("there is no such file")
-        with Image.open(file) as image:
-            return Background(file, _gl.Texture(image), image.size)
-    except (OSError, ValueError, Image.DecompressionBombError) as error:
-        return Background(
-            file, None, (0, 0), f"The background {file.name} cannot be shown: {error}"
-        )
+    picture = read_picture(file)
+    return Background(file, _gl.Texture(picture.image) if picture.image else None, picture)
 
 
 class Scenery:
