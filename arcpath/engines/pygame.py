@@ -10,12 +10,22 @@ from typing import Any
 import numpy as np
 import pygame
 
-from arcpath import Event, Fleet, Follower, Path, ribbon_mesh
+from arcpath import Event, Follower, Path, ribbon_mesh
+from arcpath.engines._agents import Agents
 
 __all__ = ["PathSprite", "blit_fleet", "draw_path", "draw_road"]
 
 _TURNS = 360
 _PIXEL_TOLERANCE = 0.25
+
+
+def _alpha(surface: pygame.Surface) -> Any:
+    return pygame.surfarray.array_alpha(surface)[..., None] / np.float32(255)
+
+
+def _scale_colours(surface: pygame.Surface, factors: Any) -> None:
+    colours = pygame.surfarray.pixels3d(surface)
+    colours[:] = np.minimum(np.rint(colours * factors), 255)
 
 
 class _Rotations(dict[int, pygame.Surface]):
@@ -31,12 +41,16 @@ class _Rotations(dict[int, pygame.Surface]):
         self._large = pygame.Surface((self._zoom * self.side,) * 2, pygame.SRCALPHA)
         scaled = pygame.transform.scale(image, [self._zoom * side for side in image.get_size()])
         self._large.blit(scaled, scaled.get_rect(center=self._large.get_rect().center))
+        # Colours are averaged by their alpha, or the clear black around would darken the edges.
+        _scale_colours(self._large, _alpha(self._large))
 
     def __missing__(self, degrees: int) -> pygame.Surface:
         turned = pygame.transform.rotate(self._large, degrees)
         middle = self._large.get_rect(center=turned.get_rect().center).clip(turned.get_rect())
-        self[degrees] = pygame.transform.smoothscale(turned.subsurface(middle), (self.side,) * 2)
-        return self[degrees]
+        small = pygame.transform.smoothscale(turned.subsurface(middle), (self.side,) * 2)
+        _scale_colours(small, 1 / np.maximum(_alpha(small), 1 / 255))
+        self[degrees] = small
+        return small
 
 
 _rotations: weakref.WeakKeyDictionary[pygame.Surface, _Rotations] = weakref.WeakKeyDictionary()
@@ -48,16 +62,21 @@ def _rotations_of(image: pygame.Surface) -> _Rotations:
     return _rotations[image]
 
 
-def _require_flat(path: Path) -> None:
-    if path.dim != 2:
+def _require_flat(dim: int) -> None:
+    if dim != 2:
         raise ValueError("pygame draws 2D paths, but this one is 3D")
 
 
 class PathSprite(pygame.sprite.Sprite):
-    """A sprite that `follower` moves and turns. `update(dt)` leaves what it passed in `events`."""
+    """A sprite that `follower` moves and turns. `update(dt)` leaves what it passed in `events`.
+
+    image: faces right. Its turned copies are cached, so later changes to it do not show.
+    follower: on a 2D path whose units are pixels.
+    groups: the sprite groups to join.
+    """
 
     def __init__(self, image: pygame.Surface, follower: Follower, *groups: Any) -> None:
-        _require_flat(follower.path)
+        _require_flat(len(follower.position))
         super().__init__(*groups)
         self.follower, self._rotations = follower, _rotations_of(image)
         self.events: list[Event] = []
@@ -68,30 +87,38 @@ class PathSprite(pygame.sprite.Sprite):
         self.rect = turned.get_rect(center=[round(part) for part in self.follower.position])
 
     def update(self, dt: float) -> None:
+        """Move on by `dt` seconds."""
         self.events = self.follower.update(dt)
         self._place()
 
 
 def blit_fleet(
-    surface: pygame.Surface, fleet: Fleet, image: pygame.Surface, *, shift: Any = (0, 0)
+    surface: pygame.Surface, fleet: Agents, image: pygame.Surface, *, shift: Any = (0, 0)
 ) -> None:
-    """Draw every agent, turned its way, in one call. `shift` is added to every position."""
-    _require_flat(fleet.path)
+    """Draw every agent, turned its way, in one call.
+
+    surface: what to draw on.
+    fleet: a 2D Fleet or Traffic whose units are pixels.
+    image: one agent, facing right; it is centred on each position.
+    shift: (x, y) in pixels, added to every position, to scroll.
+    """
+    positions = fleet.positions
+    _require_flat(positions.shape[1])
     rotations = _rotations_of(image)
-    corners = (np.rint(fleet.positions + shift) - rotations.side // 2).tolist()
+    corners = (np.rint(positions + shift) - rotations.side // 2).tolist()
     degrees = (np.rint(fleet.angles).astype(int) % _TURNS).tolist()
     surface.blits(list(zip(map(rotations.__getitem__, degrees), corners, strict=True)), False)
 
 
 @lru_cache(maxsize=64)
 def _line(path: Path) -> Any:
-    _require_flat(path)
+    _require_flat(path.dim)
     return path.flatten(max(_PIXEL_TOLERANCE, path.tolerance))
 
 
 @lru_cache(maxsize=64)
 def _quads(path: Path, width: float | None) -> Any:
-    _require_flat(path)
+    _require_flat(path.dim)
     mesh = ribbon_mesh(path, width, tolerance=_PIXEL_TOLERANCE, dtype=np.float64)
     return mesh.vertices[mesh.indices[::2, :1] + np.array([0, 1, 3, 2], np.uint32), :2]
 
@@ -99,7 +126,13 @@ def _quads(path: Path, width: float | None) -> Any:
 def draw_path(
     surface: pygame.Surface, color: Any, path: Path, width: int = 1, *, shift: Any = (0, 0)
 ) -> None:
-    """Draw the centre line, `width` pixels thick."""
+    """Draw the centre line.
+
+    surface, color: as for `pygame.draw`.
+    path: a 2D path whose units are pixels.
+    width: the line's thickness in pixels; at 1 it is antialiased.
+    shift: (x, y) in pixels, added to every point, to scroll.
+    """
     points = (_line(path) + shift).tolist()
     if width == 1:
         pygame.draw.aalines(surface, color, False, points)
@@ -115,6 +148,12 @@ def draw_road(
     *,
     shift: Any = (0, 0),
 ) -> None:
-    """Fill the road: `width` across, or as the path's width channels say."""
+    """Fill the road.
+
+    surface, color: as for `pygame.draw`.
+    path: a 2D path whose units are pixels.
+    width: in pixels, from edge to edge; by default as the path's width channels say.
+    shift: (x, y) in pixels, added to every point, to scroll.
+    """
     for quad in (_quads(path, width) + shift).tolist():
         pygame.draw.polygon(surface, color, quad)

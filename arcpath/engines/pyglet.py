@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
+import bisect
 import math
 from collections.abc import Sequence
-from typing import Any
+from itertools import accumulate
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 import pyglet
+from pyglet.image import AbstractImage, Animation, AnimationFrame, Texture
 from pyglet.math import Mat4
 
-from arcpath import ChaseCamera, Event, Fleet, Follower, Path, RailCamera, ribbon_mesh
+from arcpath import ChaseCamera, Event, Follower, Path, RailCamera, ribbon_mesh
 from arcpath.engines import _gl
+from arcpath.engines._agents import Agents
 
 __all__ = ["InstancedFleet", "PathSprite", "add_road", "apply_camera"]
 
+_Drawn = TypeVar("_Drawn", bound=Agents)
+
+_DEFAULT_FOV = math.radians(60)
 _VERTEX = """
 layout(location = 0) in vec3 position;
 layout(location = 1) in vec2 texel;
@@ -50,15 +57,35 @@ def _rgba(color: Sequence[int]) -> tuple[int, ...]:
     return (*color, 255)[:4]
 
 
+def _centred_texture(image: AbstractImage) -> Texture:
+    """A region of its own, so that the caller's image keeps its anchor."""
+    texture = image.get_texture()
+    centred = texture.get_region(0, 0, texture.width, texture.height)
+    # A new region would undo or repeat any flip and turn that the texture has.
+    centred.tex_coords, centred.tex_coords_order = texture.tex_coords, texture.tex_coords_order
+    centred.anchor_x, centred.anchor_y = texture.width / 2, texture.height / 2  # type: ignore[assignment]
+    return centred
+
+
+def _frames(image: AbstractImage | Animation) -> list[AnimationFrame]:
+    """Centred. A still image is one frame that lasts for ever."""
+    frames = image.frames if isinstance(image, Animation) else [AnimationFrame(image, None)]
+    return [AnimationFrame(_centred_texture(frame.image), frame.duration) for frame in frames]
+
+
 class PathSprite(pyglet.sprite.Sprite):
-    """A sprite, centred on its image, that `follower` moves and turns. Keywords are Sprite's."""
+    """A sprite, centred on its image, that `follower` moves and turns.
+
+    image: an image, texture or Animation that faces right. An Animation plays by pyglet's clock.
+    follower: its x and y are the sprite's.
+    keywords: Sprite's own, such as `batch`.
+    """
 
     def __init__(
-        self, image: pyglet.image.AbstractImage, follower: Follower, **keywords: Any
+        self, image: AbstractImage | Animation, follower: Follower, **keywords: Any
     ) -> None:
-        # A region of its own, so that the caller's image keeps its anchor.
-        centred = image.get_texture().get_region(0, 0, image.width, image.height)
-        centred.anchor_x, centred.anchor_y = image.width / 2, image.height / 2  # type: ignore[assignment]
+        frames = _frames(image)
+        centred = Animation(frames) if isinstance(image, Animation) else frames[0].image
         super().__init__(centred, **{"subpixel": True, **keywords})
         self.follower = follower
         self._place()
@@ -88,9 +115,13 @@ def add_road(
     *,
     group: pyglet.graphics.Group | None = None,
 ) -> Any:
-    """Add a 2D or 3D road to a batch, `width` across or as the path's width channels say.
+    """Add a 2D or 3D road to a batch. Gives the vertex list, whose `delete()` takes it out again.
 
-    A width of 1 or 2 draws a line. Gives the vertex list, whose `delete()` takes it out again.
+    batch, group: as for pyglet's shapes.
+    path: the road's centre line.
+    color: red, green, blue and optionally alpha, each from 0 to 255.
+    width: from edge to edge, in the path's units; by default as its width channels say.
+        A width of 1 or 2 pixels draws a line.
     """
     mesh, program = ribbon_mesh(path, width), pyglet.shapes.get_default_shader()
     count = len(mesh.vertices)
@@ -111,42 +142,58 @@ def add_road(
     )
 
 
-class InstancedFleet:
+class InstancedFleet(Generic[_Drawn]):
     """Draws a whole fleet in one call, through the window's own projection and view.
 
-    `shape` is an image, or a mesh as (vertices, triangles) that faces -z with +y up.
+    fleet: a Fleet or a Traffic, which you update.
+    shape: an image or Animation that faces right, drawn centred at one unit to the pixel; or a
+        mesh, as the tuple (vertices, triangles), that faces -z with +y up.
+    color: the tint, as red, green, blue and optionally alpha, each from 0 to 255.
     """
 
-    def __init__(self, fleet: Fleet, shape: Any, color: Sequence[int] = (255, 255, 255)) -> None:
+    def __init__(self, fleet: _Drawn, shape: Any, color: Sequence[int] = (255, 255, 255)) -> None:
         self.fleet, self.color = fleet, color
-        self._texture = None if isinstance(shape, tuple) else shape.get_texture()
-        if self._texture is None:
-            vertices, triangles = np.pad(shape[0], [(0, 0), (0, 2)]), np.asarray(shape[1])
-            if vertices.shape[1] != 5 or not 0 <= triangles.min() <= triangles.max() < len(
-                vertices
-            ):
-                raise ValueError("a mesh is 3D vertices, and triangles of indices into them")
-        else:
-            corners = (
-                np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)])
-                * (shape.width, shape.height, 0)
-                / 2
-            )
-            vertices = np.hstack([corners, np.reshape(self._texture.tex_coords, (4, 3))[:, :2]])
-            triangles = np.array([0, 1, 2, 0, 2, 3])
+        self._texture: Texture | None = None
+        self._frames = [] if isinstance(shape, tuple) else _frames(shape)
+        self._started = pyglet.clock.get_default().time()
         self._program = _gl.Program(_VERTEX, _FRAGMENT)
-        self._geometry = _gl.Geometry([3, 2], [4, 4, 4, 4]).set_shape(vertices, triangles)
+        self._geometry = _gl.Geometry([3, 2], [4, 4, 4, 4])
+        if not self._frames:
+            vertices, triangles = np.pad(shape[0], [(0, 0), (0, 2)]), np.asarray(shape[1])
+            is_indexed = 0 <= triangles.min() <= triangles.max() < len(vertices)
+            if vertices.shape[1] != 5 or not is_indexed:
+                raise ValueError("a mesh is 3D vertices, and triangles of indices into them")
+            self._geometry.set_shape(vertices, triangles)
+
+    def _current_texture(self) -> Texture:
+        """An animation loops, unless it comes to a frame with no duration."""
+        durations = [math.inf if f.duration is None else f.duration for f in self._frames]
+        elapsed = (pyglet.clock.get_default().time() - self._started) % (sum(durations) or 1)
+        index = bisect.bisect(list(accumulate(durations[:-1])), elapsed)
+        return self._frames[index].image.get_texture()
+
+    def _bind_image(self) -> None:
+        texture = self._current_texture()
+        if texture is not self._texture:
+            half = texture.width / 2, texture.height / 2, 0
+            corners = np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)]) * half
+            vertices = np.hstack([corners, np.reshape(texture.tex_coords, (4, 3))[:, :2]])
+            self._geometry.set_shape(vertices, np.array([0, 1, 2, 0, 2, 3]))
+            self._texture = texture
+        texture.bind()
 
     def draw(self) -> None:
-        if self._texture is not None:
-            self._texture.bind()
+        """Draw every agent where it is now."""
+        if self._frames:
+            self._bind_image()
         _gl.set_blending()
         self._program.use(
-            tint=[part / 255 for part in _rgba(self.color)], solid=int(self._texture is None)
+            tint=[part / 255 for part in _rgba(self.color)], solid=int(not self._frames)
         )
         self._geometry.set_instances(self.fleet.matrices).draw()
 
     def delete(self) -> None:
+        """Free the buffers on the graphics card."""
         self._geometry.delete()
 
 
@@ -154,14 +201,29 @@ def apply_camera(
     window: pyglet.window.BaseWindow,
     camera: RailCamera | ChaseCamera,
     *,
-    fov: float = math.radians(60),
+    fov: float | None = None,
     near: float = 0.1,
     far: float = 1000.0,
 ) -> None:
-    """Look through a camera. In 2D it is centred in the window; in 3D this sets a perspective
-    projection too, with a vertical field of view of `fov` radians."""
+    """Look through a camera. In 2D it is centred; in 3D this sets a perspective projection too.
+
+    window: whose `view` and `projection` are set.
+    camera: its `viewport` becomes the window's size.
+    fov: the vertical field of view, in radians. By default it is the camera's own, from its
+        rail's `fov` channel, or else 60 degrees.
+    near, far: the nearest and farthest depths that are drawn, in the path's units.
+    """
     camera.viewport = window.width, window.height
     if len(camera.position) == 3:
+        if fov is None:
+            fov = _field_of_view(camera)
         aspect = window.width / max(window.height, 1)
         window.projection = Mat4.perspective_projection(aspect, near, far, math.degrees(fov))
     window.view = Mat4(*camera.view_matrix)
+
+
+def _field_of_view(camera: RailCamera | ChaseCamera) -> float:
+    fov: float | None = getattr(camera, "fov", None)
+    if fov is not None and not 0 < fov < math.pi:
+        raise ValueError(f"the rail's fov channel must be in radians, from 0 to pi, not {fov:g}")
+    return _DEFAULT_FOV if fov is None else fov

@@ -82,6 +82,20 @@ def test_pygame_fleet_road_and_line():
     assert norms(where(line, WHITE) - (109, 100)) == approx(60, abs=2)
 
 
+@pytest.mark.parametrize("colour", [WHITE, (200, 120, 40)])
+@pytest.mark.parametrize("kind", ["opaque", "cut out", "colour key", "half clear"])
+def test_a_turned_pygame_sprite_has_no_fringe(colour, kind):
+    image = pygame.Surface((24, 10), pygame.SRCALPHA if kind in ("cut out", "half clear") else 0)
+    image.set_colorkey((0, 0, 0) if kind == "colour key" else None)
+    inside = (0, 0, 24, 10) if kind == "opaque" else (3, 2, 15, 6)
+    image.fill((*colour, 128 if kind == "half clear" else 255), inside)
+    sprite = for_pygame.PathSprite(image, arcpath.Follower(RING, 60))
+    sprite.update(0.6)
+    picture = pygame_picture(lambda to: (to.fill(colour), to.blit(sprite.image, sprite.rect)))
+    assert abs(picture - colour).max() <= (0 if colour == WHITE else 2)
+    assert pygame.surfarray.array_alpha(sprite.image).sum() > 100 * inside[2] * inside[3]
+
+
 @pytest.fixture
 def window(gl):
     window = gl.window.Window(200, 200, visible=False)
@@ -122,6 +136,54 @@ def test_a_pyglet_camera_centres_its_target(gl, window, dim):
     apply_camera(window, arcpath.ChaseCamera(fleet.agent(0), behind=40 * (dim == 3), height=9))
     picture = pyglet_picture(gl, window, drawn.draw)
     assert where(picture, (200, 0, 0), 100).mean(axis=0) == approx((100, 100), abs=1)
+
+
+def at_the_middle(mover):
+    return mover(arcpath.polyline([(100, 100), (200, 100)]))
+
+
+@pytest.mark.parametrize("in_atlas", [False, True])
+@pytest.mark.parametrize(
+    "turn", [{"rotate": 90}, {"rotate": 270, "flip_x": True}, {"flip_y": True}, {"rotate": 180}]
+)
+def test_a_turned_texture_is_drawn_as_pyglet_draws_it(gl, window, turn, in_atlas):
+    from arcpath.engines.pyglet import InstancedFleet, PathSprite
+
+    noise = np.random.default_rng(0).integers(256, size=(10, 24, 3), dtype=np.uint8)
+    image = gl.image.ImageData(24, 10, "RGB", noise.tobytes())
+    texture = gl.image.atlas.TextureAtlas(64, 64).add(image, 2) if in_atlas else image.get_texture()
+    texture = texture.get_transform(**turn)
+    ours = PathSprite(texture, at_the_middle(arcpath.Follower))
+    fleet = InstancedFleet(at_the_middle(lambda path: arcpath.Fleet(path, 1)), texture)
+    texture.anchor_x, texture.anchor_y = texture.width // 2, texture.height // 2
+    expected = pyglet_picture(gl, window, gl.sprite.Sprite(texture, 100, 100).draw)
+    for drawn in ours, fleet:
+        assert abs(pyglet_picture(gl, window, drawn.draw) - expected).max() <= 1
+
+
+@pytest.mark.parametrize("loop", [True, False])
+def test_a_pyglet_animation_plays(gl, window, monkeypatch, loop):
+    from arcpath.engines.pyglet import InstancedFleet, PathSprite
+
+    now = [0.0]
+    monkeypatch.setattr(gl.clock, "_default", clock := gl.clock.Clock(lambda: now[0]))
+    images = [
+        gl.image.SolidColorImagePattern((*colour, 255)).create_image(*size)
+        for colour, size in [(RED, (8, 4)), (BLUE, (20, 10))]
+    ]
+    animation = gl.image.Animation.from_image_sequence(images, 1, loop)
+    sprite = PathSprite(animation, at_the_middle(arcpath.Follower))
+    fleet = InstancedFleet(at_the_middle(lambda path: arcpath.Fleet(path, 1)), animation)
+    for now[0], colour, area in (
+        (0, RED, 32),
+        (1.1, BLUE, 200),
+        (2.2, *[(BLUE, 200), (RED, 32)][loop]),
+    ):
+        clock.tick()
+        for drawn in sprite, fleet:
+            found = where(pyglet_picture(gl, window, drawn.draw), colour)
+            assert (len(found), *found.mean(axis=0)) == approx((area, 100, 100), abs=0.6)
+    assert images[0].anchor_x == 0
 
 
 def test_a_follower_drives_an_arcade_sprite(gl):
