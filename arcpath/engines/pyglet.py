@@ -10,7 +10,8 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 import pyglet
-from pyglet.image import AbstractImage, Animation, AnimationFrame, Texture
+from pyglet.image import AbstractImage, Texture
+from pyglet.image.animation import Animation, AnimationFrame
 from pyglet.math import Mat4
 
 from arcpath import ChaseCamera, Event, Follower, Path, RailCamera, ribbon_mesh

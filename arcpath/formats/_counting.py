@@ -32,7 +32,7 @@ def _skeleton(path_data: str) -> bytes:
     """The commands as capitals, with one 0 for each number: "m1.5-2h3e2" gives "M00H0"."""
     text = np.frombuffer((" " + path_data).encode().translate(_PLAINER), np.uint8)
     digit = text == ord("0")
-    runs = text[1:][~(digit[1:] & digit[:-1])].tobytes()
+    runs: bytes = text[1:][~(digit[1:] & digit[:-1])].tobytes()
     # A fraction is a number of its own unless a whole part comes just before it: 1.5.5 is two.
     for old, new in (b"E-0", b" "), (b"E0", b" "), (b".0", b"f"), (b"0f", b"0"), (b"f", b"0"):
         runs = runs.replace(old, new)

@@ -40,7 +40,7 @@ def _staggered(tiled: Table, cells: Floats) -> Floats:
     stacked = 0 if tiled.get("staggeraxis") == "x" else 1
     side = whole(tiled, "hexsidelength") if tiled["orientation"] == "hexagonal" else 0
     moved = cells[:, stacked] % 2 == (tiled.get("staggerindex") != "even")
-    corners = cells * size
+    corners: Floats = cells * size
     corners[:, stacked] = cells[:, stacked] * ((size[stacked] - side) // 2 + side)
     corners[:, 1 - stacked] += moved * size[1 - stacked] / 2
     corners[:, 1] += size[1]

@@ -8,6 +8,7 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image, ImageChops, ImageColor
 
 from arcpath.core.base._checks import Floats
@@ -84,13 +85,13 @@ class _Painter:
             width, height = max(whole(chunk, "width"), 0), max(whole(chunk, "height"), 0)
             self.spend("cells", width * height)
             found = tile_numbers(layer, chunk, width * height)
-            self.spend("tiles", np.count_nonzero(found))
+            self.spend("tiles", int(np.count_nonzero(found)))
             rows, columns = np.divmod(np.flatnonzero(found), width)
             cells.append(np.column_stack([columns + whole(chunk, "x"), rows + whole(chunk, "y")]))
             numbers.append(found[found != 0])
         return np.concatenate(cells), np.concatenate(numbers)
 
-    def drawing_order(self, corners: Floats) -> Floats:
+    def drawing_order(self, corners: Floats) -> NDArray[np.intp]:
         order = str(self.tiled.get("renderorder", ""))
         if self.tiled.get("orientation", "orthogonal") != "orthogonal":
             order = "right-down"

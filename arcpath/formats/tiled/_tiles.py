@@ -70,7 +70,7 @@ class Tiles:
                 self._pixels += opened.width * opened.height
                 if self._pixels > MAX_SOURCE_PIXELS:
                     raise LimitError(f"the images pass the limit of {MAX_SOURCE_PIXELS:,} pixels")
-                image = opened.convert("RGBA")
+                image: Image.Image = opened.convert("RGBA")
         except (Image.DecompressionBombError, SyntaxError) as error:
             raise ValueError(error) from None
         if not transparent:
