@@ -17,6 +17,7 @@ from arcpath.formats._errors import LevelError, LimitError, at, suggestion
 from arcpath.formats.level._schema import Table
 
 MAX_WARNINGS = 50
+_LEFT_OUT = "it is left out"
 THROUGH_POINTS = "natural", "catmull_rom", "cardinal", "bspline", "polyline"
 
 
@@ -45,8 +46,14 @@ class Imported:
         self.paths[unique] = table
         return unique
 
+    def skip(self, place: object, error: ValueError) -> None:
+        """Note that an element is left out for a fault. In a long loop, `skipping` is too slow."""
+        if isinstance(error, LimitError):
+            raise error
+        self.notes.append(f"{place}: {error}; {_LEFT_OUT}")
+
     @contextmanager
-    def skipping(self, place: object, outcome: str = "it is left out") -> Iterator[None]:
+    def skipping(self, place: object, outcome: str = _LEFT_OUT) -> Iterator[None]:
         """A fault inside the block ends only the block, and becomes a note."""
         try:
             with at(place):

@@ -10,17 +10,15 @@ from arcpath.diagnostics import folded_stretches
 INVALID_ON_PURPOSE = {"paths-data-18-f.svg": "'#90'", "paths-data-20-f.svg": "a25,25 0 6 0"}
 
 
-def test_every_file_loads_and_survives_saving_or_says_why(data, tmp_path):
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_every_file_loads_and_survives_saving(data, tmp_path):
     suffixes = ".csv", ".svg", ".tmx", ".tmj", ".tscn", ".tres"
     files = [file for file in data.rglob("*") if file.suffix in suffixes]
     assert len(files) >= 37
     for file in files:
         if file.name in INVALID_ON_PURPOSE:
-            with pytest.raises(
-                arcpath.LevelError, match=rf"line \d+.*{INVALID_ON_PURPOSE[file.name]}"
-            ):
+            with pytest.warns(UserWarning, match=rf"line \d+.*{INVALID_ON_PURPOSE[file.name]}"):
                 arcpath.load(file)
-            continue
         level = arcpath.load(file)
         assert max(path.length for path in level.paths.values()) > 0
         level.save(tmp_path / "saved.toml")
@@ -41,6 +39,7 @@ def test_every_file_loads_and_survives_saving_or_says_why(data, tmp_path):
         ("godot/g4_pico_main.tres", "g4_pico_main", 528.118, None),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*any paths in that scene")
 def test_published_answers(data, file, name, length, start):
     path = arcpath.load(data / file).paths[name]
     assert path.length == approx(length, abs=1e-3)

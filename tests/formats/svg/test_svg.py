@@ -122,6 +122,7 @@ DOUBLING = "".join(
         ('<use href="other.svg#a"/>', "not in this file"),
         ('<g id="a"><use href="#a"/></g>', "refers to itself"),
         (f'<defs><g id="g0"/>{DOUBLING}</defs><use href="#g40"/>', "passes the limit"),
+        ("<line/>" * 300_001, "300,000 shapes"),
         ("<g>" * 300, "nested 200 deep"),
     ],
     ids=lambda value: value[:20],
@@ -145,6 +146,7 @@ def test_entities_are_limited(load_text, entities):
         load_text("a.svg", f"<!DOCTYPE svg [{entities}]><svg>{'&b;' * 1000}</svg>")
 
 
+@pytest.mark.filterwarnings("ignore:.*@media")
 def test_transform_origins_and_the_cascade(drawing):
     sheet = "@media print { .a { fill: red } .b { display: none } }"
     sheet += ".h { display: none } .s { display: inline }"
@@ -154,3 +156,149 @@ def test_transform_origins_and_the_cascade(drawing):
     paths = drawing(body, 'width="1em" height="2em"')
     assert paths["p"].sample(2) == approx(np.array([(200, 0), (200, 100)]))
     assert paths["q"].point(0) == (0, -32)
+
+
+ELBOW = '<path id="p" d="M10 20H50V40" {}/>'
+PLAIN = ELBOW.format("")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("transform", "start"),
+    [
+        ("translateX(10px)", (20, 20)),
+        ("TRANSLATEY(1in) scaleX(2)", (20, 116)),
+        ("translate(10%, 50%)", (30, 70)),
+        ("translate3d(1px, 2px, 3px) scaleY(50%)", (11, 12)),
+        ("rotate(.25turn)", (-20, 10)),
+        ("rotateZ(3.14159265359rad)", (-10, -20)),
+        ("skew(45deg)", (30, 20)),
+        ("skewY(50grad)", (10, 30)),
+        ("matrix3d(2,0,0,0, 0,3,0,0, 0,0,1,0, 5,6,0,1)", (25, 66)),
+        ("translateX(10px); transform-box: fill-box", (20, 20)),
+    ],
+)
+def test_css_transforms(drawing, transform, start):
+    body = ELBOW.format(f'transform="scale(9)" style="transform: {transform}"')
+    assert drawing(body, 'width="200" height="100"')["p"].point(0) == approx(start)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("size", "start"),
+    [
+        ('width="200" height="auto"', (20, 40)),
+        ('width="auto" height="200"', (20, 40)),
+        ('width="100%" height="200"', (20, 40)),
+        ('width="50%" height="50%"', (10, 20)),
+        ('style="width:200px;height:200px"', (20, 40)),
+        ('width="9" height="9" style="width:200PX;height:auto"', (20, 40)),
+        ('class="big"', (20, 40)),
+        ('width="20em" font-size="10"', (20, 40)),
+        ('width="400" height="200"', (120, 40)),
+        ('width="400" height="200" preserveAspectRatio="xMaxYMin"', (220, 40)),
+        ('width="400" height="200" preserveAspectRatio="xMinYMax slice"', (40, -120)),
+        ('width="400" height="200" preserveAspectRatio="none"', (40, 40)),
+    ],
+)
+def test_the_drawings_size(drawing, size, start):
+    body = "<style>svg.big { width: 200px }</style>" + PLAIN
+    assert drawing(body, size + ' viewBox="0 0 100 100"')["p"].point(0) == approx(start)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("sheet", "attributes", "is_drawn"),
+    [
+        ("", 'style="/* a; guide */display:none"', False),
+        ("", 'style="fill:url(a;display:none;)"', True),
+        ("", 'display=" NONE "', False),
+        ("", 'visibility="collapse"', False),
+        ("", 'display="none" style="display:inline"', True),
+        (".a { display: none ! IMPORTANT }", 'style="display:inline"', False),
+        (".a { display: none !important }", 'style="display:inline!important"', True),
+        ("#q { display: inline } .a { display: none !important; display: inline }", "", False),
+        (".a.b { display: none } .a { display: inline }", "", False),
+        (".a.c { display: none }", "", True),
+        ("svg #layer > path { visibility: hidden }", "", False),
+        ("svg > .a { display: none }", "", True),
+        ("#p + g .a, nothing { display: none }", "", False),
+        ("style ~ g :first-child { display: none }", "", False),
+        ('[data-role^="gui"] { display: none }', 'data-role="guide"', False),
+        (".a:hover { display: none } text:not(.b) { fill: red }", "", True),
+        ('.z { content: "}" } .a { display: none }', "", False),
+    ],
+)
+def test_the_cascade(drawing, sheet, attributes, is_drawn):
+    other = f'<g id="layer"><path id="q" class="a b" d="M0 0h1" {attributes}/></g>'
+    assert list(drawing(f"<style>{sheet}</style>{PLAIN}{other}")) == ["p", "q"][: 1 + is_drawn]
+
+
+@pytest.mark.parametrize(
+    ("condition", "chosen"),
+    [
+        ('systemLanguage="xx"', "p"),
+        ('systemLanguage=""', "p"),
+        ('systemLanguage="fr, en-GB"', "q"),
+        ('requiredExtensions="x"', "p"),
+        ('requiredFeatures="x"', "p"),
+        ('requiredFeatures="http://www.w3.org/TR/SVG11/feature#Shape"', "q"),
+    ],
+)
+def test_a_switch_draws_one_choice(drawing, condition, chosen):
+    assert list(drawing(f'<switch><path id="q" d="M0 0h1" {condition}/>{PLAIN}</switch>')) == [
+        chosen
+    ]
+
+
+@pytest.mark.parametrize(
+    "radii", ['rx="2.7755576e-17"', 'ry="1e-9"', 'rx="1e-300" ry="9"', 'rx="1e-5" x="5e6"']
+)
+def test_a_negligible_radius_is_a_corner(drawing, radii):
+    assert drawing(f'<rect width="100" height="50" {radii}/>')["rect"].length == 300
+
+
+def test_sizes_from_css_and_fonts(drawing):
+    paths = drawing("""<g font-size="20"><circle r="2em" font-size="50%"/></g>
+        <rect width="9" height="3" style="width: 2px; x: 5px"/>""")
+    assert paths["circle"].length == approx(40 * np.pi)
+    assert (paths["rect"].point(0), paths["rect"].length) == ((5, 0), 10)
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        (PLAIN + '<use xlink:href="#gone"/>', "'#gone', which is not in this file"),
+        (PLAIN + "<use/>", "not in this file"),
+        (f'<g id="g">{PLAIN}<use href="#g"/></g>', "refers to itself"),
+        (PLAIN + '<use id="u" href="#u"/>', "refers to itself"),
+        ('<path id="p" d="M10 20H50V40L9"/>', "only what comes before is read"),
+        (PLAIN + '<path d="L 1 1"/>', "must start with M"),
+        (PLAIN + '<path d="M0 0h1e999"/>', "path data"),
+        (PLAIN + '<path d="M0 0h1e29" transform="scale(1e9)"/>', "its points"),
+        (PLAIN + '<polygon points="0 0 9 0 9"/>', "odd number"),
+        (PLAIN + '<rect width="-5" height="5"/>', "must not be negative"),
+        (PLAIN + '<g transform="scale(0)"><path d="M0 0h1"/></g>', "flattens"),
+        (PLAIN + '<switch><g systemLanguage="fr"/></switch>', "another language"),
+        (ELBOW.format('transform="rotate(1, 2)"'), "transform is invalid"),
+        (ELBOW.format('style="translate: 5px"'), "translate is not applied"),
+        (f'<svg width="calc(1px + 2%)">{PLAIN}</svg>', "width must be a length"),
+        ("<style>path:not(.a) { display: none }</style>" + PLAIN, "is not understood"),
+        ("<style>@media print { path { display: none } }</style>" + PLAIN, "are not applied"),
+        ('<style>@import "a.css";</style>' + PLAIN, "is not read"),
+    ],
+    ids=lambda value: value[-20:],
+)
+def test_one_bad_element_warns(drawing, body, message):
+    with pytest.warns(UserWarning, match=message):
+        paths = drawing(body)
+    assert {name: (path.point(0), path.length) for name, path in paths.items()} == {
+        "p": ((10, 20), 60)
+    }
+
+
+def test_warnings_are_few_however_many_the_faults(drawing):
+    with pytest.warns(UserWarning) as caught:
+        drawing(PLAIN + "\n<use/>" * 1000)
+    assert (len(caught), caught[0].filename.endswith("conftest.py")) == (51, True)
+    assert "950 more" in str(caught[-1].message)

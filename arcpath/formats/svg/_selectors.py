@@ -1,0 +1,131 @@
+"""CSS selectors: tags, classes, ids, attributes, first and last children, and combinators."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from arcpath.formats._errors import LimitError
+from arcpath.formats._xml import Element
+
+SVG = "http://www.w3.org/2000/svg"
+MAX_COMPARISONS = 5_000_000
+
+_NAME = r"(?:[\w-]|[^\x00-\x7f]|\\[^0-9a-fA-F])++"
+_PART = re.compile(
+    rf"""(?P<mark>[.#:]?)(?P<name>{_NAME})|\*
+    |\[\s*(?P<attribute>{_NAME})\s*
+        (?:(?P<operator>[~|^$*]?=)\s*(?P<value>"[^"]*"|'[^']*'|{_NAME})\s*)?\]
+    |(?P<combinator>\s*+[>+~]\s*+|\s++)""",
+    re.VERBOSE,
+)
+_OPERATORS: dict[str, Callable[[str, str], bool]] = {
+    "": lambda found, wanted: True,
+    "=": lambda found, wanted: found == wanted,
+    "~=": lambda found, wanted: wanted in found.split(),
+    "|=": lambda found, wanted: f"{found}-".startswith(f"{wanted}-"),
+    "^=": lambda found, wanted: bool(wanted) and found.startswith(wanted),
+    "$=": lambda found, wanted: bool(wanted) and found.endswith(wanted),
+    "*=": lambda found, wanted: bool(wanted) and wanted in found,
+}
+_PLACES = "root", "first-child", "last-child", "only-child"
+_WHILE_IN_USE = "hover", "active", "focus", "target", "visited"  # never so in a still drawing
+
+
+def tag_of(element: Element) -> str:
+    return element.tag.removeprefix(SVG + " ")
+
+
+class _Test(NamedTuple):
+    subject: str  # an attribute's name; "" for the tag, and ":" for the place among siblings
+    operator: str
+    value: str
+
+
+class Selector(NamedTuple):
+    steps: list[tuple[str, list[_Test]]]
+    """Each compound's tests, after the combinator that leads to it."""
+    specificity: tuple[int, int, int]
+    key: str
+    """One of `keys_of` that every element it matches has."""
+
+
+def keys_of(element: Element) -> list[str]:
+    classes = element.attributes.get("class", "").split()
+    return ["*", tag_of(element), f"#{element.attributes.get('id')}", *(f".{c}" for c in classes)]
+
+
+def parse_selector(text: str) -> Selector:
+    steps: list[tuple[str, list[_Test]]] = [("", [])]
+    marks, key, position = [], "*", 0
+    while position < len(text) or not text:
+        part = _PART.match(text, position)
+        if not part or (part["mark"] == ":" and part["name"] not in _PLACES + _WHILE_IN_USE):
+            raise ValueError(f"the selector {text[:60]!r} is not understood")
+        if part["combinator"]:
+            steps.append((part["combinator"].strip(), []))
+            key = "*"
+        elif part["attribute"]:
+            wanted = (part["value"] or "").strip("\"'")
+            steps[-1][1].append(_Test(part["attribute"], part["operator"] or "", wanted))
+            marks.append(".")
+        elif part["name"]:
+            mark, name = part["mark"], part["name"].replace("\\", "")
+            subject = {"#": "id", ".": "class"}.get(mark, mark)
+            steps[-1][1].append(_Test(subject, "~=" if mark == "." else "=", name))
+            marks.append(mark.replace(":", "."))
+            key = key if mark == ":" else mark + name
+        position = part.end()
+    return Selector(steps, (marks.count("#"), marks.count("."), marks.count("")), key)
+
+
+class Matcher:
+    """Matches selectors in one document, within a limit on the work."""
+
+    def __init__(self, root: Element) -> None:
+        self._root, self._comparisons = root, 0
+        self._places: dict[Element, tuple[Element, int]] = {}
+
+    def spend(self, comparisons: int) -> None:
+        self._comparisons += comparisons
+        if self._comparisons > MAX_COMPARISONS:
+            raise LimitError(f"its styles pass the limit of {MAX_COMPARISONS:,} comparisons")
+
+    def _place(self, element: Element) -> tuple[Element, int] | None:
+        """The element's parent, and its index there."""
+        if not self._places:
+            for parent in self._root.descendants():
+                self._places |= {child: (parent, k) for k, child in enumerate(parent.children)}
+        return self._places.get(element)
+
+    def _passes(self, element: Element, test: _Test) -> bool:
+        if test.subject == ":":
+            if (place := self._place(element)) is None:
+                return test.value in _PLACES
+            first, last = place[1] == 0, place[0].children[-1] is element
+            met = {"first-child": first, "last-child": last, "only-child": first and last}
+            return met.get(test.value, False)
+        found = element.attributes.get(test.subject) if test.subject else tag_of(element)
+        return found is not None and _OPERATORS[test.operator](found, test.value)
+
+    def _before(self, element: Element, combinator: str) -> Element | None:
+        if (place := self._place(element)) is None:
+            return None
+        parent, index = place
+        if combinator in ("", ">"):
+            return parent
+        return parent.children[index - 1] if index else None
+
+    def matches(self, element: Element, selector: Selector, step: int | None = None) -> bool:
+        step = len(selector.steps) - 1 if step is None else step
+        combinator, tests = selector.steps[step]
+        self.spend(1 + len(tests))
+        if not all(self._passes(element, test) for test in tests):
+            return False
+        if step == 0:
+            return True
+        other = self._before(element, combinator)
+        while other is not None and not self.matches(other, selector, step - 1):
+            other = self._before(other, combinator) if combinator in ("", "~") else None
+        return other is not None

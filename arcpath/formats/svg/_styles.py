@@ -1,0 +1,100 @@
+"""The CSS cascade, for the few properties that move, size or hide a shape."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from arcpath.formats._importing import Imported
+from arcpath.formats._xml import Element
+from arcpath.formats.svg._selectors import Matcher, Selector, keys_of, parse_selector
+
+Style = dict[str, list[str]]
+"""Each property's declared values, the strongest first. The first valid one counts."""
+
+NOT_APPLIED = "translate", "rotate", "scale", "d", "offset-path"
+_PROPERTIES = {"display", "visibility", "font-size", "transform", "transform-origin"}
+_PROPERTIES |= {"transform-box", "x", "y", "cx", "cy", "r", "rx", "ry", "width", "height"}
+_PROPERTIES |= {*NOT_APPLIED}
+_STRING = r""""[^"\n]*+"|'[^'\n]*+'"""
+_COMMENT = re.compile(rf"({_STRING})|/\*.*?(?:\*/|\Z)|<!--|-->", re.DOTALL)
+_UP_TO_BRACE = re.compile(rf"""((?:[^{{}}"']++|{_STRING}|["'])*+)([{{}}]|\Z)""")
+_DECLARATION = re.compile(rf"""(?:[^;"'(]++|{_STRING}|\([^()]*+\)|["'(])++""")
+_SELECTOR = re.compile(r"(?:[^,(\[]++|\([^()]*+\)|\[[^\[\]]*+\]|[(\[])++")
+
+
+class _Declaration(NamedTuple):
+    important: bool
+    name: str
+    value: str
+
+
+def _uncommented(text: str) -> str:
+    return _COMMENT.sub(lambda match: match[1] or "", text)
+
+
+@lru_cache(maxsize=256)
+def _declarations(text: str) -> tuple[_Declaration, ...]:
+    found = []
+    for part in _DECLARATION.findall(_uncommented(text)):
+        name, _, rest = part.lower().partition(":")
+        value, _, priority = rest.partition("!")
+        if name.strip() in _PROPERTIES and value.strip():
+            found.append(_Declaration(priority.strip() == "important", name.strip(), value.strip()))
+    return tuple(found)
+
+
+def _blocks(sheet: str) -> Iterator[tuple[list[str], str]]:
+    """Each block's declarations, after what opens it and the blocks around it."""
+    opened: list[str] = []
+    for text, brace in _UP_TO_BRACE.findall(sheet):
+        if brace == "{":
+            opened.append(text.rpartition(";")[2].strip())
+        elif opened:
+            yield opened, text
+            opened.pop()
+
+
+class Styles:
+    def __init__(self, root: Element, sheets: list[Element], found: Imported) -> None:
+        self._matcher, self._count = Matcher(root), 0
+        self._rules: dict[str, list[tuple[Selector, int, tuple[_Declaration, ...]]]] = {}
+        for sheet in sheets:
+            if sheet.attributes.get("type", "").strip().lower() in ("", "text/css"):
+                self._add_sheet(sheet, found)
+
+    def _add_sheet(self, sheet: Element, found: Imported) -> None:
+        text, place = _uncommented("".join(sheet.text)), f"line {sheet.line}: <style>"
+        if re.search(r"@import[^;]{0,200}?\.css", text):
+            found.notes.append(f"{place}: an imported style sheet is not read")
+        for opened, body in _blocks(text):
+            if not (declarations := _declarations(body)):
+                continue
+            if len(opened) > 1 or opened[0].startswith("@"):
+                found.notes.append(f"{place}: the rules in {opened[0][:40]!r} are not applied")
+                continue
+            self._count += 1
+            for each in _SELECTOR.findall(opened[0]):
+                with found.skipping(place, "its rule is not applied"):
+                    selector = parse_selector(each.strip())
+                    rule = selector, self._count, declarations
+                    self._rules.setdefault(selector.key, []).append(rule)
+
+    def of(self, element: Element) -> Style:
+        """What CSS declares for an element. Any of it overrules an attribute."""
+        declared: list[_Declaration] = []
+        if self._rules:
+            rules = [rule for key in keys_of(element) for rule in self._rules.get(key, ())]
+            rules = [rule for rule in rules if self._matcher.matches(element, rule[0])]
+            for _, _, declarations in sorted(rules, key=lambda r: (r[0].specificity, r[1])):
+                declared += declarations
+            self._matcher.spend(len(declared))
+        if "style" in element.attributes:
+            declared += _declarations(element.attributes["style"])
+        declared.reverse()  # of two that are equally important, the later wins
+        style: Style = {}
+        for _, name, value in sorted(declared, key=lambda each: not each.important):
+            style.setdefault(name, []).append(value)
+        return style
