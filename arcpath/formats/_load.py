@@ -40,18 +40,27 @@ def load(
     corner_radius: float | None = None,
     tolerance: float | None = None,
     columns: Mapping[str, str | int] | Sequence[str] | None = None,
+    up: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Level:
-    """Read a level (.toml), SVG, Tiled map, Godot scene or resource, or CSV or TSV table.
+    """Read a level (.toml), SVG, Tiled map, Godot scene or resource, OpenDRIVE file or table.
 
-    `tolerance` applies to any import. `kind` and `corner_radius` shape the points of a table or a
-    Tiled map. `closed`, `columns` and `decimal` settle what a table leaves open.
-    Any fault raises LevelError.
+    A fault raises LevelError. What had to be assumed or left out raises a warning.
+
+    kind: the curve through a table's or a Tiled map's points: "natural", "catmull_rom",
+        "cardinal", "bspline" or "polyline".
+    closed: whether a table's paths are loops; by default their ends decide.
+    corner_radius: rounds the corners of those polylines, in the file's units.
+    tolerance: of any imported path, in the file's units.
+    columns: what a table's columns are: a name for each, or `{name: heading or index}`.
+    up: "y" or "z" (the default), the axis that points up in a 3D table.
+    decimal: a table's decimal mark, "." or ",".
+    encoding: of the file's text, if that is not marked and is not UTF-8.
     """
     source = pathlib.Path(file)
     given = {"kind": kind, "closed": closed, "corner_radius": corner_radius, "columns": columns}
-    given |= {"tolerance": tolerance, "decimal": decimal, "encoding": encoding}
+    given |= {"tolerance": tolerance, "decimal": decimal, "encoding": encoding, "up": up}
     options = {name: value for name, value in given.items() if value is not None}
     suffix, text = source.suffix.lower(), ""
     # Overflow in a wild file gives infinities, which the constructors then refuse by name.

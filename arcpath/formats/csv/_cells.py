@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import csv
-import io
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
+from operator import itemgetter
 from typing import NamedTuple
+
+from arcpath.formats._errors import LimitError
+from arcpath.formats.level._schema import MAX_PATHS
 
 MAX_COLUMNS = 256
 _DELIMITERS = "\t", ";", ",", "|", " "
@@ -34,12 +36,19 @@ class Row(NamedTuple):
     cells: list[str]
     is_comment: bool
 
+    def is_data(self) -> bool:
+        return not self.is_comment and numbers_in(self) >= 2
+
 
 def is_number(cell: str) -> bool:
     return bool(_NUMBERS["."].fullmatch(cell) or _NUMBERS[","].fullmatch(cell))
 
 
-def _records(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
+def numbers_in(row: Row) -> int:
+    return sum(map(is_number, row.cells))
+
+
+def rows_of(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
     """Rows that are not blank, without their trailing empty cells."""
     comments: set[int] = set()
 
@@ -61,6 +70,8 @@ def _records(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
             for line in (line for cell in cells * spans_lines for line in cell.split("\n")[1:]):
                 if sum(is_number(part.strip()) for part in line.split(delimiter)) >= 2:
                     raise csv.Error("a quoted cell runs on over rows of numbers")
+            if len(cells) > MAX_COLUMNS and first not in comments:
+                raise LimitError(f"line {first} passes the limit of {MAX_COLUMNS} columns")
             if cells:
                 yield Row(first, cells, first in comments)
             first = reader.line_num + 1
@@ -71,24 +82,44 @@ def _records(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
 def _score(sample: list[str], delimiter: str) -> int:
     """Cells that are numbers count for a delimiter, and cells of run-together numbers against."""
     cells: list[str] = []
-    with suppress(ValueError):  # reading the whole file reports it, if this delimiter wins
-        for row in _records(sample, delimiter):
+    try:
+        for row in rows_of(sample, delimiter):
             cells += [] if row.is_comment else row.cells
+    except ValueError:  # reading the whole file reports it, if this delimiter wins
+        cells += [cell.strip() for cell in sample[0].split(delimiter)] * (not cells)
     mangled = re.compile(r"[-+0-9eE.]*+[,;|\s][-+0-9eE.,;|\s]*+")
     return sum(1 if is_number(cell) else -bool(mangled.fullmatch(cell)) for cell in cells)
 
 
-def read_rows(text: str) -> tuple[list[Row], str]:
-    """The rows, and the delimiter that was found."""
-    lines = list(io.StringIO(text.rstrip("\x1a"), newline=None))
+def delimiter_of(lines: Iterable[str]) -> str:
     content = (line[:10_000] for line in lines if line.strip() and not _COMMENT.match(line))
     sample = list(islice(content, 200))
-    delimiter = max(_DELIMITERS, key=lambda candidate: _score(sample, candidate))
-    rows = list(_records(lines, delimiter))
-    for row in rows:
-        if len(row.cells) > MAX_COLUMNS and not row.is_comment:
-            raise ValueError(f"line {row.line} passes the limit of {MAX_COLUMNS} columns")
-    return rows, delimiter
+    return max(_DELIMITERS, key=lambda candidate: _score(sample, candidate))
+
+
+def lines_of(text: str) -> Iterator[str]:
+    """One at a time, from text whose lines end in a line feed."""
+    return (line[0] for line in re.finditer(r".*\n|.+", text))
+
+
+def count_rows(text: str) -> int:
+    """The lines that hold a digit and are no comment, without parsing them."""
+    others = rf"\n(?:{_COMMENT.pattern}|[^\n0-9]*+(?![0-9]))"
+    return text.count("\n") + 1 - re.subn(others, "", "\n" + text)[1]
+
+
+def count_names(text: str, delimiter: str, column: int) -> int:
+    """The different cells in one column, at the speed of the csv module."""
+    lines = re.sub(rf"\n{_COMMENT.pattern}.*", "", "\n" + text).split("\n")
+    rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    cells = chain.from_iterable(map(itemgetter(slice(column, column + 1)), rows))
+    names: set[str] = set()
+    try:
+        while len(names) <= MAX_PATHS and (some := set(islice(cells, MAX_PATHS))):
+            names.update(map(str.strip, some))
+    except csv.Error:  # reading the rows reports it, with its line
+        pass
+    return len(names)
 
 
 def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from arcpath.formats.csv._cells import from_text
 
@@ -28,6 +28,16 @@ _ROLES = {
     },
 }
 EDGES = {f"{side}_{axis}" for side in ("left", "right") for axis in "xy"}
+# A member of a logged message, as in field.pose.position.x, but not orientation.x or linear.x.
+_NESTED_AXIS = re.compile(
+    rf"(?:^|[\s._/])(?:{_PLACE}|translation|point|pose|field)[\s._/]*([xyz])$"
+)
+_LATITUDE = re.compile(r"(?<![a-z])lat(itude)?(?![a-z])")
+_LONGITUDE = re.compile(r"(?<![a-z])(lon|lng|long|longitude)(?![a-z])")
+_QUANTITY = re.compile(
+    r"(?<![a-z])([txyzsv]|time|timestamp|stamp|frame|index|id|dist|distance|speed|vel|velocity"
+    r"|heading|yaw|angle|radius|theta|height|east|north|row|col)(?![a-z])"
+)
 
 
 def unit_of(heading: str) -> str:
@@ -40,9 +50,35 @@ def role_of(heading: str) -> str | None:
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, word)), None)
 
 
+def _places_points(roles: Iterable[str | None]) -> bool:
+    found = set(roles)
+    return {"x", "y"} <= found or found >= EDGES
+
+
+def _roles(headings: Sequence[str]) -> list[str | None]:
+    """Nested names count only where no plain ones give the points."""
+    plain = list(map(role_of, headings))
+    members = [_NESTED_AXIS.search(_UNIT.sub("", heading.lower()[-100:])) for heading in headings]
+    nested = [member[1] if member else role for member, role in zip(members, plain, strict=True)]
+    return plain if _places_points(plain) or not _places_points(nested) else nested
+
+
 def names_a_path(headings: Sequence[str]) -> bool:
-    roles = set(map(role_of, headings))
-    return {"x", "y"} <= roles or roles >= EDGES
+    return _places_points(_roles(headings))
+
+
+def in_degrees(headings: Sequence[str]) -> bool:
+    """Whether latitude and longitude are named, and little else: a sentence may mention them."""
+    text = " ".join(headings).lower()
+    named = _LATITUDE.search(text) and _LONGITUDE.search(text)
+    return bool(named) and 2 * sum(map(is_quantity, headings)) > len(headings)
+
+
+def is_quantity(heading: str) -> bool:
+    """Whether a cell reads as the name of something measured."""
+    word = _UNIT.sub("", heading.lower()[:100])
+    named = any(pattern.search(word) for pattern in (_QUANTITY, _LATITUDE, _LONGITUDE))
+    return role_of(heading) is not None or (named and len(word.split()) <= 2)
 
 
 def _chosen(columns: Mapping[str, str | int], headings: Sequence[str]) -> dict[int, str]:
@@ -71,8 +107,9 @@ def assign(
         chosen = dict(enumerate(columns))
     chosen = {index: role_of(name) or name for index, name in chosen.items()}
     names: dict[str, int] = {}
-    for index, heading in enumerate(headings):
-        role = role_of(heading)
+    # A table whose points are chosen by the caller needs no nested names to be looked into.
+    roles = map(role_of, headings) if _places_points(chosen.values()) else _roles(headings)
+    for index, (heading, role) in enumerate(zip(headings, roles, strict=True)):
         if role is None or role in chosen.values():
             role = from_text(heading) or f"column{index + 1}"
             role += f"_{index + 1}" * (role in chosen.values())
@@ -84,8 +121,10 @@ def assign(
             )
         if name:
             names[name] = index
-    if not ({"x", "y"} <= names.keys() or names.keys() >= EDGES):
-        degrees = any(re.match("lat|lon|lng", heading.lower()) for heading in headings)
+    if not _places_points(names):
+        degrees = any(
+            re.search(r"(?<![a-z])(lat|lon|lng)", heading.lower()) for heading in headings
+        )
         advice = (
             "project latitude and longitude to metres first"
             if degrees

@@ -4,78 +4,67 @@ from __future__ import annotations
 
 import pathlib
 import re
-from collections.abc import Mapping, Sequence
-from itertools import takewhile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 
 import numpy as np
 
 from arcpath.core.base._checks import MAX_COORDINATE, Floats
-from arcpath.curves._waypoints import lengths, returns_to_start
+from arcpath.formats._counting import MAX_POINTS, check_size
 from arcpath.formats._files import decode, marked_encoding, read_bytes
-from arcpath.formats._importing import Imported, waypoint_table
-from arcpath.formats.csv._cells import Row, decimal_mark, from_text, is_number, read_rows, to_number
-from arcpath.formats.csv._columns import EDGES, assign, listing, names_a_path, role_of, unit_of
-from arcpath.formats.level._schema import Table
+from arcpath.formats._importing import Imported
+from arcpath.formats.csv._cells import (
+    Row,
+    count_names,
+    count_rows,
+    decimal_mark,
+    delimiter_of,
+    from_text,
+    lines_of,
+    numbers_in,
+    rows_of,
+    to_number,
+)
+from arcpath.formats.csv._columns import EDGES, assign, listing, role_of, unit_of
+from arcpath.formats.csv._headings import SAMPLE_ROWS, Layout, find_layout
+from arcpath.formats.csv._road import UPS, Shaping, road_table
+from arcpath.formats.level._schema import MAX_PATHS
 
 Columns = Mapping[str, str | int] | Sequence[str] | None
 
-_MIN_POINTS_TO_CLOSE = 20
-_CLOSING_SPACINGS = 1.5
 _LENGTHS = {"x", "y", "z", "width", "width_left", "width_right"}
-_UNITS_OR_RULE = re.compile(r"[(\[]?(|m|mm|cm|km|ft|px|rad|deg|°|s|m/s|1/m|[-=]+)[)\]]?")
+_SUMMARY = re.compile(r"(grand |sub)?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
 
 
-def _numbers_in(row: Row) -> int:
-    return sum(map(is_number, row.cells))
+def _head(rows: Iterator[Row]) -> list[Row]:
+    """Takes enough rows to show the table's layout."""
+    head, data = [], 0
+    for row in rows:
+        head.append(row)
+        data += row.is_data()
+        if data == SAMPLE_ROWS:
+            break
+    return head
 
 
-def _split(rows: list[Row]) -> tuple[list[str], list[Row]]:
-    """The headings, empty if there are none, and the rows of data. Above those are titles."""
-    data = [row for row in rows if not row.is_comment and _numbers_in(row) >= 2][:200]
-    if not data:
-        raise ValueError("no line holds two numbers")
-    typical = data[len(data) // 2]
-    first = next(
-        row for row in data if _numbers_in(row) >= min(_numbers_in(typical), len(row.cells))
-    )
-    # A title may hold numbers too, so a heading anywhere above the first bare numbers decides.
-    opening = takewhile(lambda row: row.is_comment or _numbers_in(row) < len(row.cells), rows[:50])
-    last_heading = max(
-        (row.line for row in opening if not _numbers_in(row) and names_a_path(row.cells)), default=0
-    )
-    above = [row for row in rows if row.line < first.line or row.line <= last_heading][-200:]
-    # A heading in a comment may be spaced out where the data has commas.
-    spaced = [row._replace(cells=re.split(r"[\s,;]+", " ".join(row.cells))) for row in above]
-    spaced = [row for row in spaced if len(row.cells) == len(typical.cells)]
-    named = [row for row in spaced + above if names_a_path(row.cells)]
-    wordy = [row for row in above if len(row.cells) >= len(typical.cells) and not _numbers_in(row)]
-    header = next(reversed(named or [row for row in wordy if not row.is_comment]), None)
-    body = [row for row in rows if not row.is_comment and row.line > (header.line if header else 0)]
-    if header is None:  # a damaged first row must not pass for a title
-        titles = [row for row in above if not (is_number(row.cells[0]) or is_number(row.cells[-1]))]
-        skipped = {row.line for row in titles}
-        body = [row for row in body if row.line not in skipped]
-        return [""] * max(len(row.cells) for row in body), body
-    headings = header.cells
-    if all(_UNITS_OR_RULE.fullmatch(cell) for cell in body[0].cells):
-        units = dict(enumerate(body.pop(0).cells))
-        headings = [
-            f"{heading} {units.get(k, '')}"
-            if role_of(heading) and not unit_of(heading)
-            else heading
-            for k, heading in enumerate(headings)
-        ]
-    return headings, body
-
-
-def _guess_columns(headings: list[str], rows: list[Row]) -> list[str]:
+def _guess_columns(
+    headings: list[str], rows: list[Row], up: str | None, notes: list[str]
+) -> list[str]:
+    """For a table with no headings, or with numbers for them."""
+    skipped = [""] * (headings[:2] == ["", "0"])  # pandas' index
+    count = len(headings) - len(skipped)
     counts_up = [row.cells[0] for row in rows[:3]] in (["0", "1", "2"], ["1", "2", "3"])
-    if len(headings) == 2 or (len(headings) == 3 and not counts_up):
-        return ["x", "y", "z"][: len(headings)]
-    raise ValueError(
-        f"line {rows[0].line}: found {listing(headings)}, starting {' '.join(rows[0].cells[:8])}; "
-        "name them with the option columns, such as x,y,width"
-    )
+    if count == 3 and up is None and (skipped or not counts_up):
+        notes.append(
+            "three columns with no names were taken as x, y and z, with z up; if they are not, "
+            "name them with the option columns, such as x,y,speed, or set the option up to y"
+        )
+    elif count != 2 and not (count == 3 and up):
+        raise ValueError(
+            f"line {rows[0].line}: found {listing(headings)}, starting "
+            f"{' '.join(rows[0].cells[:8])}; name them with the option columns, such as x,y,width"
+        )
+    return [*skipped, *"xyz"[:count]]
 
 
 def _column(rows: list[Row], index: int, name: str, decimal: str) -> Floats | list[str]:
@@ -106,46 +95,6 @@ def _radians(angles: Floats, heading: str) -> Floats:
     return angles
 
 
-def _centre_of_edges(values: dict[str, Floats]) -> None:
-    axes = "xyz" if {"left_z", "right_z"} <= values.keys() else "xy"
-    left, right = (
-        np.column_stack([values.pop(f"{s}_{a}") for a in axes]) for s in ("left", "right")
-    )
-    centre, across = (left + right) / 2, left - right
-    if len(centre) > 1:  # the two edges need not be surveyed exactly opposite each other
-        onward = np.gradient(centre, axis=0)
-        onward /= np.maximum(lengths(onward), 1e-300)[:, None]
-        across -= onward * (across * onward).sum(axis=1, keepdims=True)
-        if axes == "xyz":
-            sideways = np.abs(across[:, 1] * onward[:, 0] - across[:, 0] * onward[:, 1])
-            values.setdefault("roll", np.arctan2(across[:, 2], sideways))
-    values |= dict(zip(axes, centre.T, strict=True))
-    values.setdefault("width", lengths(across))
-
-
-def _looks_closed(points: Floats) -> bool:
-    if len(points) > 2 and returns_to_start(points):
-        return True
-    spacings = lengths(np.diff(points, axis=0))
-    if len(points) < _MIN_POINTS_TO_CLOSE or not spacings.any():
-        return False
-    gap = np.linalg.norm(points[-1] - points[0])
-    return bool(gap < _CLOSING_SPACINGS * np.median(spacings[spacings > 0]))
-
-
-def _table(
-    values: dict[str, Floats], kind: str, closed: bool | None, radius: float | None
-) -> Table:
-    if "x" not in values or "y" not in values:
-        _centre_of_edges(values)
-    points = np.column_stack([values.pop(axis) for axis in "xyz" if axis in values])
-    table = waypoint_table(
-        points, _looks_closed(points) if closed is None else closed, kind, radius
-    )
-    table["up"] = [0, 0, 1] if points.shape[1] == 3 else None
-    return table | {"roll": values.pop("roll", None), "channels": values or None}
-
-
 def _text(file: pathlib.Path, encoding: str | None) -> tuple[str, bool]:
     """The text, and whether its code page had to be assumed. Numbers read the same in any."""
     data = read_bytes(file)
@@ -157,77 +106,141 @@ def _text(file: pathlib.Path, encoding: str | None) -> tuple[str, bool]:
         return data.decode("cp1252", "replace"), True
 
 
-def read(
-    file: pathlib.Path,
-    kind: str | None = None,
-    closed: bool | None = None,
-    corner_radius: float | None = None,
-    columns: Columns = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-) -> Imported:
-    if decimal not in (None, ".", ","):
-        raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
-    text, assumed = _text(file, encoding)
-    every_row, delimiter = read_rows(text)
-    headings, rows = _split(every_row)
-    for row in rows:
-        if len(row.cells) > len(headings):
-            raise ValueError(
-                f"line {row.line} has {len(row.cells)} cells for {len(headings)} headings"
-            )
-    if columns is None and not any(headings):
-        columns = _guess_columns(headings, rows)
-    places = assign(headings, columns)
+def _check_units(headings: list[str], places: dict[str, int]) -> None:
     units = {
         unit_of(headings[places[name]])[:2].replace("me", "m").replace("pi", "px")
         for name in _LENGTHS & places.keys()
     }
     if len(units - {""}) > 1:
         raise ValueError(f"the lengths are in different units: found {listing(headings)}")
-    cells = ((row.line, cell) for row in rows for cell in row.cells)
-    decimal = decimal or decimal_mark(cells, delimiter)
 
-    groups: dict[str, list[Row]] = {}
-    named_by = places.pop("path", len(headings))
-    for row in rows:
-        name = from_text(row.cells[named_by]) if named_by < len(row.cells) else ""
-        groups.setdefault(name or file.stem, []).append(row)
-    found, kind = Imported(), kind or ("natural" if corner_radius is None else "polyline")
-    hidden = [
-        r.line
-        for r in every_row
-        if r.is_comment
-        and r.line >= rows[0].line - 1
-        and len(r.cells) == len(headings)
-        and _numbers_in(r) >= 2
+
+def _roll_heading(headings: list[str], index: int, columns: Columns) -> str:
+    """The name that gives roll its unit: the caller's if that has one, or else the file's."""
+    labels = [columns[index]] if isinstance(columns, Sequence) else list(columns or [])
+    labels = [label for label in labels if role_of(label) == "roll" and unit_of(label)]
+    return (labels or [headings[index] or "roll"])[0]
+
+
+def _body(every_row: Iterable[Row], layout: Layout) -> list[Row]:
+    return [
+        row
+        for row in every_row
+        if not row.is_comment and row.line >= layout.first_line and row.line not in layout.titles
     ]
-    if hidden:
-        found.notes.append(
-            f"{len(hidden)} comment lines look like rows, from line {hidden[0]}; all are left out"
-        )
-    for name, group in groups.items():
-        read_columns = {key: _column(group, index, key, decimal) for key, index in places.items()}
-        values = {key: v for key, v in read_columns.items() if isinstance(v, np.ndarray)}
+
+
+class _Sheet:
+    """A table's rows, and what each column is."""
+
+    def __init__(self, text: str, columns: Columns, up: str | None, notes: list[str]) -> None:
+        self.notes, self.delimiter = notes, delimiter_of(lines_of(text))
+        line_count = text.count("\n") + 1
+        if line_count > MAX_POINTS:
+            check_size(1, count_rows(text) - 1)  # the heading may hold a digit
+        unread = rows_of(lines_of(text), self.delimiter)
+        head = _head(unread)
+        layout = find_layout(head, self.delimiter, columns is not None, notes)
+        self.headings, first_rows = layout.headings, _body(head, layout)
+        if not first_rows:
+            raise ValueError("no line under the heading holds two numbers")
+        if columns is None and all(not each or each.isdigit() for each in self.headings):
+            columns = _guess_columns(self.headings, first_rows, up, notes)
+        self.places = assign(self.headings, columns)
+        _check_units(self.headings, self.places)
+        self.named_by = self.places.pop("path", None)
+        if self.named_by is not None and line_count > MAX_PATHS:
+            under_heading = text.split("\n", layout.first_line - 1)[-1]
+            check_size(count_names(under_heading, self.delimiter, self.named_by), 0)
+        every_row = list(chain(head, unread))
+        self.rows = _body(every_row, layout)
+        self._check_rows(every_row)
+
+    def _check_rows(self, every_row: list[Row]) -> None:
+        width, last = len(self.headings), self.rows[-1]
+        for row in self.rows:
+            if len(row.cells) > width:
+                raise ValueError(f"line {row.line} has {len(row.cells)} cells for {width} headings")
+        comments = [
+            row for row in every_row if row.is_comment and row.line >= self.rows[0].line - 1
+        ]
+        if hidden := [row for row in comments if len(row.cells) == width and numbers_in(row) >= 2]:
+            self.notes.append(
+                f"{len(hidden)} comment lines look like rows, from line {hidden[0].line}; "
+                "all are left out"
+            )
+        label = next((cell for cell in last.cells if cell), "")
+        if self.named_by is None and len(self.rows) > 2 and _SUMMARY.fullmatch(label):
+            self.notes.append(f"line {last.line} is a {label!r} row, and is left out")
+            self.rows.pop()
+
+    def groups(self, unnamed: str) -> dict[str, list[Row]]:
+        """The rows of each path."""
+        if self.named_by is None:
+            return {unnamed: self.rows}
+        groups: dict[str, list[Row]] = {}
+        nameless = []
+        for row in self.rows:
+            name = from_text(row.cells[self.named_by]) if self.named_by < len(row.cells) else ""
+            groups.setdefault(name or unnamed, []).append(row)
+            nameless += [] if name else [row.line]
+        check_size(len(groups), len(self.rows))
+        if nameless and len(groups) > 1:
+            self.notes.append(
+                f"{len(nameless)} rows name no path, from line {nameless[0]}; they make the "
+                f"path {unnamed!r}"
+            )
+        return groups
+
+    def columns_of(
+        self, rows: list[Row], decimal: str
+    ) -> tuple[dict[str, Floats], dict[str, list[str]]]:
+        """The columns of numbers, and those of text."""
+        read = {key: _column(rows, index, key, decimal) for key, index in self.places.items()}
+        words = {key: cells for key, cells in read.items() if isinstance(cells, list)}
+        for key, cells in words.items():
+            # With several paths, an empty column is another path's.
+            is_missed = role_of(key) and len(rows) == len(self.rows)
+            if is_missed or any(re.match(r"-?\d", cell) for cell in cells):
+                self.notes.append(f"the column {key!r} is not all numbers, so it is not a channel")
+        values = {key: column for key, column in read.items() if isinstance(column, np.ndarray)}
+        return values, {key: cells for key, cells in words.items() if any(cells)}
+
+
+def read(
+    file: pathlib.Path,
+    kind: str | None = None,
+    closed: bool | None = None,
+    corner_radius: float | None = None,
+    tolerance: float | None = None,
+    columns: Columns = None,
+    up: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Imported:
+    if decimal not in (None, ".", ","):
+        raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
+    if up is not None and (not isinstance(up, str) or up.lower() not in UPS):
+        raise ValueError(f"up must be 'y' or 'z', not {up!r}")
+    (text, assumed), found = _text(file, encoding), Imported()
+    text = text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    sheet = _Sheet(text, columns, up, found.notes)
+    if up and not {"z", "left_z"} & sheet.places.keys():
+        raise ValueError(f"the option up needs a z column; found {listing(sheet.headings)}")
+    cells = ((row.line, cell) for row in sheet.rows for cell in row.cells)
+    decimal = decimal or decimal_mark(cells, sheet.delimiter)
+    kind = kind or ("natural" if corner_radius is None else "polyline")
+    shaping = Shaping(kind, closed, corner_radius, tolerance, (up or "z").lower())
+    for name, rows in sheet.groups(file.stem).items():
+        values, words = sheet.columns_of(rows, decimal)
         if "roll" in values:
-            labels = (
-                [columns[places["roll"]]] if isinstance(columns, Sequence) else list(columns or [])
-            )
-            labels = [label for label in labels if role_of(label) == "roll" and unit_of(label)]
-            values["roll"] = _radians(
-                values["roll"], (labels or [headings[places["roll"]] or "roll"])[0]
-            )
-        words = {key: v for key, v in read_columns.items() if isinstance(v, list) and any(v)}
-        for key in read_columns.keys() - values.keys():
-            if len(groups) == 1 and (
-                role_of(key) or any(re.match(r"-?\d", c) for c in words.get(key, []))
-            ):
-                found.notes.append(f"the column {key!r} is not all numbers, so it is not a channel")
-        table = _table(values, kind, closed, corner_radius)
-        found.add(name, table | {"properties": {"columns": words} if words else None})
-    if assumed and not all(
-        c.isascii() for row in [headings, *(r.cells for r in rows)] for c in row
-    ):
+            heading = _roll_heading(sheet.headings, sheet.places["roll"], columns)
+            values["roll"] = _radians(values["roll"], heading)
+        table, notes = road_table(values, words, shaping)
+        found.add(name, table)
+        found.notes += [f"line {rows[0].line}: the path {name!r} {note}" for note in notes]
+    kept = chain(sheet.headings, *(row.cells for row in sheet.rows)) if assumed else ()
+    if not all(cell.isascii() for cell in kept):
         found.notes.append(
             "it is not UTF-8, so its text was read as Windows-1252; see the option encoding"
         )
