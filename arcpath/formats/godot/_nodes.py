@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+import pathlib
 import re
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from arcpath.core.base._checks import Floats
 from arcpath.formats._errors import at
-from arcpath.formats._importing import rotation
+from arcpath.formats._files import read_text
+from arcpath.formats._importing import Imported, rotation
+from arcpath.formats.godot._scenes import File, project_file
 from arcpath.formats.godot._text import Section
+from arcpath.formats.godot._tree import Node
 
 # Nodes that pass no transform down. A canvas layer passes only its own.
 _PLACELESS = re.compile(
@@ -17,6 +23,26 @@ _PLACELESS = re.compile(
     r"|WorldEnvironment|ResourcePreloader|ShaderGlobalsOverride|Multiplayer\w+|NavigationAgent\w*"
 )
 _LAYERS = {"CanvasLayer", "ParallaxBackground"}
+_CONTROLS = re.compile(
+    r"Control|Panel|Tree|Tabs|TabBar|ItemList|Graph(Node|Edit|Frame)|Video(Stream)?Player"
+    r"|TextureProgress|\w*(Container|Button|Label|Rect|Edit|Bar|Slider|Box|Separator)"
+)
+_FLAT = re.compile(
+    r"\w+2D|(Animated)?Sprite|YSort|TileMap\w*|Parallax\w+|Canvas\w+|BackBufferCopy"
+    "|TouchScreenButton"
+)
+_SOLID = re.compile(
+    r"\w+3D|Spatial|Path(Follow)?|Area|GridMap|Skeleton|Navigation|RayCast|BoneAttachment"
+    r"|Collision\w+|CSG\w+|\w*(Body|Camera|Light|Instance|Particles)"
+)
+_SIDES = "left", "top", "right", "bottom"
+
+
+class _Placed(NamedTuple):
+    matrix: Floats
+    size: Floats | None = None
+    """What a child's anchors are shares of. None is the window."""
+    arranges: bool = False
 
 
 def _matrix(linear: Floats, origin: Floats) -> Floats:
@@ -37,13 +63,33 @@ def _local_2d(node: Section) -> Floats:
         return _matrix(columns[:2].T, columns[2])
     angle, skew = _angles(node, 1)[0], node.numbers("skew", 1, [0.0])[0]
     linear = np.column_stack([rotation(angle)[:, 0], rotation(angle + skew)[:, 1]])
-    # A Control keeps its place as offsets from its anchors: `margin` in Godot 3.
-    corner = [
-        sum(node.numbers(f"{word}_{side}", 1, [0.0])[0] for word in ("offset", "margin"))
-        for side in ("left", "top")
-    ]
-    origin = node.numbers("position", 2, corner)
+    # A canvas layer's position is called its offset.
+    is_layer = node.attributes.get("type") in _LAYERS
+    origin = node.numbers("offset" if is_layer else "position", 2, [0.0, 0.0])
     return _matrix(linear * node.numbers("scale", 2, [1.0, 1.0]), origin)
+
+
+def _sides(node: Section, *words: str) -> Floats:
+    """A Control's anchors or offsets, as its top left and bottom right corners."""
+    found = [[node.numbers(f"{word}_{side}", 1, [0.0])[0] for side in _SIDES] for word in words]
+    return np.asarray(np.sum(found, axis=0).reshape(2, 2))
+
+
+def _local_control(node: Section, around: Floats) -> tuple[Floats, Floats]:
+    """A Control's transform and size. Godot 3's names for these come first."""
+
+    def pair(old: str, new: str, default: list[float]) -> Floats:
+        return node.numbers(old if old in node.values else new, 2, default)
+
+    corner, far = _sides(node, "anchor") * around + _sides(node, "margin", "offset")
+    size = np.maximum(far - corner, pair("rect_min_size", "custom_minimum_size", [0.0, 0.0]))
+    grows = [node.numbers(f"grow_{way}", 1, [1.0])[0] for way in ("horizontal", "vertical")]
+    corner -= (size - (far - corner)) * [{0: 1, 2: 0.5}.get(way, 0) for way in grows]
+    corner = pair("rect_position", "position", corner.tolist())
+    angle = np.radians(node.numbers("rect_rotation", 1, [0.0])[0]) + _angles(node, 1)[0]
+    linear = rotation(angle) * pair("rect_scale", "scale", [1.0, 1.0])
+    pivot = pair("rect_pivot_offset", "pivot_offset", [0.0, 0.0])
+    return _matrix(linear, corner + pivot - linear @ pivot), size
 
 
 def _local_3d(node: Section) -> Floats:
@@ -61,46 +107,82 @@ def _local_3d(node: Section) -> Floats:
     return _matrix(linear * node.numbers("scale", 3, [1.0] * 3), origin)
 
 
-def _is_placed(node: Section, dim: int) -> bool:
-    kind = node.attributes.get("type", "")
+def _is_placed(kind: str, dim: int) -> bool:
     if _PLACELESS.fullmatch(kind):
         return False
-    if kind.endswith(("2D", "3D")):
-        return kind.endswith(f"{dim}D")
-    return (kind, dim) not in (("Spatial", 2), ("Control", 3))
+    if _FLAT.fullmatch(kind) or _is_control(kind):
+        return dim == 2
+    return dim == 3 or not _SOLID.fullmatch(kind)
 
 
-class Scene:
-    def __init__(self, sections: list[Section]) -> None:
-        self.nodes = [section for section in sections if section.tag == "node"]
-        self._by_path = {self._path(node): node for node in self.nodes}
-        self._known: dict[tuple[int, int], Floats] = {}
+def _is_control(kind: str) -> bool:
+    return bool(_CONTROLS.fullmatch(kind)) and not kind.startswith(("CSG", "TouchScreen"))
 
-    @staticmethod
-    def _path(node: Section) -> str:
-        parent, name = node.attributes.get("parent"), node.attributes.get("name", "")
-        return "." if parent is None else name if parent == "." else f"{parent}/{name}"
 
-    def _parent(self, node: Section) -> Section | None:
-        """The nearest ancestor in this file; those inside an instanced scene are not listed."""
-        path = node.attributes.get("parent")
-        while path is not None and path != "." and path not in self._by_path:
-            path = path.rpartition("/")[0] or "."
-        parent = None if path is None else self._by_path.get(path)
-        return parent if parent is not None and parent.line < node.line else None
+def _window_size(scene: pathlib.Path, godot4: bool) -> list[float]:
+    project = project_file(scene)
+    settings, size = read_text(project) if project else "", []
+    for side, default in ("width", (1024, 1152)), ("height", (600, 648)):
+        found = re.search(rf"(?m)^window/size/(?:viewport_)?{side}\s*=\s*(\d{{1,9}})", settings)
+        size.append(float(found[1] if found else default[godot4]))
+    return size
 
-    def placement(self, node: Section, dim: int) -> Floats:
+
+class Placer:
+    """Works out nodes' global transforms, each once."""
+
+    def __init__(self, scene: File, found: Imported) -> None:
+        self._scene, self._notes = scene, found.notes
+        self._known: dict[tuple[Node, int], _Placed] = {}
+
+    @cached_property
+    def _window(self) -> Floats:
+        width, height = size = _window_size(self._scene.path, self._scene.godot4)
+        self._notes.append(f"anchors were placed in a window of {width:g} by {height:g}")
+        return np.array(size)
+
+    def _control(self, node: Node, values: Section, parent: _Placed) -> _Placed:
+        around, anchors = parent.size, _sides(values, "anchor")
+        if around is None:
+            around = self._window if anchors.any() else np.zeros(2)
+        if parent.arranges:
+            self._notes.append(
+                f"{node.place()}: a container places this node while the game runs; it was "
+                "taken to be where the file has it"
+            )
+        local, size = _local_control(values, around)
+        is_container = values.attributes.get("type", "").endswith("Container")
+        return _Placed(parent.matrix @ local, size, is_container)
+
+    def _under(self, parent: _Placed, node: Node, dim: int) -> _Placed:
+        values = node.merged()
+        kind = values.attributes.get("type", "")
+        if not _is_placed(kind, dim):
+            is_view = kind.endswith(("Viewport", "Window")) and "size" in values.values
+            return _Placed(np.eye(dim + 1), values.numbers("size", 2, []) if is_view else None)
+        if not kind and "instance" not in values.attributes and node.parent:
+            self._notes.append(
+                f"the node {node.entries[0].name!r} is in no scene that was read, so any transform "
+                "that it has there is not applied"
+            )
+        if values.flag("top_level") or kind in _LAYERS:
+            parent = _Placed(np.eye(dim + 1))
+        if dim == 3:
+            return _Placed(parent.matrix @ _local_3d(values))
+        if _is_control(kind) or any(key.endswith(_SIDES) for key in values.values if not kind):
+            return self._control(node, values, parent)
+        is_window = kind in _LAYERS or node.parent is None
+        return _Placed(parent.matrix @ _local_2d(values), None if is_window else np.zeros(2))
+
+    def placement(self, node: Node, dim: int) -> Floats:
         """The node's global transform, as a matrix on column vectors."""
-        chain: list[Section] = []
-        link: Section | None = node
-        while link and (link.line, dim) not in self._known and _is_placed(link, dim):
+        chain: list[Node] = []
+        link: Node | None = node
+        while link and (link, dim) not in self._known:
             chain.append(link)
-            with at(f"line {link.line}"):
-                alone = link.flag("top_level") or link.attributes.get("type") in _LAYERS
-            link = None if alone else self._parent(link)
-        matrix = self._known.get((link.line, dim), np.eye(dim + 1)) if link else np.eye(dim + 1)
+            link = link.parent
+        placed = self._known[link, dim] if link else _Placed(np.eye(dim + 1))
         for link in reversed(chain):
-            with at(f"line {link.line}"):
-                matrix = matrix @ (_local_2d(link) if dim == 2 else _local_3d(link))
-            self._known[link.line, dim] = matrix
-        return matrix
+            with at(link.place()):
+                placed = self._known[link, dim] = self._under(placed, link, dim)
+        return placed.matrix

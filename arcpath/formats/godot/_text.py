@@ -12,7 +12,10 @@ from arcpath.core.base._checks import Floats, bounded_array
 _STRING = r'"(?:[^"\\]++|\\.)*+"'
 _BLANK = re.compile(r"(?:\s++|;[^\n]*+)*+")
 _KEY = re.compile(rf"({_STRING}|[^\s=\[\]\"]++)[ \t]*+=[ \t]*+")
-_MARK = re.compile(rf'{_STRING}|;[^\n]*+|[\[\](){{}}\n"]', re.DOTALL)
+_INNERMOST = rf'(?:[^"()\[\]{{}};]++|{_STRING})*+'  # between two brackets, passed over in one step
+_MARK = re.compile(
+    rf'{_STRING}|\({_INNERMOST}\)|\[{_INNERMOST}\]|;[^\n]*+|[\[\](){{}}\n"]', re.DOTALL
+)
 _ATTRIBUTE = re.compile(
     rf'\s*+(\w++)\s*+=\s*+({_STRING}|\w*+\s*+[(\[](?:{_STRING}|[^")\]])*+[)\]]|[^\s"]++)', re.DOTALL
 )
@@ -54,6 +57,8 @@ def number_list(text: str, name: str) -> Floats:
 def unquoted(text: str) -> str:
     if not text.startswith('"'):
         return text
+    if "\\" not in text:
+        return text[1:-1]
     escapes = {"n": "\n", "t": "\t", "r": "\r"}
     return re.sub(
         r"\\(.)", lambda match: escapes.get(match[1], match[1]), text[1:-1], flags=re.DOTALL
@@ -69,7 +74,7 @@ def _statement_end(text: str, start: int) -> tuple[int, int]:
             raise ValueError("a string is never closed")
         if mark in "\n;" and not expected:
             return match.start(), match.end()
-        if mark in _CLOSERS:
+        if match[0] in _CLOSERS:
             expected.append(_CLOSERS[mark])
         elif mark in ")]}" and (not expected or expected.pop() != mark):
             raise ValueError(f"a {mark} matches no bracket")
@@ -108,7 +113,9 @@ def parse_sections(text: str) -> list[Section]:
         except ValueError as error:
             raise ValueError(f"line {line}: {error}") from None
         position = following
-    if not sections or sections[0].tag not in ("gd_scene", "gd_resource"):
+    if not sections:
+        raise ValueError("it is empty")
+    if sections[0].tag not in ("gd_scene", "gd_resource"):
         raise ValueError("it does not start with [gd_scene] or [gd_resource]")
     if sections[0].attributes.get("format") not in ("2", "3", "4"):
         raise ValueError(

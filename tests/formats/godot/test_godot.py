@@ -63,6 +63,7 @@ def test_node_and_parent_transforms(load_text):
         ('parent="."', 'parent="Instanced/Inside"', (10, 205)),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*in no scene that was read")
 def test_what_a_node_inherits(load_text, old, new, end):
     assert load_text("a.tscn", GODOT4.replace(old, new)).paths["Road"].point(999) == approx(
         end, abs=1e-9
@@ -103,8 +104,10 @@ curve = ExtResource("1_a")
     with pytest.warns(UserWarning, match="'Curve2D_empty' has no points"):
         paths = load_text("scenes/a.tscn", scene).paths
     assert (list(paths), paths["P"].point(5)) == (["P", "Curve2D_spare"], (3, 9, 4))
-    with pytest.raises(LevelError, match=r"line 2: res://curves/gone\.tres: No such file"):
-        load_text("scenes/a.tscn", scene.replace("c.tres", "gone.tres"))
+    with pytest.warns(UserWarning) as caught:
+        paths = load_text("scenes/a.tscn", scene.replace("c.tres", "gone.tres")).paths
+    assert "line 2: res://curves/gone.tres: No such file" in str(caught[0].message)
+    assert list(paths) == ["Curve2D_spare"]
 
 
 @pytest.mark.parametrize(

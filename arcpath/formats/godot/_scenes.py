@@ -1,0 +1,204 @@
+"""A Godot scene's file, and the files that it instances, inherits and takes curves from."""
+
+from __future__ import annotations
+
+import os
+import pathlib
+import re
+from dataclasses import dataclass, field
+
+from arcpath.formats._counting import check_size
+from arcpath.formats._errors import LimitError, at
+from arcpath.formats._files import read_text
+from arcpath.formats._importing import Imported
+from arcpath.formats.godot._text import Section, parse_sections
+
+MAX_NESTED_SCENES = 64
+DIMS = {"Curve2D": 2, "Curve3D": 3}
+PATH_NODES = "Path", "Path2D", "Path3D"
+_TAGS = {"Sub": "sub_resource", "Ext": "ext_resource"}
+_REFERENCE = re.compile(r'(Sub|Ext)Resource\(\s*"?([^"()\s]+)"?\s*\)')
+# A string's own quotation marks are escaped, so these cannot match inside one.
+_CURVE_HEADING = re.compile(r'_resource [^\n\]]*?type="Curve[23]D"')
+_PATH_HEADING = re.compile(r' type="Path(?:[23]D)?"')
+_POINTS = re.compile(r'"points"\s*:\s*\w+Vector([23])Array\s*\(([^()]*+)')
+
+
+def count_points(text: str) -> int:
+    """The control points that the curves in a text will have, each read once."""
+    arrays = _POINTS.finditer(text)
+    return sum(max((array[2].count(",") + 1) // int(array[1]) - 2, 0) for array in arrays)
+
+
+@dataclass(eq=False, slots=True)
+class Entry:
+    """What one file says of one node. With no section, it only leads to nodes further down."""
+
+    file: File
+    section: Section | None = None
+    parent: Entry | None = None
+    name: str = ""
+    children: dict[str, list[Entry]] = field(default_factory=dict)
+    base: Entry | None = None
+    """The root of the scene that it instances or inherits."""
+    toward_curves: dict[str, None] | None = None
+    """The names of the children that lead to a curve; None if neither it nor they hold one."""
+
+    def add(self, name: str, section: Section | None) -> Entry:
+        self.children.setdefault(name, []).append(Entry(self.file, section, self, name))
+        return self.children[name][-1]
+
+    def descend(self, path: str) -> Entry:
+        entry = self
+        for name in path.split("/"):
+            if name not in ("", "."):
+                entry = (
+                    entry.children[name][-1] if name in entry.children else entry.add(name, None)
+                )
+        return entry
+
+    def mark(self) -> None:
+        """Record that a curve is here, so that branches with none are never walked."""
+        entry, is_new = self, self.toward_curves is None
+        self.toward_curves = self.toward_curves or {}
+        while is_new and (parent := entry.parent) is not None:
+            is_new = parent.toward_curves is None
+            parent.toward_curves = parent.toward_curves or {}
+            parent.toward_curves[entry.name], entry = None, parent
+
+
+class File:
+    def __init__(self, path: pathlib.Path, label: str, text: str) -> None:
+        curves, paths = (len(each.findall(text)) for each in (_CURVE_HEADING, _PATH_HEADING))
+        check_size(max(curves, paths), count_points(text))
+        self.path, self.label, self.sections = path, label, parse_sections(text)
+        self.godot4 = self.sections[0].attributes["format"] != "2"
+        self.resources = {
+            (section.tag, section.attributes.get("id", "")): section
+            for section in self.sections
+            if section.tag in ("sub_resource", "ext_resource")
+        }
+        self.top = Entry(self)
+        """Its child is the scene's root."""
+        self.held: set[int] = set()
+        """The lines of the curves that its nodes hold."""
+        self.on_paths: set[int] = set()
+        """Those of them that a Path node follows."""
+
+    def place(self, section: Section) -> str:
+        return f"{self.label}line {section.line}"
+
+    def resource(self, reference: str) -> Section | None:
+        match = _REFERENCE.fullmatch(reference)
+        return match and self.resources.get((_TAGS[match[1]], match[2]))
+
+    def curves_in(self, value: str) -> list[Section]:
+        """Those that a property refers to, alone or in an array."""
+        if "Resource(" not in value or value.startswith('"'):
+            return []
+        pairs = _REFERENCE.findall(value)
+        found = [self.resources.get((_TAGS[kind], identifier)) for kind, identifier in pairs]
+        return [each for each in found if each and each.attributes.get("type") in DIMS]
+
+
+def follows_curve(node: Section, key: str) -> bool:
+    """Whether a property is a Path node's curve. A node with no type is an instance of one."""
+    return key == "curve" and node.attributes.get("type") in (*PATH_NODES, None)
+
+
+def _folders_above(file: pathlib.Path) -> list[pathlib.Path]:
+    return list(pathlib.Path(os.path.abspath(file)).parents)
+
+
+def project_file(scene: pathlib.Path) -> pathlib.Path | None:
+    files = (folder / "project.godot" for folder in _folders_above(scene))
+    return next(filter(os.path.exists, files), None)
+
+
+def _locate(reference: str, scene: pathlib.Path) -> pathlib.Path:
+    """res:// is the folder with project.godot; failing that, the nearest that has the file."""
+    folders = _folders_above(scene)
+    if not reference.startswith("res://"):
+        return folders[0] / reference
+    inside = reference.removeprefix("res://").lstrip("/")
+    if project := project_file(scene):
+        return project.parent / inside
+    beside = folders[0] / pathlib.PurePosixPath(inside).name
+    return next(filter(os.path.exists, (folder / inside for folder in folders)), beside)
+
+
+class Project:
+    """Each file is read once, however often it is instanced."""
+
+    def __init__(self, encoding: str | None, found: Imported) -> None:
+        self.encoding, self.found = encoding, found
+        self.files: dict[str, File] = {}
+        self._opening: list[str] = []
+        self._roots: dict[tuple[File, str], Entry | None] = {}
+
+    def open(self, path: pathlib.Path, label: str = "") -> File:
+        key = os.path.realpath(path)
+        if key in self._opening:
+            raise LimitError("the scene contains itself: its instances form a cycle")
+        if len(self._opening) > MAX_NESTED_SCENES:
+            raise LimitError(f"scenes are instanced more than {MAX_NESTED_SCENES} deep")
+        if key not in self.files:
+            file = File(path, label, read_text(path, self.encoding))
+            self._opening.append(key)
+            try:
+                self._add_nodes(file)
+            finally:
+                self._opening.pop()
+            self.files[key] = file
+        return self.files[key]
+
+    def follow(self, file: File, resource: Section, *suffixes: str) -> File:
+        """The file that an external resource names."""
+        path = resource.attributes.get("path", "")
+        with at(path):
+            if not path.lower().endswith(suffixes):
+                raise ValueError(f"only text files are read; save it as {suffixes[0]}")
+            return self.open(_locate(path, file.path), f"{path}: ")
+
+    def _instanced_root(self, file: File, node: Section) -> Entry | None:
+        reference = node.attributes["instance"]
+        if (file, reference) not in self._roots:
+            self._roots[file, reference] = None
+            with self.found.skipping(file.place(node), "any paths in that scene are left out"):
+                if (
+                    resource := file.resource(reference)
+                ) is None or "path" not in resource.attributes:
+                    raise ValueError(f"{reference[:40]} is not a scene in another file")
+                roots = self.follow(file, resource, ".tscn", ".escn").top.children.get("")
+                if not roots:
+                    raise ValueError(f"{resource.attributes['path']} has no nodes")
+                self._roots[file, reference] = roots[0]
+        return self._roots[file, reference]
+
+    def _add_nodes(self, file: File) -> None:
+        root = None
+        for node in (section for section in file.sections if section.tag == "node"):
+            if "parent" in node.attributes:
+                root = root or file.top.add("", None)
+                parent = root.descend(node.attributes["parent"])
+                entry = parent.add(node.attributes.get("name", ""), node)
+            else:
+                entry = root = file.top.add("", node)
+            if "instance" in node.attributes:
+                entry.base = self._instanced_root(file, node)
+                if entry.base and entry.base.toward_curves is not None:
+                    entry.mark()
+            if scene := node.attributes.get("instance_placeholder"):
+                self.found.notes.append(f"{file.place(node)}: the placeholder {scene} is not read")
+            self._note_curves(entry, node)
+
+    def _note_curves(self, entry: Entry, node: Section) -> None:
+        file = entry.file
+        for key, value in node.values.items():
+            lines = {curve.line for curve in file.curves_in(value)}
+            if lines:
+                entry.mark()
+                file.held |= lines
+                file.on_paths |= lines if follows_curve(node, key) else set()
+            elif key == "curve" and value != "null" and node.attributes.get("type") in PATH_NODES:
+                raise ValueError(f"line {node.line}: {value[:40]} is not a curve in this file")

@@ -1,0 +1,68 @@
+"""The nodes that Godot would make from a scene, on the branches that lead to curves."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from arcpath.formats._errors import LimitError
+from arcpath.formats.godot._scenes import Entry, File
+from arcpath.formats.godot._text import Section
+
+MAX_VISITS = 500_000
+
+
+@dataclass(eq=False, slots=True)
+class Node:
+    """One node in the running game. Each of its entries overrules those after it."""
+
+    entries: list[Entry]
+    parent: Node | None
+
+    def sections(self) -> list[tuple[File, Section]]:
+        return [(entry.file, entry.section) for entry in self.entries if entry.section]
+
+    def merged(self) -> Section:
+        merged = Section("node", 0)
+        for _, section in reversed(self.sections()):
+            merged.attributes |= section.attributes
+            merged.values |= section.values
+        return merged
+
+    def place(self) -> str:
+        return next((file.place(section) for file, section in self.sections()), "a node")
+
+
+def _makes_a_node(entry: Entry) -> bool:
+    """If not, it only changes a node that another scene made."""
+    attributes = entry.section.attributes if entry.section else {}
+    return "type" in attributes or "instance" in attributes or entry.name == ""
+
+
+def _children_named(name: str, parent: Node) -> list[Node]:
+    """There is one, unless two files each made a child of this name."""
+    nodes, entries = [], []
+    for above in parent.entries:
+        for entry in reversed(above.children.get(name, ())):
+            base: Entry | None = entry
+            while base:
+                entries.append(base)
+                base = base.base
+            if _makes_a_node(entry):
+                nodes.append(Node(entries, parent))
+                entries = []
+    return nodes + [Node(entries, parent)] * bool(entries)
+
+
+def nodes_toward_curves(scene: File) -> Iterator[Node]:
+    """In the order of the tree. Instances of instances multiply, so the work has a limit."""
+    pending, visits = [Node([scene.top], None)], 0
+    while pending:
+        yield (node := pending.pop())
+        names = {name: None for entry in node.entries[::-1] for name in entry.toward_curves or ()}
+        for name in reversed(names):
+            children = _children_named(name, node)
+            visits += len(node.entries) // 8 + sum(len(child.entries) for child in children)
+            if visits > MAX_VISITS:
+                raise LimitError(f"its instances pass the limit of {MAX_VISITS:,} nodes")
+            pending += children
