@@ -14,11 +14,13 @@ from arcpath.formats._xml import parse_xml
 from arcpath.formats.level._schema import Table
 from arcpath.formats.tiled._tmx import as_json
 
+_POLYLINE = re.compile(r'poly(?:line|gon)(?= points=|"\s*:\s*\[)')
 _JSON_POINT = re.compile(r'\{\s*+"[xy]"[^{},]++,\s*+"[xy]"[^{},]++\}')
 
 
 def read_document(file: pathlib.Path, encoding: str | None = None) -> Table:
     text = read_text(file, encoding)
+    check_size(len(_POLYLINE.findall(text)), 0)
     if text.lstrip()[:1] in "<":
         root = parse_xml(text)
         return as_json(root) | {"type": root.tag}
