@@ -202,7 +202,7 @@ def apply_camera(
     window: pyglet.window.BaseWindow,
     camera: RailCamera | ChaseCamera,
     *,
-    fov: float | None = None,
+    fov: float = _DEFAULT_FOV,
     near: float = 0.1,
     far: float = 1000.0,
 ) -> None:
@@ -216,7 +216,7 @@ def apply_camera(
     """
     camera.viewport = window.width, window.height
     if len(camera.position) == 3:
-        if fov is None:
+        if fov is _DEFAULT_FOV:  # that very object, so none was given
             fov = _field_of_view(camera)
         aspect = window.width / max(window.height, 1)
         window.projection = Mat4.perspective_projection(aspect, near, far, math.degrees(fov))
