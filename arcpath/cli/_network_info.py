@@ -65,7 +65,7 @@ def _near_miss(miss: dict[str, Any]) -> str:
     end = miss["end"]
     return (
         f"warning: the {'end' if end['distance'] else 'start'} of {printable(end['path'])} misses "
-        f"{_place(miss['other'])} by {miss['gap']:.3g}; move it, or raise the network's snap"
+        f"{_place(miss['other'])} by {miss['gap']:.3g}"
     )
 
 

@@ -127,7 +127,7 @@ def test_info_says_how_the_paths_join_up(drawing, capsys):
     text = capsys.readouterr().out
     assert "1 junction: main at 400\n" in text
     assert "2 parts that cannot be reached: ramp, island\n" in text
-    assert "the end of ramp misses main at 800 by 4;" in text
+    assert "the end of ramp misses main at 800 by 4\n" in text
 
 
 def test_converting_some_paths_keeps_the_links_among_them(drawing):
