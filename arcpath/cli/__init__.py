@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import inspect
 import io
 import json
 import math
@@ -29,7 +30,7 @@ from arcpath.formats.level._subset import keeping
 __all__ = ["main"]
 
 _DEFAULT_SAMPLE = "circuit"
-_IMPORT_OPTIONS = "kind", "closed", "corner_radius", "tolerance", "columns", "decimal", "encoding"
+_IMPORT_OPTIONS = list(inspect.signature(arcpath.load).parameters)[1:]
 
 
 def _samples() -> dict[str, pathlib.Path]:
@@ -107,6 +108,7 @@ def _convert(args: argparse.Namespace) -> None:
         raise ValueError(f"{target} is the file being read; choose another name")
     level = _only(level, args.path) if args.path else level
     if suffix == ".toml":
+        import_module("arcpath.viewer.scene._background").with_its_map(level, source)
         return level.save(target)
     if not level.paths:
         raise ValueError(f"{source}: it holds no paths")
@@ -144,6 +146,7 @@ def _import_options() -> argparse.ArgumentParser:
     add("--corner-radius", type=float, metavar="R", help="round the corners of polylines")
     add("--closed", action=argparse.BooleanOptionalAction, help="whether a table is a loop")
     add("--columns", type=_columns, metavar="NAMES", help="x,y,width or x=Easting,y=Northing")
+    add("--up", choices=["y", "z"], help="which of a table's axes points up")
     add("--decimal", choices=[".", ","], metavar="MARK", help="a table's decimal mark")
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1251")
     add("--tolerance", type=float, metavar="T", help="how far a point may stray")
