@@ -18,6 +18,8 @@ from arcpath.formats.level._schema import Table
 
 _WIDTH = 80
 _MOST_RENAMES = 50
+# The tables whose keys are the author's names, and whose order is the author's too.
+_NAMED = "paths", "cameras", "markers", "channels", "properties"
 
 
 class _Verbatim(items.Item):
@@ -116,43 +118,65 @@ def _shared(a: Table, b: Table) -> int:
     return sum(key in b and same(value, b[key]) for key, value in a.items())
 
 
-def _rename(table: Any, old: Table, new: Table) -> Table:
-    """Rename tables in place, so that they keep their comments. Gives old under the new names."""
-    gone = [key for key in old if key not in new and isinstance(old[key], dict)]
-    fresh = [key for key in new if key not in old and isinstance(new[key], dict)]
+def _renames(old: Table, new: Table) -> dict[str, str]:
+    """Which of the names that have gone are still there under another."""
+    gone, fresh = [key for key in old if key not in new], [key for key in new if key not in old]
     renames = {}
-    for key in gone[:_MOST_RENAMES]:
-        likeness = {other: _shared(old[key], new[other]) for other in fresh[:_MOST_RENAMES]}
+    for key in [key for key in gone if isinstance(old[key], dict)][:_MOST_RENAMES]:
+        tables = [other for other in fresh[:_MOST_RENAMES] if isinstance(new[other], dict)]
+        likeness = {other: _shared(old[key], new[other]) for other in tables}
         if likeness and 2 * max(likeness.values()) >= len(old[key]):
             renames[key] = max(likeness, key=likeness.__getitem__)
             fresh.remove(renames[key])
-    # However much else has changed, a table that stands where another stood is that table.
+    # However much else has changed, an entry that stands where another stood is that entry.
     after = {renames.get(before, before): key for before, key in zip(["", *old], old, strict=False)}
     for before, key in zip(["", *new], new, strict=False):
         if key in fresh and after.get(before) in gone and after[before] not in renames:
             renames[after[before]] = key
-    if not renames or not isinstance(table, items.Table):
-        return old
-    keys = list(old)
-    moved = [(key, table.item(key)) for key in keys[min(map(keys.index, renames)) :]]
-    for key, _ in moved:
+    return renames
+
+
+def _arrange(table: items.Table, keys: list[str], names: list[str]) -> None:
+    """Put the entries of these keys in this order, under these names, with their comments."""
+    rows = zip(table, keys, names, strict=True)
+    first = next((k for k, row in enumerate(rows) if len(set(row)) > 1), len(keys))
+    moved = [table.item(key) for key in keys[first:]]
+    for key in keys[first:]:
         table.remove(key)
-    for key, item in moved:
+    for name, item in zip(names[first:], moved, strict=True):
         if isinstance(item, (items.Table, items.AoT)):
             item.invalidate_display_name()
-        table.append(_key_item(renames.get(key, key)), item)
-    return {renames.get(key, key): value for key, value in old.items()}
+        table.append(_key_item(name), item)
+
+
+def _merge_named(table: items.Table, old: Table, new: Table, depth: int) -> None:
+    renames = _renames(old, new)
+    _arrange(table, list(table), [renames.get(key, key) for key in table])
+    _merge(table, {renames.get(key, key): value for key, value in old.items()}, new, depth)
+    _arrange(table, list(new), list(new))
+
+
+def _unchanged(key: str, old: Any, new: Any) -> bool:
+    """Whether a key's value is the same, and every name in it stands where it stood."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        names_agree = list(old) == list(new) if key in _NAMED else old.keys() == new.keys()
+        return names_agree and all(_unchanged(k, value, new[k]) for k, value in old.items())
+    return same(old, new)
 
 
 def _merge(table: Any, old: Table, new: Table, depth: int) -> None:
-    old = _rename(table, old, new)
     for key in old.keys() - new.keys():
         del table[key]
     for key, value in new.items():
-        if key in old and same(old[key], value):
+        if key in old and _unchanged(key, old[key], value):
             continue
         item = table[key] if key in old else None
-        if isinstance(item, MutableMapping) and isinstance(value, dict) and value:
+        is_table = isinstance(value, dict) and bool(value)
+        if key in _NAMED and is_table and isinstance(item, items.Table):
+            _merge_named(item, old[key], value, depth + 1)
+        elif key in _NAMED and is_table and isinstance(item, items.InlineTable):
+            table[key] = _Verbatim(_inline(value))
+        elif is_table and isinstance(item, MutableMapping):
             _merge(item, old[key], value, depth + 1)
         elif isinstance(item, items.AoT) and _is_tables(value):
             _merge_groups(item, old[key], value)
@@ -178,7 +202,7 @@ def _is_tables(value: Any) -> bool:
 def _merged(data: Table, text: str) -> str | None:
     """None if the text is laid out in a way that tomlkit cannot edit faithfully."""
     old = tomllib.loads(text)
-    if same(old, data):
+    if _unchanged("", old, data):
         return text
     try:
         preambles = Preambles(text)

@@ -277,3 +277,24 @@ def test_comments_stay_with_what_they_describe(tmp_path, load_text, edit, expect
     level.update(original)
     level.save(file)
     assert file.read_text() == ANNOTATED
+
+
+@pytest.mark.parametrize(
+    "markers",
+    [
+        "markers = { x = 1, y = { point = 1 }, z = 3 }  # kept\n",
+        "[paths.road.markers]\nx = 1  # kept\ny = { point = 1 }\nz = 3\n",
+    ],
+)
+@pytest.mark.parametrize("order", ["wyz", "zxy", "xwyz"])
+def test_names_are_saved_in_the_order_of_the_data(tmp_path, load_text, markers, order):
+    level = load_text("a.toml", SMALL + markers)
+    data = level.to_dict()
+    road = data["paths"]["road"]
+    road["markers"] = {name: road["markers"].get(name, 1) for name in order}
+    data["paths"] = {"before": {"kind": "natural", "points": [[0, 1]]}, "road": road}
+    level.update(data)
+    level.save(tmp_path / "a.toml")
+    loaded = arcpath.load(tmp_path / "a.toml")
+    assert (list(loaded.paths), "".join(loaded.markers("road"))) == (["before", "road"], order)
+    assert re.search(r"\S +# kept", (tmp_path / "a.toml").read_text())
