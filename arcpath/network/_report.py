@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
+from arcpath.network._circuits import circuits, flood
 from arcpath.network._drawing import diagonal, ends_of, passes_near
 from arcpath.network._index import PathIndex
 from arcpath.network._layout import Layout
@@ -50,33 +51,6 @@ class NetworkReport(NamedTuple):
     """Ends that are linked to nothing, yet lie close to a path; the closest first."""
 
 
-def _flood(seeds: Iterable[int], neighbours: Sequence[list[int]], seen: set[int]) -> list[int]:
-    """All that the seeds lead to and that has not been seen; it is then marked as seen."""
-    found = [seed for seed in seeds if seed not in seen]
-    seen.update(found)
-    for number in found:
-        fresh = {other for other in neighbours[number] if other not in seen}
-        seen |= fresh
-        found += fresh
-    return found
-
-
-def _circuits(onward: Sequence[list[int]], before: Sequence[list[int]]) -> list[list[int]]:
-    """The groups in which every stretch leads to every other, by Kosaraju's method."""
-    finished: list[int] = []
-    seen: set[int] = set()
-    stack = [(-1, iter(range(len(onward))))]
-    while stack:
-        number = next((other for other in stack[-1][1] if other not in seen), None)
-        if number is None:
-            finished.append(stack.pop()[0])
-        else:
-            seen.add(number)
-            stack.append((number, iter(onward[number])))
-    seen = set()
-    return [group for number in finished[-2::-1] if (group := _flood([number], before, seen))]
-
-
 def _unreachable(stretches: list[Stretch], before: list[list[int]]) -> list[list[Stretch]]:
     def length(group: list[int]) -> float:
         return sum(abs(stretches[number].stop - stretches[number].start) for number in group)
@@ -88,17 +62,17 @@ def _unreachable(stretches: list[Stretch], before: list[list[int]]) -> list[list
             touching[number].append(number - 1)
             touching[number - 1].append(number)
     seen: set[int] = set()
-    main = set(max((_flood([n], touching, seen) for n in range(len(stretches))), key=length))
-    circuits = [
+    main = set(max((flood([n], touching, seen) for n in range(len(stretches))), key=length))
+    loops = [
         group
-        for group in _circuits(onward, before)
+        for group in circuits(onward, before)
         if group[0] in main and (len(group) > 1 or group[0] in onward[group[0]])
     ]
     seeds = [number for number in main if not before[number] and not stretches[number].is_stub]
-    reached = _flood(seeds + max(circuits, key=length, default=[]), onward, set())
+    reached = flood(seeds + max(loops, key=length, default=[]), onward, set())
     paths = {stretches[number].path for number in reached}
     seen = {number for number, stretch in enumerate(stretches) if stretch.path in paths}
-    parts = (sorted(_flood([number], touching, seen)) for number in range(len(stretches)))
+    parts = (sorted(flood([number], touching, seen)) for number in range(len(stretches)))
     return [[stretches[number] for number in part] for part in parts if part]
 
 
