@@ -44,6 +44,8 @@ class Imported:
             self._repeats[name] = self._repeats.get(name, 1) + 1
             unique = f"{name}-{self._repeats[name]}"
         self.paths[unique] = table
+        if not np.ptp(table["points"], axis=0).any():
+            self.notes.append(f"the path {unique!r} has only one point, so it has no length")
         return unique
 
     def skip(self, place: object, error: ValueError) -> None:

@@ -4,6 +4,7 @@ import os
 import pickle
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pygame
@@ -136,6 +137,21 @@ def test_a_pyglet_camera_centres_its_target(gl, window, dim):
     apply_camera(window, arcpath.ChaseCamera(fleet.agent(0), behind=40 * (dim == 3), height=9))
     picture = pyglet_picture(gl, window, drawn.draw)
     assert where(picture, (200, 0, 0), 100).mean(axis=0) == approx((100, 100), abs=1)
+
+
+def test_a_cameras_own_field_of_view_is_used_unless_one_is_given(window):
+    from arcpath.engines.pyglet import apply_camera
+
+    def half_angle(own, **given):
+        camera = SimpleNamespace(position=(0, 0, 0), view_matrix=np.eye(4).ravel(), fov=own)
+        apply_camera(window, camera, **given)
+        return np.arctan(1 / window.projection[5])
+
+    assert half_angle(None) == approx(np.pi / 6)
+    assert half_angle(0.5) == approx(0.25)
+    assert half_angle(0.5, fov=float(np.radians(60))) == approx(np.pi / 6)
+    with pytest.raises(ValueError, match="must be in radians"):
+        half_angle(45)
 
 
 def at_the_middle(mover):

@@ -38,15 +38,13 @@ def _commented_heading(
 ) -> Row | None:
     """A comment with a word for each column. Prose can have that too, so it needs a sign."""
     comments = [row for row in above if row.is_comment and not numbers_in(row)]
+    comments = [row for row in comments if not all(map(_UNITS_OR_RULE.fullmatch, row.cells))]
     for row in reversed(comments):
-        if all(map(_UNITS_OR_RULE.fullmatch, row.cells)):
-            continue
         for form in row, _spaced(row):
             enough = len(form.cells) == width or (form is row and delimiter != " ")
             if len(form.cells) >= width and enough and _reads_as_names(form.cells):
                 return form
-    if comments and len(comments[-1].cells) == width:
-        last = comments[-1]
+    if last := next((row for row in reversed(comments) if len(row.cells) == width), None):
         if delimiter != " " and not any(re.search(r"\s|^[A-Z][a-z]", cell) for cell in last.cells):
             return last
         notes.append(

@@ -60,8 +60,6 @@ def road_table(
     points = np.column_stack([values.pop(axis) for axis in "xyz" if axis in values])
     closed, count, note = lap_of(points, shaping.closed, shaping.tolerance)
     notes, rows = [note] if note else [], np.arange(count)
-    if not np.ptp(points, axis=0).any():
-        notes.append(f"{'has only one row' if count == 1 else 'never moves'}, so it has no length")
     roll = values.pop("roll", None)
     if roll is not None:
         roll = _short_way(roll[rows], notes)

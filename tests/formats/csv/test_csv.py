@@ -97,7 +97,7 @@ def test_when_a_table_is_a_loop(table, count, turn, closed):
         ("lat,lon\n5,2,9\n3,4,9", "project latitude and longitude"),
         ("%time,field.latitude,field.longitude\n5,2,9\n3,4,9", "project latitude and longitude"),
         ("# t,east_pos,north_pos\n0.0,1,2\n0.1,3,4", "found 't', 'east_pos', 'north_pos'"),
-        ("# a,b\n1,2\n3,4", "found 'a', 'b'"),
+        ("# a,b\n# m,m\n# made by a tool\n1,2\n3,4", "found 'a', 'b'"),
         ("# Time (s), Speed (m/s)\n# s, m/s\n1,2\n3,4", "no x and y columns; found 'Time"),
         ("a.position.x,b.position.x,a.position.y\n1,2,3\n4,5,6", "could be x"),
         ("1,2,3,4\n5,6,7,8", "4 columns with no headings"),
@@ -213,8 +213,8 @@ def test_pandas_index_is_no_coordinate(table):
 @pytest.mark.parametrize(
     ("text", "message", "lengths"),
     [
-        ("path,x,y\na,0,0\na,3,4\nTotal,3,4", "line 4: the path 'Total' has only one", [5, 0]),
-        ("x,y\n1,1\n1,1", "never moves", [0]),
+        ("path,x,y\na,0,0\na,3,4\nTotal,3,4", "the path 'Total' has only one point", [5, 0]),
+        ("x,y\n1,1\n1,1", "it has no length", [0]),
         ("name,x,y\na,0,0\nb,3,4\nMean,1.5,2", "line 4 is a 'Mean' row", [5]),
         ("path,x,y\na,0,0\na,3,4\n,0,0\n,1,0", "2 rows name no path, from line 4", [5, 1]),
         ("path,x,y,v\na,0,0,1\na,3,4,\nb,0,0,1\nb,1,0,1", "'v' is not all numbers", [5, 1]),
