@@ -9,7 +9,7 @@ import numpy as np
 
 from arcpath.core._build import Chain, PathOptions, build_path, makes_path, point_chain
 from arcpath.core._path import Path
-from arcpath.core.base._bezier import hermite_beziers, lerp, line_beziers
+from arcpath.core.base._bezier import bspline_beziers, hermite_beziers, lerp, line_beziers
 from arcpath.core.base._checks import Floats, flag, point_array, whole_number
 from arcpath.core.base._negligible import with_exact_repeats, without_slivers
 from arcpath.curves._fitting import fit_curve
@@ -82,16 +82,12 @@ def bezier(
     return build_path(Chain(beziers, chain.point_parameters[:anchors]), closed, options)
 
 
-def _bspline_beziers(controls: Floats, knots: Floats) -> Floats:
-    """Boehm's construction. Segment j has controls j to j + 3 and spans knots j + 3 to j + 4."""
-    count = len(controls) - 3
-    d0, d1, d2, d3 = (controls[k : k + count] for k in range(4))
-    t1, t2, t3, t4, t5, t6 = (knots[k : k + count] for k in range(1, 7))
-    first, second = lerp(d1, d2, (t3 - t2) / (t5 - t2)), lerp(d1, d2, (t4 - t2) / (t5 - t2))
-    start = lerp(lerp(d0, d1, (t3 - t1) / (t4 - t1)), first, (t3 - t2) / (t4 - t2))
-    stop = lerp(second, lerp(d2, d3, (t4 - t3) / (t6 - t3)), (t4 - t3) / (t5 - t3))
-    stop[:-1] = start[1:]
-    return np.stack([start, first, second, stop], axis=1)
+def _bspline_chain(controls: Floats, knots: Floats) -> Floats:
+    """Segment j has controls j to j + 3 and spans knots j + 3 to j + 4."""
+    segments = np.arange(len(controls) - 3)[:, None]
+    beziers = bspline_beziers(controls[segments + np.arange(4)], knots[segments + np.arange(1, 7)])
+    beziers[:-1, 3] = beziers[1:, 0]
+    return beziers
 
 
 @makes_path
@@ -110,7 +106,7 @@ def bspline(points: Any, *, closed: bool = False, **options: Unpack[PathOptions]
     elif closed:
         ring = controls[:-1]
         wrapped = ring[np.arange(-1, len(ring) + 2) % len(ring)]
-        beziers = _bspline_beziers(wrapped, np.arange(len(wrapped) + 4.0))
+        beziers = _bspline_chain(wrapped, np.arange(len(wrapped) + 4.0))
         beziers[-1, 3] = beziers[0, 0]
         chain = Chain(beziers, np.arange(float(count)))
     elif count < 4:
@@ -118,5 +114,5 @@ def bspline(points: Any, *, closed: bool = False, **options: Unpack[PathOptions]
     else:
         knots = np.clip(np.arange(-3.0, count + 1), 0, count - 3)
         greville = (knots[1:-3] + knots[2:-2] + knots[3:-1]) / 3
-        chain = Chain(_bspline_beziers(controls, knots), greville)
+        chain = Chain(_bspline_chain(controls, knots), greville)
     return build_path(chain, closed, options)

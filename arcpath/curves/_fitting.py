@@ -21,7 +21,7 @@ from arcpath.core.base._checks import (
 )
 from arcpath.core.base._negligible import returns_to_start
 from arcpath.curves._budget import fitting_error
-from arcpath.curves._waypoints import EPSILON, closed_chain, extent, lengths
+from arcpath.curves._waypoints import EPSILON, closed_chain, extent, lengths, units
 
 MAX_INTERVALS = 200_000
 _MIN_INTERVALS = 16
@@ -67,9 +67,8 @@ def _fit(
 
 def _turning(beziers: Floats) -> float:
     """About the total angle that the curve turns through, from the turns within each cubic."""
-    ends = np.stack([beziers[:, 1] - beziers[:, 0], beziers[:, 3] - beziers[:, 2]])
-    ends /= np.maximum(lengths(ends), 1e-300)[..., None]
-    return float(lengths(ends[1] - ends[0]).sum())
+    leaving, arriving = units(beziers[:, 1] - beziers[:, 0]), units(beziers[:, 3] - beziers[:, 2])
+    return float(lengths(arriving - leaving).sum())
 
 
 def _smooth_joints(beziers: Floats, error: float, closed: bool) -> None:

@@ -4,30 +4,13 @@ from __future__ import annotations
 
 from typing import Any, Unpack
 
-import numpy as np
-
-from arcpath.core._build import Chain, PathOptions, build_path, makes_path
+from arcpath.core._build import PathOptions, build_path, makes_path
 from arcpath.core._path import Path
-from arcpath.core.base._bezier import portions
 from arcpath.core.base._checks import not_negative, number_before_flags
-from arcpath.core.base._negligible import without_slivers
 from arcpath.curves._distinct import Waypoints
 from arcpath.curves._rounding import rounded_chain
 from arcpath.curves._splines import broken_line
-
-
-def _starting_at_first_point(ring: Chain, tolerance: object) -> Chain:
-    """A closed chain, begun again from where its first point lies."""
-    beziers, parameters = ring
-    count = len(beziers)
-    segment, t = divmod(parameters[0], 1)
-    beziers = np.roll(beziers, -int(segment), axis=0)
-    parameters = parameters - segment + count * np.cumsum(np.diff(parameters, prepend=0) < 0)
-    if t > 0:
-        early, late = portions(beziers[[0, 0]], np.array([0, t]), np.array([t, 1]))
-        beziers = without_slivers(np.concatenate([[late], beziers[1:], [early]]), tolerance)
-        parameters = np.interp(parameters, [t, 1, count, count + t], [0, 1, count, count + 1])
-    return Chain(beziers, parameters)
+from arcpath.curves._waypoints import starting_at_first_point
 
 
 @makes_path
@@ -47,5 +30,5 @@ def polyline(
     radius = not_negative(number_before_flags(corner_radius, "corner_radius"), "corner_radius")
     chain = rounded_chain(waypoints, radius) if radius else broken_line(waypoints)
     if waypoints.closed and chain.point_parameters[0]:
-        chain = _starting_at_first_point(chain, options.get("tolerance"))
+        chain = starting_at_first_point(chain, options.get("tolerance"))
     return build_path(chain, waypoints.closed, options)

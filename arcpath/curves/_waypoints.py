@@ -3,9 +3,9 @@
 import numpy as np
 
 from arcpath.core._build import Chain
-from arcpath.core.base._bezier import line_beziers
+from arcpath.core.base._bezier import line_beziers, portions
 from arcpath.core.base._checks import Floats
-from arcpath.core.base._negligible import ending_on_start, with_exact_repeats
+from arcpath.core.base._negligible import ending_on_start, with_exact_repeats, without_slivers
 from arcpath.core.base._negligible import returns_to_start as returns_to_start
 
 EPSILON = float(np.finfo(np.float64).eps)
@@ -13,6 +13,11 @@ EPSILON = float(np.finfo(np.float64).eps)
 
 def lengths(vectors: Floats) -> Floats:
     return np.asarray(np.sqrt(np.einsum("...i,...i", vectors, vectors)))
+
+
+def units(vectors: Floats) -> Floats:
+    """Each vector at length 1, or 0 if it has no direction."""
+    return np.asarray(vectors / np.maximum(lengths(vectors), 1e-300)[..., None])
 
 
 def extent(points: Floats) -> float:
@@ -33,6 +38,20 @@ def closed_chain(beziers: Floats, tolerance: object, roundings: int = 1) -> Floa
     if returns_to_start(beziers, tolerance, roundings):
         return ending_on_start(beziers)
     return np.concatenate([beziers, line_beziers(beziers[-1:, 3], beziers[:1, 0])])
+
+
+def starting_at_first_point(ring: Chain, tolerance: object) -> Chain:
+    """A closed chain, begun again from where its first point lies."""
+    beziers, parameters = ring
+    count = len(beziers)
+    segment, t = divmod(parameters[0], 1)
+    beziers = np.roll(beziers, -int(segment), axis=0)
+    parameters = parameters - segment + count * np.cumsum(np.diff(parameters, prepend=0) < 0)
+    if t > 0:
+        early, late = portions(beziers[[0, 0]], np.array([0, t]), np.array([t, 1]))
+        beziers = without_slivers(np.concatenate([[late], beziers[1:], [early]]), tolerance)
+        parameters = np.interp(parameters, [t, 1, count, count + t], [0, 1, count, count + 1])
+    return Chain(beziers, parameters)
 
 
 def one_per_point(beziers: Floats) -> Chain:

@@ -40,6 +40,16 @@ def line_beziers(starts: Floats, stops: Floats) -> Floats:
     return hermite_beziers(starts, stops, stops - starts, stops - starts)
 
 
+def bspline_beziers(controls: Floats, knots: Floats) -> Floats:
+    """Boehm's construction, from each span's four controls and the six knots centred on it."""
+    d0, d1, d2, d3 = controls.swapaxes(0, 1)
+    t1, t2, t3, t4, t5, t6 = knots.T
+    first, second = lerp(d1, d2, (t3 - t2) / (t5 - t2)), lerp(d1, d2, (t4 - t2) / (t5 - t2))
+    start = lerp(lerp(d0, d1, (t3 - t1) / (t4 - t1)), first, (t3 - t2) / (t4 - t2))
+    stop = lerp(second, lerp(d2, d3, (t4 - t3) / (t6 - t3)), (t4 - t3) / (t5 - t3))
+    return np.stack([start, first, second, stop], axis=1)
+
+
 def affine_image(points: Floats, linear: Floats, shift: Floats) -> Floats:
     """Summed by hand so that equal points stay equal, which a BLAS product does not promise."""
     terms = (points[..., [k]] * linear[:, k] for k in range(points.shape[-1]))

@@ -1,0 +1,1 @@
+"""Few smooth Beziers that pass near many noisy points."""
