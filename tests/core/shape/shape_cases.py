@@ -1,0 +1,46 @@
+"""Paths for the tests of geometry, and shapely's account of them."""
+
+import numpy as np
+import shapely
+from reference import Curve, circle
+
+import arcpath
+
+FAR = np.array([512000.0, 5403000.0])
+KINDS = [arcpath.catmull_rom, arcpath.natural, arcpath.bspline, arcpath.polyline]
+
+
+def ring(radius, centre=(0, 0), **options):
+    """Anticlockwise from +x."""
+    return arcpath.from_function(
+        lambda t: np.add(circle(radius)(t), centre), 0, 2 * np.pi, closed=True, **options
+    )
+
+
+def scribble(seed, dim=2, closed=None):
+    """It crosses itself, and has tight bends or sharp corners."""
+    rng = np.random.default_rng(seed)
+    points = rng.uniform(-50, 50, (rng.integers(4, 9), dim))
+    return KINDS[seed % 4](points, closed=bool(seed // 4 % 2 if closed is None else closed))
+
+
+def star(seed):
+    """Closed and anticlockwise, with deep bays."""
+    rng = np.random.default_rng(seed)
+    count = rng.integers(7, 20)
+    angles = 2 * np.pi * (np.arange(count) + rng.uniform(-0.2, 0.2, count)) / count
+    points = rng.uniform(40, 100, (count, 1)) * np.transpose(circle(1)(angles))
+    return KINDS[seed % 4](points, closed=True)
+
+
+def dense_points(path, per_segment=500):
+    """On the source curve, by scipy."""
+    curve = Curve(path.beziers, 2)
+    u = np.linspace(0, len(path.beziers), per_segment * len(path.beziers) + 1)
+    points = curve.local(u) + curve.origin
+    points[-1] = path.beziers[-1, 3]
+    return points
+
+
+def shapely_line(path, per_segment=500):
+    return shapely.LineString(dense_points(path, per_segment))
