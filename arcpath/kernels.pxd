@@ -15,3 +15,7 @@ cdef void tangent(Handle path, double s, double* out) noexcept nogil
 cdef double project(Handle path, const double* p) noexcept nogil
 cdef double project_from(Handle path, const double* p, double hint) noexcept nogil
 cdef double project_within(Handle path, const double* p, double hint, double window) noexcept nogil
+# How far a ray, or a ball of `radius`, goes before it touches: infinity for a miss, and NaN if
+# `direction` is zero. `reach` may be infinity. The distance along the path goes to `distance`.
+cdef double raycast(Handle path, const double* origin, const double* direction, double reach,
+                    double radius, double* distance) noexcept nogil

@@ -2,36 +2,50 @@
 
 from arcpath.core.table._lookups cimport point_row, tangent_row
 from arcpath.core._path cimport require_path
+from arcpath.core.closest._baked cimport Baked
 from arcpath.core.closest._project cimport Indexed, project_global, project_hinted, project_windowed
+from arcpath.core.shape.touching._rays cimport Strike, cast_ray
 
 
 cdef Handle handle_of(object path) except NULL:
-    return require_path(path, "path").ribbon.indexed
+    cdef Baked baked = require_path(path, "path")._baked
+    return <void*>baked
+
+
+cdef inline const Indexed* indexed(Handle path) noexcept nogil:
+    return &(<Baked>path).indexed
 
 
 cdef int dim(Handle path) noexcept nogil:
-    return (<Indexed*>path).table.dim
+    return indexed(path).table.dim
 
 
 cdef double length(Handle path) noexcept nogil:
-    return (<Indexed*>path).table.length
+    return indexed(path).table.length
 
 
 cdef void point(Handle path, double s, double* out) noexcept nogil:
-    point_row(&(<Indexed*>path).table, &s, out)
+    point_row(&indexed(path).table, &s, out)
 
 
 cdef void tangent(Handle path, double s, double* out) noexcept nogil:
-    tangent_row(&(<Indexed*>path).table, &s, out)
+    tangent_row(&indexed(path).table, &s, out)
 
 
 cdef double project(Handle path, const double* p) noexcept nogil:
-    return project_global(<Indexed*>path, p).s
+    return project_global(indexed(path), p).s
 
 
 cdef double project_from(Handle path, const double* p, double hint) noexcept nogil:
-    return project_hinted(<Indexed*>path, p, hint).s
+    return project_hinted(indexed(path), p, hint).s
 
 
 cdef double project_within(Handle path, const double* p, double hint, double window) noexcept nogil:
-    return project_windowed(<Indexed*>path, p, hint, window).s
+    return project_windowed(indexed(path), p, hint, window).s
+
+
+cdef double raycast(Handle path, const double* origin, const double* direction, double reach,
+                    double radius, double* distance) noexcept nogil:
+    cdef Strike strike = cast_ray(<Baked>path, origin, direction, reach, radius)
+    distance[0] = strike.distance
+    return strike.travel
