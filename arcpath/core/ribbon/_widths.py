@@ -25,3 +25,9 @@ def side_channels(path: Parts, width: object = None) -> tuple[Channel, Channel] 
     if either is None:
         return None
     return channels.get("width_left", either), channels.get("width_right", either)
+
+
+def required_sides(path: Parts, width: object) -> tuple[Channel, Channel]:
+    if (sides := side_channels(path, width)) is None:
+        raise ValueError("give a width, or a path with a width, width_left or width_right channel")
+    return sides

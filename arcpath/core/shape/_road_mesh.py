@@ -11,7 +11,7 @@ from arcpath.core.base._bezier import subdivide
 from arcpath.core.base._checks import Floats, positive
 from arcpath.core.ribbon._channel import Channel
 from arcpath.core.ribbon._parts import Parts
-from arcpath.core.ribbon._widths import side_channels
+from arcpath.core.ribbon._widths import required_sides, side_channels
 from arcpath.core.shape._edge_sag import section_counts
 
 MAX_SECTIONS = 1 << 23
@@ -28,12 +28,6 @@ class Mesh(NamedTuple):
     """(n, 2): 0 on the left edge and 1 on the right, then the distance along the path."""
     indices: NDArray[np.uint32]
     """(m, 3)"""
-
-
-def _required_sides(path: Parts, width: object) -> tuple[Channel, Channel]:
-    if (sides := side_channels(path, width)) is None:
-        raise ValueError("give a width, or a path with a width, width_left or width_right channel")
-    return sides
 
 
 def _breaks(path: Parts, sides: tuple[Channel, Channel]) -> tuple[Floats, NDArray[np.bool_]]:
@@ -79,7 +73,7 @@ def _behind_mitres(
 
 
 def road_mesh(path: Parts, width: float | None, tolerance: float | None, dtype: DTypeLike) -> Mesh:
-    sides = _required_sides(path, width)
+    sides = required_sides(path, width)
     s = _section_distances(
         path,
         sides,

@@ -1,0 +1,1 @@
+"""Parallels. A rail is traced beside the path, and then trimmed to a wall."""

@@ -1,0 +1,15 @@
+from arcpath.core.base._vec cimport Vec3
+from arcpath.core.shape.walls._rail cimport Side
+
+ctypedef struct Ball:
+    Vec3 centre
+    double radius
+
+# A point of the rail.
+ctypedef struct Spot:
+    Vec3 point
+    double own       # the distance that it came from
+    bint on_corner   # on the arc or the mitre round a corner
+
+
+cdef bint is_buried(const Side* side, Spot spot, double low, double high, Ball* ball) noexcept nogil

@@ -1,0 +1,82 @@
+"""The rail: the curve at an offset from a path, folds and all, as a chain of links."""
+
+from libc.math cimport hypot
+
+from arcpath.core.base._arena cimport Arena, poll
+from arcpath.core.base._vec cimport Vec3, along, scale, sub, vec3
+from arcpath.core.ribbon._channel cimport Spans, value_at
+from arcpath.core.ribbon._frames cimport Pose, Ribbon
+
+# In Python it is a row of 15 numbers. A 2D rail lies in z = 0.
+ctypedef struct Link:
+    Vec3 b[4]
+    double start   # the distances on the path that it came from
+    double stop
+    double fold    # 1 if it stands for a stretch where the rail runs backward, and otherwise 0
+
+ctypedef struct Rail:
+    void* arena
+    Link* links
+    Py_ssize_t count
+    Py_ssize_t capacity
+
+# Where the rail runs, in the path's frames.
+ctypedef struct Side:
+    const Ribbon* ribbon
+    const Spans* reach   # multiplies offset; NULL for 1
+    double offset
+    double loft
+    double widest        # at least the rail's greatest distance from the path
+    double tolerance
+
+
+cdef class Offset:
+    cdef Side side
+    cdef readonly object frames
+    cdef readonly object reach
+
+
+cdef object rows_of(const Rail* rail)
+
+
+cdef inline double offset_at(const Side* side, double s) noexcept nogil:
+    cdef double reach = 1.0
+    if side.reach:
+        value_at(side.reach, s, &reach)
+    return reach * side.offset
+
+
+cdef inline double radius_at(const Side* side, double s) noexcept nogil:
+    """How far the rail is from the path."""
+    return hypot(offset_at(side, s), side.loft)
+
+
+cdef inline Vec3 shift_in(const Side* side, Pose* pose, double s) noexcept nogil:
+    return along(scale(pose.left, offset_at(side, s)), pose.up, side.loft)
+
+
+cdef inline void load_in_space(const double* vectors, int dim, Vec3* out) noexcept nogil:
+    """Four vectors of either dimension."""
+    cdef int k
+    for k in range(4):
+        out[k] = vec3(vectors[0], vectors[1], vectors[2] if dim == 3 else 0.0)
+        vectors += dim
+
+
+cdef inline Link straight_link(Vec3 first, Vec3 last, double start, double stop) noexcept nogil:
+    cdef Link link
+    cdef Vec3 chord = sub(last, first)
+    link.b[0], link.b[3] = first, last
+    link.b[1], link.b[2] = along(first, chord, 1.0 / 3), along(last, chord, -1.0 / 3)
+    link.start, link.stop, link.fold = start, stop, 0.0
+    return link
+
+
+cdef inline int append(Rail* rail, Link link) except -1 nogil:
+    poll(rail.count)
+    if rail.count == rail.capacity:
+        rail.capacity = 2 * rail.capacity + 512
+        rail.links = <Link*>(<Arena>rail.arena).resize(rail.links, rail.capacity * sizeof(Link))
+    rail.links[rail.count] = link
+    rail.count += 1
+    return 0

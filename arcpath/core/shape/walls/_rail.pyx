@@ -1,0 +1,40 @@
+"""The rail as Python passes it from one step to the next."""
+
+cimport cython
+cimport numpy as cnp
+from libc.float cimport DBL_EPSILON
+from libc.math cimport hypot
+
+from arcpath.core.base._arrays cimport view_of
+from arcpath.core.ribbon._channel cimport Channel
+from arcpath.core.ribbon._frames cimport Frames
+from arcpath.core.shape.touching._slack cimport slack_of
+
+cnp.import_array()
+
+
+@cython.auto_pickle(False)
+cdef class Offset:
+    """Offset(frames, reach, offset, loft): `offset` times the channel `reach`, if there is one."""
+
+    def __cinit__(self, Frames frames not None, Channel reach, double offset, double loft):
+        if reach is not None and reach.is_vector:
+            raise ValueError("reach must hold single numbers")
+        self.frames, self.reach = frames, reach
+        self.side.ribbon, self.side.reach = &frames.ribbon, NULL if reach is None else &reach.spans
+        self.side.offset, self.side.loft = offset, loft if frames.ribbon.table.dim == 3 else 0.0
+        self.side.widest = hypot(offset * (1 if reach is None else abs(reach.controls).max()),
+                                 self.side.loft)
+        self.side.tolerance = max(slack_of(frames.baked), 8 * DBL_EPSILON * self.side.widest)
+
+    @property
+    def tolerance(self):
+        return self.side.tolerance
+
+    def at(self, double s):
+        """The offset at a distance."""
+        return offset_at(&self.side, s)
+
+
+cdef object rows_of(const Rail* rail):
+    return view_of(<Arena>rail.arena, rail.links, (rail.count, 15), cnp.NPY_FLOAT64, True)

@@ -1,0 +1,5 @@
+from arcpath.core.base._checks import Floats
+from arcpath.core.closest._baked import Baked
+from arcpath.core.shape.walls._rail import Offset
+
+def trace(offset: Offset, guide: Baked, breaks: Floats, mitre: bool) -> Floats: ...
