@@ -18,9 +18,7 @@ _PLAINER = bytes.maketrans(b"123456789+mlhvcsqtaze", b"000000000-MLHVCSQTAZE")
 _NO_COMMAND = bytes(set(range(256)) - set(b"0MLHVCSQTAZ"))
 _SUBPATH = re.compile(rb"(?:M00|(?<=Z))([^MZ]++)|M00Z")
 
-_LEVEL_KIND = re.compile(r"""kind["']?\s*=\s*["'](?!rail|chase)\w""")
-_LEVEL_POINTS = re.compile(r"""points["']?\s*=\s*\[((?:[-+\d\s.,_eE\[\]]++|#[^\n]*+)*+)""")
-_LEVEL_PATH_DATA = re.compile(r"""d(?<!\wd)["']?\s*=\s*["']+([^"']*+)""")
+_LEVEL_PATH = re.compile(r"""^\[paths\.(?:[\w-]+|"[^"\n]*")\]""", re.MULTILINE)
 
 
 def check_size(paths: int, points: int) -> None:
@@ -62,8 +60,7 @@ def size_of_path_data(texts: Iterable[str]) -> tuple[int, int]:
     return paths, points
 
 
-def size_of_level(text: str) -> tuple[int, int]:
-    """The paths and points of a level file."""
-    rows = sum(max(found[1].count("]") - 1, 0) for found in _LEVEL_POINTS.finditer(text))
-    drawn = size_of_path_data(_LEVEL_PATH_DATA.findall(text))[1]
-    return len(_LEVEL_KIND.findall(text)), rows + drawn
+def paths_in_level(text: str) -> int:
+    """How many paths have a table of their own. A level's points are limited by its bytes alone,
+    since every level that was ever saved must go on opening."""
+    return len(_LEVEL_PATH.findall(text))

@@ -12,7 +12,7 @@ from importlib import import_module
 import numpy as np
 
 from arcpath.core.base._checks import positive
-from arcpath.formats._counting import check_size, size_of_level
+from arcpath.formats._counting import check_size, paths_in_level
 from arcpath.formats._errors import at, suggestion
 from arcpath.formats._files import read_text
 from arcpath.formats.level._level import Level, level_from
@@ -70,7 +70,7 @@ def load(
         if suffix == ".toml":
             _refuse_options(options, ["encoding"], suffix)
             text = read_text(source, encoding)
-            check_size(*size_of_level(text))
+            check_size(paths_in_level(text), 0)
             data = tomllib.loads(text)
         elif suffix in READERS:
             read = import_module(f"arcpath.formats.{READERS[suffix]}._reader").read

@@ -61,8 +61,19 @@ def test_a_file_at_the_limit_loads(load_text, name):
     assert len(load_text(name, FILES[name](1, POINTS - 2)).paths) == 1
 
 
-@pytest.mark.parametrize("size", [(PATHS + 1, 2), (1, POINTS + 2), (10, POINTS // 10 + 1)])
-@pytest.mark.parametrize("name", FILES)
+def test_a_level_may_hold_more_points_than_an_import(load_text):
+    assert len(load_text("a.toml", FILES["a.toml"](1, POINTS + 2)).paths) == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "size"),
+    [
+        (name, size)
+        for name in FILES
+        for size in [(PATHS + 1, 2), (1, POINTS + 2), (10, POINTS // 10 + 1)]
+        if name != "a.toml" or size[0] > PATHS
+    ],
+)
 def test_one_past_it_builds_nothing(load_text, monkeypatch, name, size):
     monkeypatch.setattr(_importing.Imported, "add", lambda *_: pytest.fail("a path was built"))
     with pytest.raises(LevelError, match="passes the limit of 40 paths or 300 points"):
