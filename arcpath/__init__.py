@@ -17,6 +17,7 @@ from arcpath.curves._fitting import from_function
 from arcpath.curves._interpolating import cardinal, catmull_rom, hermite, natural
 from arcpath.curves._polyline import polyline
 from arcpath.curves._svg import from_svg
+from arcpath.curves.smoothing._fit import fit
 from arcpath.formats._errors import LevelError
 from arcpath.formats._load import load
 from arcpath.formats.level._level import Level
@@ -56,6 +57,7 @@ __all__ = [
     "bspline",
     "cardinal",
     "catmull_rom",
+    "fit",
     "from_function",
     "from_svg",
     "hermite",
