@@ -144,6 +144,7 @@ def _import_options() -> argparse.ArgumentParser:
     add = parser.add_argument_group("when importing").add_argument
     add("--kind", choices=THROUGH_POINTS, help="the curve through a table's or a map's points")
     add("--corner-radius", type=float, metavar="R", help="round the corners of polylines")
+    add("--smooth", type=float, metavar="D", help="fit noisy points, to within this deviation")
     add("--closed", action=argparse.BooleanOptionalAction, help="whether a table is a loop")
     add("--columns", type=_columns, metavar="NAMES", help="x,y,width or x=Easting,y=Northing")
     add("--up", choices=["y", "z"], help="which of a table's axes points up")

@@ -9,6 +9,7 @@ import numpy as np
 from arcpath import Level, Path
 from arcpath.cli._text import printable
 from arcpath.core.base._bezier import subdivide
+from arcpath.curves.smoothing._noise import suggested_deviation
 from arcpath.diagnostics import corner_distances, folded_stretches, piece_distances
 
 _MOST_WARNINGS = 5
@@ -35,6 +36,7 @@ def describe(level: Level) -> list[dict[str, Any]]:
             "bytes": path.nbytes,
             "channels": list(path.channels),
             "too_wide": folded_stretches(path).tolist(),
+            "suggested_smooth": suggested_deviation(path),
         }
         for name, path in level.paths.items()
     ]
@@ -61,6 +63,8 @@ def as_table(paths: list[dict[str, Any]]) -> str:
             places = ", ".join(f"{a:.6g} to {b:.6g}" for a, b in folds[:_MOST_WARNINGS])
             more = f" and {len(folds) - _MOST_WARNINGS} more" * (len(folds) > _MOST_WARNINGS)
             warnings.append(f"warning: {name} is wider than its bend allows from {places}{more}")
+        if deviation := path["suggested_smooth"]:
+            warnings.append(f"warning: {name}'s bends look like noise; try --smooth {deviation:g}")
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows

@@ -16,6 +16,7 @@ from arcpath.formats._counting import check_size, paths_in_level
 from arcpath.formats._errors import at, suggestion
 from arcpath.formats._files import read_text
 from arcpath.formats.level._level import Level, level_from
+from arcpath.formats.level._smoothing import smoothed
 
 # Each folder's _reader has read(file, **options) -> Imported, and is imported when first needed.
 READERS = {
@@ -39,6 +40,7 @@ def load(
     closed: bool | None = None,
     corner_radius: float | None = None,
     tolerance: float | None = None,
+    smooth: float | None = None,
     columns: Mapping[str, str | int] | Sequence[str] | None = None,
     up: str | None = None,
     decimal: str | None = None,
@@ -53,6 +55,7 @@ def load(
     closed: whether a table's paths are loops; by default their ends decide.
     corner_radius: rounds the corners of those polylines, in the file's units.
     tolerance: of any imported path, in the file's units.
+    smooth: replaces every path by its `fit` within this deviation, channels and markers too.
     columns: what a table's columns are: a name for each, or `{name: heading or index}`.
     up: "y" or "z" (the default), the axis that points up in a 3D table.
     decimal: a table's decimal mark, "." or ",".
@@ -85,7 +88,8 @@ def load(
             raise ValueError(
                 f"files ending in {suffix!r} cannot be read{suggestion(suffix, known)}"
             )
-        return level_from(data, text, source.absolute().parent)
+        level = level_from(data, text, source.absolute().parent)
+        return level if smooth is None else smoothed(level, smooth)
 
 
 def _refuse_options(options: Mapping[str, object], accepted: Sequence[str], suffix: str) -> None:

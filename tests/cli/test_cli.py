@@ -140,3 +140,14 @@ def test_converting_some_paths_keeps_the_links_among_them(drawing):
         "two_way": ["spur"],
         "costs": {},
     }
+
+
+def test_info_suggests_smoothing_noise(tmp_path, capsys):
+    angles = np.arange(628) / 100
+    rows = np.round(100 * np.c_[np.cos(angles), np.sin(angles)], 2)
+    np.savetxt(file := str(tmp_path / "lap.csv"), rows, delimiter=",", header="x,y", comments="")
+    main(["info", file])
+    deviation = capsys.readouterr().out.partition("try --smooth ")[2].strip()
+    main(["info", file, "--json", "--smooth", deviation])
+    lap = json.loads(capsys.readouterr().out)["paths"][0]
+    assert (lap["tightest_radius"], lap["suggested_smooth"]) == (approx(100, rel=0.05), None)

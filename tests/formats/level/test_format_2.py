@@ -1,5 +1,6 @@
 """The keys that format 2 adds to a path, and which format a level is saved in."""
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -53,3 +54,50 @@ def test_what_format_1_could_hold_is_saved_as_format_1(saved):
 def test_faults_in_steps(channel, message):
     with pytest.raises(LevelError, match=message):
         Level().add_path("a", "polyline", BEND, channels={"width": channel})
+
+
+def test_upright(saved):
+    assert saved("natural", [(0, 0, 0), (9, 1, 0)], frame="upright")[1] == 2
+
+
+def noisy_circle(count=628):
+    angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
+    noise = np.random.default_rng(0).normal(0, 0.05, (count, 2))
+    return 100 * np.c_[np.cos(angles), np.sin(angles)] + noise
+
+
+def test_fit(saved):
+    path, version = saved("fit", noisy_circle(), deviation=0.25, closed=True)
+    assert (path.length, version) == (approx(200 * np.pi, rel=1e-3), 2)
+    with pytest.raises(LevelError, match=r"paths\.a\.deviation is missing"):
+        saved("fit", BEND)
+
+
+@pytest.mark.parametrize("kind", ["natural", "polyline", "bspline"])
+def test_smoothing_keeps_everything_in_its_place(tmp_path, kind):
+    level, points = Level(), noisy_circle()
+    channels = {"width": np.linspace(4, 8, len(points)), "zone": arcpath.steps({0: 1, 400: 2})}
+    markers = {"pinned": {"point": 157}, "fixed": 400}
+    rough = level.add_path("ring", kind, points, closed=True, channels=channels, markers=markers)
+    level.add_path("exit", "polyline", [rough.point(400), (-300, -300)])
+    level.set_network([(("ring", 400), "exit")])
+    level.add_vehicles("ring", distance=400)
+    level.save(tmp_path / "a.toml")
+    smooth = arcpath.load(tmp_path / "a.toml", smooth=0.25)
+    ring, marked = smooth.paths["ring"], smooth.markers("ring")
+    assert np.abs(ring.curvature(np.arange(628))) == approx(0.01, rel=0.15)
+    assert ring.point(marked["pinned"]) == approx((0, 100), abs=0.5)
+    assert ring.channel("width", marked["pinned"]) == approx(5, abs=0.01)
+    assert ring.point(marked["fixed"]) == approx(rough.point(400), abs=0.3)
+    assert ring.channel("zone", np.add(marked["fixed"], [-1e-3, 1e-3])).tolist() == [1, 2]
+    assert smooth.make_fleets()[0].distances == approx([marked["fixed"]])
+    assert ("ring", approx(marked["fixed"])) in [link[0] for link in smooth.network.links]
+    assert smooth.paths["exit"].length == approx(level.paths["exit"].length)
+
+
+def test_smoothing_a_drawing_keeps_its_shape(load_text):
+    svg = '<svg><rect width="100" height="50" rx="10"/><path d="M0 0H90V40"/></svg>'
+    rounded, cornered = load_text("a.svg", svg, smooth=0.05).paths.values()
+    assert (rounded.length, cornered.length) == approx((220 + 20 * np.pi, 130), abs=0.2)
+    with pytest.raises(LevelError, match="smooth must be greater than 0"):
+        load_text("a.svg", svg, smooth=0)
