@@ -8,10 +8,10 @@ from arcpath import _released
 from arcpath._naming import publish as _publish
 from arcpath.core._path import Path
 from arcpath.core._results import Frame, Nearest
-from arcpath.core._shapes import join, ribbon_mesh
+from arcpath.core._shapes import Mesh, join, ribbon_mesh
 from arcpath.core.base._pickling import _restore  # noqa: F401  (pickles call it)
 from arcpath.core.ribbon._steps import steps
-from arcpath.core.shape._road_mesh import Mesh
+from arcpath.core.shape.touching._hit import Hit
 from arcpath.curves._controlled import bezier, bspline
 from arcpath.curves._fitting import from_function
 from arcpath.curves._interpolating import cardinal, catmull_rom, hermite, natural
@@ -42,6 +42,7 @@ __all__ = [
     "FleetEvents",
     "Follower",
     "Frame",
+    "Hit",
     "Level",
     "LevelError",
     "Mesh",
