@@ -20,8 +20,6 @@ from arcpath.core.closest._turning cimport build_turning
 from arcpath.core.table._uniform cimport bake_uniform, match_error
 from arcpath.core.base._vec cimport Vec, Vec2, Vec3, clamp, filled, norm2, scale, unit
 
-import numpy as np
-
 from arcpath.core.base._checks import MAX_COORDINATE, positive, whole_number
 from arcpath.core.base._pickling import pickled, reads
 
@@ -161,14 +159,14 @@ cdef class Baked:
 
     def distances_at(self, parameters):
         """distance_at for an array, clamped and never wrapped."""
-        cdef cnp.ndarray values = np.array(parameters, dtype=np.float64, order="C")
+        cdef cnp.ndarray values = doubles(parameters, "parameters").copy()
         for i in range(cnp.PyArray_SIZE(values)):
             (<double*>values.data)[i] = self.distance_at((<double*>values.data)[i])
         return values
 
     def parameters_at(self, distances):
         """parameter_at for an array, clamped and never wrapped."""
-        cdef cnp.ndarray values = np.array(distances, dtype=np.float64, order="C")
+        cdef cnp.ndarray values = doubles(distances, "distances").copy()
         for i in range(cnp.PyArray_SIZE(values)):
             (<double*>values.data)[i] = self.parameter_at((<double*>values.data)[i])
         return values

@@ -6,7 +6,12 @@ MAX_WIDTH: int
 
 class Channel:
     is_vector: bool
+    is_stepped: bool
     breaks: Floats
     controls: Floats
-    def __init__(self, breaks: ArrayLike, controls: ArrayLike) -> None: ...
+    def __init__(
+        self, breaks: ArrayLike, controls: ArrayLike, is_stepped: bool = False
+    ) -> None: ...
     def values_at(self, distances: ArrayLike) -> Floats: ...
+
+def interpolate(distances: Floats, values: Floats, closed: bool) -> Channel: ...

@@ -6,42 +6,19 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from arcpath.core.base._bezier import as_column, hermite_beziers, portions
+from arcpath.core.base._bezier import portions
 from arcpath.core.base._checks import Floats, bounded_array
 from arcpath.core.closest._baked import Baked
 from arcpath.core.ribbon._channel import Channel
+from arcpath.core.ribbon._channel import interpolate as interpolate
 from arcpath.core.ribbon._steps import Steps, checked_values, read_keyed
 
 NO_SPEED_LIMIT = 1e15
 """The `speed_limit` of a stretch that has none, since a channel's values are finite."""
 
 
-def constant(value: Floats, length: float) -> Channel:
-    return Channel([0.0, length], np.stack([value] * 4)[None])
-
-
-def _inner_slopes(before: Floats, after: Floats, early: Floats, late: Floats) -> Floats:
-    """Fritsch and Butland's weighted harmonic mean of two secants, which cannot overshoot."""
-    first, second = as_column(2 * late + early, before), as_column(late + 2 * early, before)
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        mean = (first + second) / (first / before + second / after)
-    return np.where(np.sign(before) * np.sign(after) > 0, mean, 0.0)
-
-
-def interpolate(distances: Floats, values: Floats, closed: bool) -> Channel:
-    """The monotone cubic through values at distances that rise from 0 to the path's length."""
-    kept = np.diff(distances) > 1e-15 * distances[-1]
-    starts, stops, gaps = values[:-1][kept], values[1:][kept], np.diff(distances)[kept]
-    secants = (stops - starts) / as_column(gaps, starts)
-    slopes = _inner_slopes(np.roll(secants, 1, axis=0), secants, np.roll(gaps, 1), gaps)
-    slopes = np.concatenate([slopes, slopes[:1]])
-    if not closed:
-        slopes[0], slopes[-1] = secants[0], secants[-1]
-    spans = as_column(gaps, starts)
-    return Channel(
-        np.append(0.0, distances[1:][kept]),
-        hermite_beziers(starts, stops, slopes[:-1] * spans, slopes[1:] * spans),
-    )
+def constant(value: Floats | float, length: float) -> Channel:
+    return Channel(np.array([0.0, length]), np.array([[value] * 4], np.float64))
 
 
 def _on_one_lap(distances: Floats, baked: Baked) -> Floats:
@@ -62,7 +39,7 @@ def _held(distances: Floats, values: Floats, baked: Baked) -> Channel:
     inside = (distances > 0) & (distances <= baked.length)
     values = np.concatenate([values[[opening if wraps else max(opening, 0)]], values[inside]])
     breaks = np.concatenate([[0.0], distances[inside], [baked.length]])
-    return Channel(breaks, np.stack([values] * 4, axis=1))
+    return Channel(breaks, values[:, None].repeat(4, axis=1), is_stepped=True)
 
 
 def _through(distances: Floats, values: Floats, baked: Baked) -> Channel:
@@ -102,6 +79,10 @@ def channel_of(given: object, name: str, point_distances: Floats, baked: Baked) 
     return _through(point_distances, checked_values(values, name), baked)
 
 
+def _from_zero(like: Channel, inner: Floats, length: float, controls: Floats) -> Channel:
+    return Channel(np.concatenate([[0.0], inner, [length]]), controls, like.is_stepped)
+
+
 def cut(channel: Channel, start: float, stop: float) -> Channel:
     breaks, last = channel.breaks, len(channel.breaks) - 2
     first = int(np.clip(np.searchsorted(breaks, start, "right") - 1, 0, last))
@@ -113,7 +94,7 @@ def cut(channel: Channel, start: float, stop: float) -> Channel:
         np.clip((start - lows) / widths, 0, 1),
         np.clip((stop - lows) / widths, 0, 1),
     )
-    return Channel(np.concatenate([[0.0], lows[1:] - start, [stop - start]]), controls)
+    return _from_zero(channel, lows[1:] - start, stop - start, controls)
 
 
 def without_end_slivers(channel: Channel, gap: float, length: float) -> Channel:
@@ -122,11 +103,13 @@ def without_end_slivers(channel: Channel, gap: float, length: float) -> Channel:
     first = int(np.clip(np.searchsorted(breaks, gap, "right") - 1, 0, last))
     final = int(np.clip(np.searchsorted(breaks, breaks[-1] - gap, "left") - 1, first, last))
     inner = np.minimum(breaks[first + 1 : final + 1], length)
-    return Channel(np.concatenate([[0.0], inner, [length]]), channel.controls[first : final + 1])
+    return _from_zero(channel, inner, length, channel.controls[first : final + 1])
 
 
 def reverse(channel: Channel) -> Channel:
-    return Channel(channel.breaks[-1] - channel.breaks[::-1], channel.controls[::-1, ::-1])
+    return Channel(
+        channel.breaks[-1] - channel.breaks[::-1], channel.controls[::-1, ::-1], channel.is_stepped
+    )
 
 
 def jumps(channel: Channel) -> Floats:
@@ -135,28 +118,30 @@ def jumps(channel: Channel) -> Floats:
 
 
 def negate(channel: Channel) -> Channel:
-    return Channel(channel.breaks, -channel.controls)
+    return Channel(channel.breaks, -channel.controls, channel.is_stepped)
 
 
 def rebreak(channel: Channel, breaks: Floats, length: float) -> Channel:
     """The same values at other distances."""
     inner = np.maximum.accumulate(np.clip(breaks[1:-1], 0, length))
-    return Channel(np.concatenate([[0.0], inner, [length]]), channel.controls)
+    return _from_zero(channel, inner, length, channel.controls)
 
 
 def chain(channels: Sequence[Channel | None], ends: Floats, name: str, closed: bool) -> Channel:
     """Channels end to end, the kth reaching ends[k]. Each run of None eases between its
-    neighbours."""
+    neighbours, unless any channel is stepped."""
     present = [channel for channel in channels if channel is not None]
     if len({channel.controls.shape[2:] for channel in present}) > 1:
         raise ValueError(f"the values of channel {name!r} differ in size from path to path")
     breaks: list[Floats] = [np.zeros(1)]
     controls: list[Floats] = []
     value, reached = present[0].controls[0, 0], 0.0
+    is_stepped = any(channel.is_stepped for channel in present)
 
     def ease_to(target: Floats, distance: float) -> None:
         if distance > reached:
             breaks.append(np.array([distance]))
+            target = value if is_stepped else target
             controls.append(np.stack([value, value, target, target])[None])
 
     for channel, start, stop in zip(channels, np.append(0.0, ends[:-1]), ends, strict=True):
@@ -166,4 +151,4 @@ def chain(channels: Sequence[Channel | None], ends: Floats, name: str, closed: b
             controls.append(channel.controls)
             value, reached = channel.controls[-1, 3], stop
     ease_to(present[0].controls[0, 0] if closed else value, ends[-1])
-    return Channel(np.concatenate(breaks), np.concatenate(controls))
+    return Channel(np.concatenate(breaks), np.concatenate(controls), is_stepped)

@@ -71,3 +71,9 @@ def test_a_joined_part_with_no_limit():
     limited = arcpath.polyline(SQUARE[:2], channels={"speed_limit": 3})
     whole = arcpath.join([limited, arcpath.polyline(SQUARE[1:3])])
     assert whole.channel("speed_limit", [9.99, 10]) == approx([3, 1e15])
+
+
+def test_steps_hold_across_a_bridge():
+    ring = pickle.loads(pickle.dumps(square(True)))
+    whole = arcpath.join([ring.cut(6, 10), ring.cut(20, 25).reversed().reversed()])
+    assert whole.channel("zone", [3, 5, 13.9, 14.1]).tolist() == [1, 1, 1, 3]
