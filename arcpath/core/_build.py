@@ -11,6 +11,7 @@ import numpy as np
 from arcpath.core._path import Path
 from arcpath.core.base._checks import Floats
 from arcpath.core.closest._baked import Baked
+from arcpath.core.ribbon._channel import Channel
 from arcpath.core.ribbon._channel_tools import channel_of
 from arcpath.core.ribbon._frames import Frames
 
@@ -32,7 +33,7 @@ class PathOptions(TypedDict, total=False):
     """Bake into this many equal pieces instead."""
     up: Any
     """The world's up, for 3D frames and headings; by default (0, 1, 0)."""
-    frame: Literal["auto", "level", "transport"]
+    frame: Literal["auto", "level", "upright", "transport"]
     """How 3D frames turn along the path."""
     roll: Any
     """Banking in radians: a number, one for each point, {distance: value} or `steps`."""
@@ -47,7 +48,7 @@ tolerance: the most that `point` may stray, in the points' units; by default a m
     path's size. Neighbours that are closer together than this are one point.
 pieces: bake into this many equal pieces instead, and measure the tolerance.
 up: the world's up, for 3D frames and headings; by default (0, 1, 0).
-frame: how 3D frames turn: "auto", "level" or "transport".
+frame: how 3D frames turn: "auto", "level", "upright" or "transport".
 roll: banking, in radians, that raises the left edge: a number, one value for each point,
     a mapping {distance: value}, or `steps`.
 channels: {name: values} to be read by `channel`, each given as roll is. "width", "width_left"
@@ -63,6 +64,15 @@ def makes_path(maker: Maker) -> Maker:
     return maker
 
 
+def _channels_of(given: object, point_distances: Floats, baked: Baked) -> dict[str, Channel]:
+    if not isinstance(given, Mapping) or not all(isinstance(name, str) for name in given):
+        raise TypeError("channels must be a mapping from names to values")
+    return {
+        name: channel_of(values, f"channels[{name!r}]", point_distances, baked)
+        for name, values in given.items()
+    }
+
+
 def build_path(chain: Chain, closed: bool, options: PathOptions) -> Path:
     for keyword in options:
         if keyword not in PathOptions.__optional_keys__:
@@ -70,20 +80,12 @@ def build_path(chain: Chain, closed: bool, options: PathOptions) -> Path:
                 f"unexpected keyword argument {keyword!r}; every path takes closed, "
                 + ", ".join(PathOptions.__annotations__)
             )
-    given = options.get("channels")
-    if given is None:
-        given = {}
-    if not isinstance(given, Mapping) or not all(isinstance(name, str) for name in given):
-        raise TypeError("channels must be a mapping from names to values")
     baked = Baked(chain.beziers, closed, options.get("tolerance"), options.get("pieces"))
     points = baked.distances_at(chain.point_parameters)
-    roll = options.get("roll")
+    roll, given = options.get("roll"), options.get("channels")
     if roll is not None:
         roll = channel_of(roll, "roll", points, baked)
-    channels = {
-        name: channel_of(values, f"channels[{name!r}]", points, baked)
-        for name, values in given.items()
-    }
+    channels = {} if given is None else _channels_of(given, points, baked)
     frames = Frames(baked, options.get("up", (0, 1, 0)), options.get("frame", "auto"), roll)
     return Path(frames, channels, points)
 

@@ -10,7 +10,7 @@ from arcpath.core.base._bezier import affine_image, portions
 from arcpath.core.base._checks import Floats, bounded_array, real_number
 from arcpath.core.base._negligible import negligible_gap, without_slivers
 from arcpath.core.closest._baked import Baked
-from arcpath.core.ribbon import _channel_tools
+from arcpath.core.ribbon import _channel_tools, _stretches
 from arcpath.core.ribbon._channel import Channel
 from arcpath.core.ribbon._frames import Frames
 from arcpath.core.ribbon._parts import Parts
@@ -44,8 +44,9 @@ def reverse(parts: Parts) -> Parts:
     frames, old = parts.frames, parts.frames.baked
     baked = _rebake(old, old.beziers[::-1, ::-1], old.closed)
     roll, channels = _carry(parts, _channel_tools.reverse, swap_sides=True)
+    carried = frames.unrolled_up(old.length), frames.twist, _stretches.reverse(frames)
     return Parts(
-        Frames(baked, frames.up, frames.mode, roll, frames.unrolled_up(old.length), frames.twist),
+        Frames(baked, frames.up, frames.mode, roll, *carried),
         channels,
         np.clip(old.length - parts.point_distances[::-1], 0, baked.length),
     )
@@ -60,7 +61,7 @@ def _beziers_between(baked: Baked, start: float, stop: float) -> Floats:
     )
 
 
-def _stretches(baked: Baked, start: float, stop: float) -> list[tuple[float, float]]:
+def _ranges(baked: Baked, start: float, stop: float) -> list[tuple[float, float]]:
     """The one or two ranges of distance that a cut covers."""
     length = baked.length
     if not baked.closed or length == 0:
@@ -87,15 +88,15 @@ def _first_real_distance(old: Baked, start: float, new: Baked, gap: float) -> fl
 
 def cut(parts: Parts, start: object, stop: object) -> Parts:
     frames, old = parts.frames, parts.frames.baked
-    stretches = _stretches(old, real_number(start, "start"), real_number(stop, "stop"))
-    ends = np.cumsum([high - low for low, high in stretches])
-    beziers = np.concatenate([_beziers_between(old, *stretch) for stretch in stretches])
+    ranges = _ranges(old, real_number(start, "start"), real_number(stop, "stop"))
+    ends = np.cumsum([high - low for low, high in ranges])
+    beziers = np.concatenate([_beziers_between(old, *span) for span in ranges])
     gap = negligible_gap(beziers, asked_tolerance(old))
     beziers = without_slivers(beziers, asked_tolerance(old))
     baked = _rebake(old, beziers, False, share=ends[-1] / (old.length or 1))
 
     def move(channel: Channel) -> Channel:
-        pieces = [_channel_tools.cut(channel, *stretch) for stretch in stretches]
+        pieces = [_channel_tools.cut(channel, *span) for span in ranges]
         whole = _channel_tools.chain(pieces, ends, "", closed=False)
         return _channel_tools.without_end_slivers(whole, gap, baked.length)
 
@@ -103,11 +104,12 @@ def cut(parts: Parts, start: object, stop: object) -> Parts:
     points = parts.point_distances
     inside = [
         points[(low <= points) & (points <= high)] - high + end
-        for (low, high), end in zip(stretches, ends, strict=True)
+        for (low, high), end in zip(ranges, ends, strict=True)
     ]
-    start_up = frames.unrolled_up(_first_real_distance(old, stretches[0][0], baked, gap))
+    start_up = frames.unrolled_up(_first_real_distance(old, ranges[0][0], baked, gap))
+    carried = start_up, frames.twist, _stretches.cut(frames, ranges)
     return Parts(
-        Frames(baked, frames.up, frames.mode, roll, start_up, frames.twist),
+        Frames(baked, frames.up, frames.mode, roll, *carried),
         channels,
         np.clip(np.concatenate(inside), 0, baked.length),
     )
@@ -160,8 +162,9 @@ def transform(parts: Parts, matrix: object) -> Parts:
         mirrored,
     )
     twist = frames.twist * old.length / (baked.length or 1) * (-1 if mirrored else 1)
+    carried = turn(frames.unrolled_up(0)), twist, _stretches.transform(frames, remap, linear)
     return Parts(
-        Frames(baked, turn(frames.up), frames.mode, roll, turn(frames.unrolled_up(0)), twist),
+        Frames(baked, turn(frames.up), frames.mode, roll, *carried),
         channels,
         remap(parts.point_distances),
     )

@@ -10,8 +10,8 @@ from arcpath.core.base._bezier import line_beziers, subdivide
 from arcpath.core.base._checks import Floats
 from arcpath.core.base._negligible import negligible_gap, without_slivers
 from arcpath.core.closest._baked import Baked
-from arcpath.core.ribbon import _channel_tools
-from arcpath.core.ribbon._channel import Channel
+from arcpath.core.ribbon import _channel_tools, _stretches
+from arcpath.core.ribbon._channel import Channel, interpolate
 from arcpath.core.ribbon._frames import Frames
 from arcpath.core.ribbon._parts import Parts
 from arcpath.core.ribbon._widths import side_channels
@@ -42,7 +42,7 @@ def _bridged(paths: Sequence[Parts], closed: bool) -> tuple[Floats, list[int]]:
     return without_slivers(beziers, _gap_between(paths, beziers)), [len(run) for run in runs]
 
 
-def _roll_within(whole: Frames, path: Parts, start: float) -> Channel | None:
+def _roll_within(whole: Frames, path: Parts, start: float, gap: float) -> Channel | None:
     """The roll that gives a part its own frames back, on the frames of the whole."""
     own, baked = path.frames.roll, path.baked
     if (
@@ -59,13 +59,13 @@ def _roll_within(whole: Frames, path: Parts, start: float) -> Channel | None:
     sides[np.searchsorted(s, jumps) + 1] = 1
     sides[[0, -1]] = 1, -1
     # Far enough to be past the same corner on the whole, whose slivers have been absorbed.
-    aside = min(max(1e-9 * path.length, 2 * negligible_gap(whole.baked.beziers)), path.length / 4)
+    aside = min(max(1e-9 * path.length, 2 * gap), path.length / 4)
     turns = np.unwrap(whole.turns_onto(path.frames, (s + aside * sides).tolist(), start))
     if np.abs(turns).max() <= _SAME_FRAME:
         return own
     if own:
         turns += own.values_at(np.where(sides < 0, np.nextafter(s, 0), s))
-    return _channel_tools.interpolate(s, turns, closed=False)
+    return interpolate(s, turns, closed=False)
 
 
 def _channels_of(path: Parts, names: Iterable[str]) -> dict[str, Channel]:
@@ -97,14 +97,16 @@ def join_parts(paths: Sequence[Parts], closed: bool) -> Parts:
             [c for own in channels for c in (own, None)], ends, name, closed
         )
 
-    first = paths[0].frames
-    mode = "transport" if any(path.frames.mode == "transport" for path in paths) else "level"
-    frames = Frames(baked, first.up, mode, None, first.unrolled_up(0), first.twist)
-    rolls = [_roll_within(frames, path, start) for path, start in zip(paths, starts, strict=True)]
+    first, modes = paths[0].frames, {path.frames.mode for path in paths}
+    mode = next(mode for mode in ("transport", "upright", "level") if mode in modes)
+    carried = first.unrolled_up(0), first.twist, _stretches.chain([p.frames for p in paths], starts)
+    frames = Frames(baked, first.up, mode, None, *carried)
+    gap = negligible_gap(beziers)
+    rolls = [_roll_within(frames, p, start, gap) for p, start in zip(paths, starts, strict=True)]
     if any(rolls):
         flat = [_channel_tools.constant(np.array(0.0), path.length) for path in paths]
         roll = chained((own or none for own, none in zip(rolls, flat, strict=True)), "roll")
-        frames = Frames(baked, first.up, mode, roll, first.unrolled_up(0), first.twist)
+        frames = Frames(baked, first.up, mode, roll, *carried)
     given = {name for path in paths for name in path.channels}
     parts = [_channels_of(path, given) for path in paths]
     names = dict.fromkeys(name for part in parts for name in part)

@@ -25,8 +25,8 @@ def road(request):
     )
 
 
-def assert_same_road(path, s, original, original_s):
-    assert path.matrix(s) == approx(original.matrix(original_s), abs=2e-4)
+def assert_same_road(path, s, original, original_s, slack=2e-4):
+    assert path.matrix(s) == approx(original.matrix(original_s), abs=slack)
     for name in original.channels:
         assert path.channel(name, s) == approx(original.channel(name, original_s), abs=1e-6)
 
@@ -156,3 +156,24 @@ def test_each_joined_part_keeps_its_frames_round_its_corners(frame):
     s = np.linspace(0, ramp.length, 500)
     s = np.concatenate([s, ramp.point_distances[1:] - 1e-3, ramp.point_distances[:-1] + 1e-3])
     assert whole.matrix(10 + s) == approx(ramp.matrix(s), abs=1e-3)
+
+
+@pytest.mark.parametrize("closed", [False, True])
+@pytest.mark.parametrize("first", [0, 3])
+def test_upright_frames_come_along(closed, first):
+    points = [(0, 0, 0), (20, 0, 0), (32, 10, 1), (22, 22, 3), (12, 10, 5), (24, 0, 7), (45, 0, 7)]
+    points = np.roll([*points, (50, 0, 40), (-9, 0, 30)], -first * closed, axis=0)
+    ride = arcpath.catmull_rom(points, closed=closed, frame="upright", roll={0: 0, 60: 0.3})
+    s = np.linspace(0, ride.length, 400)[:-1]
+    assert ride.frame(ride.project((22, 22, 3))).up[1] < -0.9
+    assert ride.reversed().frame(ride.length - s).up == approx(ride.frame(s).up, abs=1e-3)
+    linear = -2 * rotation(3, 5)
+    assert ride.transformed(linear).frame(2 * s).up == approx(
+        ride.frame(s).up @ linear.T / 2, abs=1e-3
+    )
+    for start in 10, 45, 55:
+        stop = start + ride.length - 1 if closed else ride.length
+        inside = np.linspace(start, stop, 400)
+        assert_same_road(ride.cut(start, stop), inside - start, ride, inside, slack=1e-3)
+        halves = [ride.cut(0, start), ride.cut(start, ride.length)]
+        assert_same_road(arcpath.join(halves, closed=closed), s, ride, s, slack=1e-3)
