@@ -42,8 +42,10 @@ cdef bint is_inside_cusp(const Side* side, Station* before) noexcept nogil:
 cdef double rotation_between(Station* before, Station* after, Vec3* axis) noexcept nogil:
     """The angle, about the axis that it sets, which takes one frame to the other."""
     cdef int k
-    cdef Vec3[3] first = [before.pose.forward, before.pose.left, before.pose.up]
-    cdef Vec3[3] second = [after.pose.forward, after.pose.left, after.pose.up]
+    cdef Vec3 first[3]
+    cdef Vec3 second[3]
+    first[0], first[1], first[2] = before.pose.forward, before.pose.left, before.pose.up
+    second[0], second[1], second[2] = after.pose.forward, after.pose.left, after.pose.up
     cdef Vec3 sines = vec3(0, 0, 0), kept = sines
     cdef double trace = 0.0
     for k in range(3):

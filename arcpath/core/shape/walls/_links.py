@@ -28,4 +28,4 @@ def origins_of(links: Floats, parameters: Floats) -> Floats:
     """The distances on the path that places on the links came from."""
     indices = np.minimum(parameters.astype(np.intp), len(links) - 1)
     first, last = links[indices, START], links[indices, STOP]
-    return first + (parameters - indices) * (last - first)
+    return np.asarray(first + (parameters - indices) * (last - first))

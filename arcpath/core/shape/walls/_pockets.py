@@ -7,6 +7,7 @@ way. A small pocket is the inside of a hairpin, and is cut off. A large one is m
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from arcpath.core.base._checks import Floats
 from arcpath.core.ribbon._frames import Frames
@@ -25,7 +26,7 @@ def _every_loop(crossings: Floats, length: float, closed: bool) -> Floats:
     return crossings[np.argsort(crossings[:, 0])]
 
 
-def _holds_any(ranges: Floats, loops: Floats) -> Floats:
+def _holds_any(ranges: Floats, loops: Floats) -> NDArray[np.bool_]:
     soonest_stop = np.minimum.accumulate(np.append(loops[:, 1], np.inf)[::-1])[::-1]
     return np.asarray(soonest_stop[np.searchsorted(loops[:, 0], ranges[:, 0])] <= ranges[:, 1])
 
