@@ -10,7 +10,8 @@ from numpy.typing import DTypeLike
 from arcpath.core._path import Path, require_path
 from arcpath.core.base._checks import flag
 from arcpath.core.shape._join import join_parts
-from arcpath.core.shape._road_mesh import Mesh, road_mesh
+from arcpath.core.shape.meshes._mesh import Mesh
+from arcpath.core.shape.meshes._road_mesh import road_mesh
 
 
 def join(paths: Iterable[Path], *, closed: bool | None = None) -> Path:

@@ -44,3 +44,20 @@ def dense_points(path, per_segment=500):
 
 def shapely_line(path, per_segment=500):
     return shapely.LineString(dense_points(path, per_segment))
+
+
+def untidy_polyline(seed, dim):
+    """With legs of every length, and corners from slight to right round."""
+    rng = np.random.default_rng(seed)
+    steps = rng.normal(size=(rng.integers(3, 9), dim))
+    for k in range(1, len(steps)):
+        like = rng.choice([0, 0, 1, -1])
+        steps[k] = like * steps[k - 1] + steps[k] * (rng.choice([0, 1e-3, 0.1]) if like else 1)
+    steps *= rng.choice([0.2, 3, 30, 30], (len(steps), 1))
+    return arcpath.polyline(np.cumsum(steps, axis=0), closed=seed % 3 == 0)
+
+
+def face_normals(mesh):
+    """Each as long as its triangle's area."""
+    a, b, c = mesh.vertices[mesh.indices].transpose(1, 0, 2)
+    return np.cross(b - a, c - a) / 2

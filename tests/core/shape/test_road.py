@@ -1,22 +1,20 @@
+import warnings
+
 import numpy as np
 import pytest
+import shapely
 from pytest import approx
-from reference import KNOT, SQUARE, circle, norms
+from reference import KNOT, SQUARE, norms
+from shape_cases import FAR, face_normals, ring, untidy_polyline
 
 import arcpath
 from arcpath import diagnostics
 from arcpath.diagnostics import folded_stretches
 
 
-def face_normals(mesh):
-    a, b, c = mesh.vertices[mesh.indices].transpose(1, 0, 2)
-    return np.cross(b - a, c - a) / 2
-
-
 def test_an_annulus():
     widths = {"width_left": 1, "width_right": 3}
-    ring = arcpath.from_function(circle(10), 0, 2 * np.pi, closed=True, channels=widths)
-    mesh = arcpath.ribbon_mesh(ring)
+    mesh = arcpath.ribbon_mesh(ring(10, channels=widths))
     assert face_normals(mesh)[:, 2].min() > 0
     assert face_normals(mesh)[:, 2].sum() == approx(np.pi * (13**2 - 9**2), rel=1e-3)
     assert norms(mesh.vertices) == approx(np.where(mesh.uvs[:, 0] == 0, 9, 13), rel=1e-5)
@@ -42,6 +40,72 @@ def test_corners_are_mitred():
     mesh = arcpath.ribbon_mesh(arcpath.polyline(SQUARE, closed=True), width=2)
     assert mesh.vertices[::2, :2] == approx(np.array([(1, 1), (9, 1), (9, 9), (1, 9), (1, 1)]))
     assert face_normals(mesh)[:, 2].sum() == approx(12**2 - 8**2)
+
+
+def covered(mesh):
+    triangles = shapely.polygons(mesh.vertices[mesh.indices, :2])
+    return shapely.union_all(triangles[shapely.area(triangles) > 0], grid_size=1e-9)
+
+
+def edge_gaps(mesh, path, s, half):
+    """From the true edges to the mesh's."""
+    return [
+        arcpath.polyline(mesh.vertices[k::2, : path.dim]).nearest(path.from_ribbon(s, side)).gap
+        for k, side in enumerate((half, -half))
+    ]
+
+
+@pytest.mark.parametrize(
+    "points", [[(0, 0), (100, 0), (0, 20)], [(0, 0, 0), (100, 30, 0), (100, 60, 100)]]
+)
+def test_a_sharp_or_sloped_corner_narrows_no_leg(points):
+    for path in arcpath.polyline(points), arcpath.polyline(points[::-1], closed=True):
+        mesh, s = arcpath.ribbon_mesh(path, 10), np.linspace(0, path.length, 999)
+        assert np.max(edge_gaps(mesh, path, s[(s > 25) & (s < 100)], 5)) < 1e-4
+        assert path.nearest(mesh.vertices[:, : path.dim]).gap.max() <= 20.001
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+@pytest.mark.parametrize("seed", range(30))
+def test_the_edges_of_any_polyline_are_within_tolerance(seed, dim):
+    path = untidy_polyline(seed, dim)
+    mesh, tolerance = arcpath.ribbon_mesh(path, 4, dtype=float), 100 * path.tolerance
+    assert np.isfinite(mesh.vertices).all() and (np.diff(mesh.uvs[:, 1]) >= 0).all()
+    assert (face_normals(mesh) * mesh.normals[mesh.indices[:, 1]]).sum(axis=1).min() > -1e-9
+    s = np.random.default_rng(seed).uniform(0, path.length, 300)
+    # A mitre hides an inner edge for up to sqrt(15) half-widths.
+    corners = np.append(diagnostics.corner_distances(path), path.length)
+    clear = np.abs(s[:, None] - corners).min(axis=1) > 2 * np.sqrt(15)
+    gaps = np.array(edge_gaps(mesh, path, s, 2))
+    assert gaps[:, clear].max(initial=0) <= tolerance
+    if dim == 2:
+        road, line = covered(mesh), shapely.LineString(path.flatten(1e-6))
+        for offset in -2, -1, 0, 1, 2:
+            assert road.distance(shapely.points(path.from_ribbon(s, offset))).max() <= tolerance
+        assert line.buffer(8.01).contains(road)
+
+
+def test_a_mitre_between_curves_does_not_overlap():
+    path = arcpath.from_svg("M0 0Q50 30 100 0Q130 50 100 100", channels={"width": [8, 24, 10]})
+    mesh = arcpath.ribbon_mesh(path, dtype=float)
+    assert face_normals(mesh)[:, 2].min() >= 0
+    assert face_normals(mesh)[:, 2].sum() == approx(covered(mesh).area)
+
+
+def test_a_step_in_width():
+    road = arcpath.polyline([(0, 0), (9, 0)], channels={"width": arcpath.steps({0: 2, 4: 6})})
+    left = arcpath.ribbon_mesh(road).vertices[::2, :2]
+    assert left.tolist() == [[0, 1], [4, 1], [4, 3], [9, 3]]
+
+
+@pytest.mark.parametrize("make", [arcpath.ribbon_mesh, arcpath.extrude])
+def test_a_mesh_far_out_warns(make):
+    with pytest.warns(UserWarning, match="dtype float32 moves vertices by 0.25") as caught:
+        make(ring(100, FAR), 8)
+    assert caught[0].filename == __file__
+    with warnings.catch_warnings(action="error"):
+        make(ring(100, FAR), 8, dtype=np.float64)
+        make(ring(100, (5000, 5000)), 8)
 
 
 def test_no_width_and_no_length():

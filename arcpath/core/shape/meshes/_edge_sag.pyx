@@ -25,8 +25,8 @@ cdef inline double greatest_bend2(Vec3* points) noexcept nogil:
     return max(norm2(sub(scale(early, 2.0), late)), norm2(sub(scale(late, 2.0), early)))
 
 
-cdef double sag_between(const Ribbon* ribbon, const Spans* left, const Spans* right, double low,
-                        double high) noexcept nogil:
+cdef double sag_between(const Ribbon* ribbon, const Spans* left, const Spans* right, double loft,
+                        double low, double high) noexcept nogil:
     cdef Vec3 lefts[4]
     cdef Vec3 rights[4]
     cdef Pose pose
@@ -35,6 +35,7 @@ cdef double sag_between(const Ribbon* ribbon, const Spans* left, const Spans* ri
     for k in range(4):
         s = confine(ribbon.table, low + (FIRST + k * SPACING) * (high - low))
         pose_at(ribbon, s, &pose)
+        pose.position = along(pose.position, pose.up, loft)
         value_at(left, s, &reach)
         lefts[k] = along(pose.position, pose.left, reach)
         if right != left:
@@ -44,10 +45,11 @@ cdef double sag_between(const Ribbon* ribbon, const Spans* left, const Spans* ri
     return sqrt(max(greatest_bend2(lefts), greatest_bend2(rights))) / (8 * SPACING * SPACING)
 
 
-def section_counts(Frames frames not None, Channel left not None, Channel right not None, breaks,
-                   fixed, double tolerance):
+def section_counts(Frames frames not None, Channel left not None, Channel right not None,
+                   double lowest, double highest, breaks, fixed, double tolerance):
     """For each gap between breaks, into how many parts to cut it; 0 merges it with the next.
 
+    Sag is convex in offset and loft, so the edges at the lowest and highest loft bound all between.
     `fixed` says which breaks must stay, because an edge may have a kink there.
     """
     cdef cnp.ndarray ends = doubles(breaks, "breaks"), stays = np.array(fixed, dtype=bool)
@@ -60,7 +62,10 @@ def section_counts(Frames frames not None, Channel left not None, Channel right 
     cdef double sag, span, length = 0.0, turning = 0.0
     with nogil:
         for gap in range(gaps):
-            sag = sag_between(&frames.ribbon, &left.spans, &right.spans, s[gap], s[gap + 1])
+            sag = sag_between(&frames.ribbon, &left.spans, &right.spans, lowest, s[gap], s[gap + 1])
+            if highest != lowest:
+                sag = max(sag, sag_between(&frames.ribbon, &left.spans, &right.spans, highest,
+                                           s[gap], s[gap + 1]))
             span = s[gap + 1] - s[gap]
             counts[gap] = max(ceil(sqrt(sag / tolerance)), 1.0)
             # However a run's turning is spread, it strays by at most length * turning / 4.

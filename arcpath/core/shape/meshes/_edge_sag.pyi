@@ -8,6 +8,8 @@ def section_counts(
     frames: Frames,
     left: Channel,
     right: Channel,
+    lowest: float,
+    highest: float,
     breaks: Floats,
     fixed: ArrayLike,
     tolerance: float,

@@ -1,0 +1,1 @@
+"""Triangles along a path: flat roads, and extruded sections."""
