@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from arcpath.core._path import Path, require_path
 from arcpath.core.base._checks import flag
 from arcpath.core.shape._join import join_parts
+from arcpath.core.shape.meshes._extrude import extrusion
 from arcpath.core.shape.meshes._mesh import Mesh
 from arcpath.core.shape.meshes._road_mesh import road_mesh
+
+__all__ = ["Mesh", "extrude", "join", "ribbon_mesh"]
 
 
 def join(paths: Iterable[Path], *, closed: bool | None = None) -> Path:
@@ -42,6 +45,30 @@ def ribbon_mesh(
     """The road as triangles, from `width` or else the path's own width channels.
 
     Its edges are within `tolerance` of the true ones; by default, 100 times the path's.
-    Sharp corners are mitred.
+    Sharp corners are mitred. It warns if `dtype` is too coarse for the path's place.
     """
     return road_mesh(require_path(path, "path")._parts(), width, tolerance, dtype)
+
+
+def extrude(
+    path: Path,
+    section: Path | ArrayLike,
+    *,
+    caps: bool = True,
+    tolerance: float | None = None,
+    dtype: DTypeLike = np.float32,
+) -> Mesh:
+    """A section swept along a path in its frames, as triangles with outward normals.
+
+    `section` is a tube's radius, the corners of a polygon in (offset, loft), or a 2D Path in the
+    same coordinates. Its sharp edges stay sharp. Two points or an open Path give a sheet, which
+    faces to the section's left. `caps` closes the ends, so that the mesh is watertight.
+    `tolerance` and `dtype` are as for `ribbon_mesh`.
+
+    >>> pipe = arcpath.extrude(arcpath.polyline([(0, 0, 0), (9, 0, 0)]), 2)
+    >>> pipe.vertices.max(axis=0).tolist()
+    [9.0, 2.0, 2.0]
+    """
+    parts = require_path(path, "path")._parts()
+    shape = section._parts() if isinstance(section, Path) else section
+    return extrusion(parts, shape, flag(caps, "caps"), tolerance, dtype)
