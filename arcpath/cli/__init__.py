@@ -185,7 +185,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--camera", metavar="NAME", help="top, orbit, chase, cockpit, or one of the level's")
     add("--vehicles", type=_within(int, 0, MAX_VEHICLES), metavar="N", help="how many in all")
     add("--show", type=lambda text: text.split(","), default=[], metavar="LAYERS",
-        help="any of ghosts,pointer,controls,pieces,comb,frames,help")  # fmt: skip
+        help="any of ghosts,pointer,controls,pieces,comb,frames,links,scenery,help")  # fmt: skip
 
     add = command("edit", _edit, "draw and edit a level")
     add("file", metavar="FILE | SAMPLE")
