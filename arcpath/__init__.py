@@ -8,7 +8,7 @@ from arcpath import _released
 from arcpath._naming import publish as _publish
 from arcpath.core._path import Path
 from arcpath.core._results import Frame, Nearest
-from arcpath.core._shapes import Mesh, join, ribbon_mesh
+from arcpath.core._shapes import Mesh, extrude, join, ribbon_mesh
 from arcpath.core.base._pickling import _restore  # noqa: F401  (pickles call it)
 from arcpath.core.ribbon._steps import steps
 from arcpath.core.shape.touching._hit import Hit
@@ -58,6 +58,7 @@ __all__ = [
     "bspline",
     "cardinal",
     "catmull_rom",
+    "extrude",
     "fit",
     "from_function",
     "from_svg",
