@@ -235,7 +235,7 @@ cdef inline double stride(const Lane* lane, double* s, double goal, int way,
     """From a cell's edge, cross many cells at once where the lane allows. Gives what was spent."""
     cdef double spent = 0.0, more = 1.0
     if lane.offset == 0 and lane.loft == 0:
-        return stride_by_time(lane.pace, s, goal, way, budget)
+        return stride_by_time(lane.pace, s, goal, way, budget) if lane.pace.regular else 0.0
     while more > 0 and lane.turning.angles and not lane.pace:
         more = stride_by_turning(lane, s, goal, way, budget - spent)
         spent += more
@@ -265,6 +265,8 @@ cdef double traverse_to(const Lane* lane, Cell* cell, double* s, double goal,
     while (goal - s[0]) * way > 0:
         if not holds(cell, lane, s[0], way):
             load_cell(lane, cell, s[0], way)
+        if cell.entry_speed + cell.exit_speed == 0:
+            return budget
         here = cost_to(cell, s[0])
         edge, ahead = (cell.stop, cell.cost - here) if way > 0 else (cell.start, here)
         if (edge - goal) * way > 0:

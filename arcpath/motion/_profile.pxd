@@ -9,7 +9,9 @@ from arcpath.core.base._vec cimport clamp
 ctypedef struct Pace:
     Guide knots
     Guide times       # when each knot is passed, on the centre line
-    double* squares   # the speed at each knot, squared
+    double* squares   # the squared speed just after each knot, and just before the next
+    double usual      # the whole path's time, unless a standstill or a crawl swells that
+    bint regular      # if neither does, times can be trusted for strides
 
 
 @cython.final
@@ -18,6 +20,7 @@ cdef class SpeedProfile:
     cdef Arena arena
     cdef object limits
     cdef readonly Path path
+    cdef double seconds
 
 
 cdef double pace_at(const Pace* pace, double s) noexcept nogil
@@ -26,4 +29,4 @@ cdef double pace_at(const Pace* pace, double s) noexcept nogil
 cdef inline double pace_within(const Pace* pace, int knot, double s) noexcept nogil:
     cdef double* ends = pace.knots.keys + knot
     cdef double share = clamp((s - ends[0]) / (ends[1] - ends[0]), 0.0, 1.0)
-    return sqrt((1 - share) * pace.squares[knot] + share * pace.squares[knot + 1])
+    return sqrt((1 - share) * pace.squares[2 * knot] + share * pace.squares[2 * knot + 1])

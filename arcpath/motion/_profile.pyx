@@ -2,6 +2,7 @@
 
 cimport cython
 cimport numpy as cnp
+from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from arcpath.core.base._arrays cimport doubles
@@ -11,11 +12,13 @@ from arcpath.core.table._table cimport confine
 
 import numpy as np
 
-from arcpath.core.base._checks import MAX_COORDINATE, not_negative, positive
 from arcpath.core.base._pickling import pickled, reads
-from arcpath.motion._limits import Limits, squared_speeds
+from arcpath.motion.timing._limits import Limits, profile_arguments, squared_speeds
 
 cnp.import_array()
+
+# Beyond this many times the path's time at full speed, sums of times lose too many digits.
+cdef double SLOWEST_REGULAR = 1e4
 
 
 cdef double pace_at(const Pace* pace, double s) noexcept nogil:
@@ -28,15 +31,6 @@ cdef void speed_row(const void* profile, const double* given, double* out) noexc
                      confine((<SpeedProfile>profile).path.table, given[0]))
 
 
-def _limit(value, name, check=positive):
-    if value is None:
-        return None
-    value = check(value, name)
-    if value and not 1 / MAX_COORDINATE <= value <= MAX_COORDINATE:
-        raise ValueError(f"{name} must be from {1 / MAX_COORDINATE:g} to {MAX_COORDINATE:g}")
-    return value
-
-
 @reads("SpeedProfile", 1)
 def _within_limits(path, limits):
     return SpeedProfile(path, **Limits(*limits)._asdict())
@@ -44,40 +38,48 @@ def _within_limits(path, limits):
 
 @cython.final
 cdef class SpeedProfile:
-    """The fastest way along a path within a vehicle's limits, so that it slows before bends.
+    """SpeedProfile(path, top_speed, *, lateral=None, acceleration=None, braking=None, \
+start_speed=None, end_speed=None)\n--\n
+    The fastest way along a path within a vehicle's limits, so that it slows before bends.
 
-    `lateral`, `acceleration` and `braking` are in units per second squared; None is no limit.
-    `start_speed` and `end_speed` cap the ends of an open path. A `speed_limit` channel is obeyed.
+    Give it to a Follower or a Fleet as `profile`. The path's `speed_limit` channel is obeyed.
+
+    Args:
+        top_speed: In units per second.
+        lateral: The most sideways acceleration, in units per second squared. None is no limit.
+        acceleration: The most forward acceleration, likewise.
+        braking: The most deceleration, likewise.
+        start_speed: The most speed at the start of an open path; 0 is a standing start.
+        end_speed: The most speed at its end.
     """
 
-    def __cinit__(self, Path path not None, top_speed, *, lateral=None, acceleration=None,
-                  braking=None, start_speed=None, end_speed=None):
-        if path.closed and (start_speed is not None or end_speed is not None):
-            raise ValueError("a closed path has no ends to take start_speed or end_speed")
-        self.path, self.arena = path, Arena()
-        self.limits = Limits(
-            _limit(positive(top_speed, "top_speed"), "top_speed"), _limit(lateral, "lateral"),
-            _limit(acceleration, "acceleration"), _limit(braking, "braking"),
-            _limit(start_speed, "start_speed", not_negative),
-            _limit(end_speed, "end_speed", not_negative))
-        distances, squared = squared_speeds(path, self.limits)
-        speeds = np.sqrt(squared)
-        spans = 2 * np.diff(distances) / (speeds[1:] + speeds[:-1])
+    def __cinit__(self, *arguments, **keywords):
+        self.path, self.limits = profile_arguments(*arguments, **keywords)
+        self.arena = Arena()
+        distances, squared = squared_speeds(self.path, self.limits)
+        speeds = np.sqrt(squared).mean(axis=1)
+        spans = np.diff(distances) / np.where(speeds > 0, speeds, np.inf)
         cdef cnp.ndarray knots = doubles(distances, "knots"), squares = doubles(squared, "speeds")
         cdef cnp.ndarray times = np.append(0.0, np.cumsum(spans))
         guide_over(&self.pace.knots, self.arena, <double*>knots.data, <int>len(spans))
         guide_over(&self.pace.times, self.arena, <double*>times.data, <int>len(spans))
         self.pace.squares = <double*>memcpy(self.arena.take(squares.nbytes), squares.data,
                                             squares.nbytes)
+        self.seconds = times[-1] if speeds.all() else INFINITY
+        self.pace.usual = min(times[-1], SLOWEST_REGULAR * self.path.length / (speeds.max() or 1))
+        self.pace.regular = self.pace.usual == self.seconds
+
+    def __repr__(self):
+        return f"<SpeedProfile: {self.seconds:g} s over {self.path.length:g}>"
 
     def speed(self, s, out=None):
-        """The speed at distance s; scalar or batch, as Path's lookups are."""
+        """The speed at distance s, in units per second; scalar or batch, as Path's lookups are."""
         return answer(query_of(self, <void*>self, speed_row, 0), ("s",), (s,), out, 1)
 
     @property
     def duration(self):
-        """The time that the whole path takes, on its centre line."""
-        return self.pace.times.keys[self.pace.times.last]
+        """The seconds that the whole centre line takes; infinite if a limit of 0 bars the way."""
+        return self.seconds
 
     def _for_path(self, Path path not None):
         limits = self.limits

@@ -109,10 +109,10 @@ cdef inline void turn(const Rules* rules, Run* run, Passage* passage) noexcept n
 cdef inline Run start_run(const Rules* rules, const Agent* agent, double dt) noexcept nogil:
     cdef Run run
     cdef const Pace* pace = rules.lane.pace
-    run.lane, run.s, run.eventful = rules.lane, agent.s, False
+    run.lane, run.s, run.spent, run.eventful = rules.lane, agent.s, 0.0, False
     run.lane.offset, run.lane.loft = agent.offset, agent.loft if rules.table.dim == 3 else 0.0
     run.way, run.budget = 1 if agent.speed > 0 else -1, min(fabs(agent.speed) * dt, 1e300)
-    run.crumb = SNAP * (pace.times.keys[pace.times.last] if pace else rules.table.length)
+    run.crumb = SNAP * (pace.usual if pace else rules.table.length)
     return run
 
 

@@ -1,0 +1,1 @@
+"""What decides a motion's timing: speed limits, schedules, easing and damping."""

@@ -1,0 +1,109 @@
+"""Functions of distance that are straight between knots and may jump at them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arcpath.core.base._bezier import subdivide
+from arcpath.core.base._checks import Floats
+
+# A curve is followed to this share of its value. That is 1e-4 of a speed whose square it is.
+_TOLERANCE = 2e-4
+# Nearer to 0 than this share of the values around it, a curve is followed no more finely.
+_FLOOR = 1e-6
+_PROBES = np.linspace(0, 1, 5)
+_ROUNDS = 14
+_MOST_RAMPS = 1 << 21
+
+
+class Ramps(NamedTuple):
+    knots: Floats
+    """Strictly rising."""
+    ends: Floats
+    """(len(knots) - 1, 2): the value just after each knot, and just before the next."""
+
+    def at(self, ramps: NDArray[np.intp], s: Floats) -> Floats:
+        """The values at s of the ramps with these indices."""
+        start, stop = self.knots[:-1][ramps], self.knots[1:][ramps]
+        first, last = self.ends[ramps].T
+        share = (s - start) / (stop - start)
+        return np.where(first == last, first, (1 - share) * first + share * last)
+
+    def on(self, knots: Floats) -> Floats:
+        """`ends` for knots that include its own."""
+        ramps = np.searchsorted(self.knots, knots[:-1], "right") - 1
+        return np.stack([self.at(ramps, knots[:-1]), self.at(ramps, knots[1:])], axis=1)
+
+    def mirrored(self) -> Ramps:
+        """The function of -s."""
+        return Ramps(-self.knots[::-1], self.ends[::-1, ::-1])
+
+    def simplified(self) -> Ramps:
+        """Without the knots at which it neither jumps nor bends."""
+        slopes = np.diff(self.ends)[:, 0] / np.diff(self.knots)
+        smooth = np.abs(self.ends[1:, 0] - self.ends[:-1, 1]) <= 1e-12 * self.ends[1:, 0]
+        straight = np.abs(np.diff(slopes)) <= 1e-10 * np.abs(slopes[1:])
+        kept = np.flatnonzero(np.concatenate([[True], ~(smooth & straight), [True]]))
+        ends = np.stack([self.ends[kept[:-1], 0], self.ends[kept[1:] - 1, 1]], axis=1)
+        return Ramps(self.knots[kept], ends)
+
+
+def lower(one: Ramps, other: Ramps) -> Ramps:
+    """The lesser of two over the same range, with a knot wherever they cross."""
+    knots = np.union1d(one.knots, other.knots)
+    first, second = one.on(knots), other.on(knots)
+    ends, lead = np.minimum(first, second), first - second
+    crossed = np.flatnonzero(np.sign(lead[:, 0]) * np.sign(lead[:, 1]) < 0)
+    first, second, lead = first[crossed], second[crossed], lead[crossed]
+    weights = np.abs(lead[:, ::-1]) / np.abs(lead).sum(axis=1, keepdims=True)
+    flatter = np.where(np.abs(np.diff(first)) < np.abs(np.diff(second)), first, second)
+    values = np.clip((weights * flatter).sum(axis=1), flatter.min(axis=1), flatter.max(axis=1))
+    starts, stops = knots[crossed], knots[crossed + 1]
+    knots = np.insert(
+        knots, crossed + 1, np.minimum(starts + weights[:, 1] * (stops - starts), stops)
+    )
+    ends = np.insert(ends.ravel(), np.repeat(2 * crossed + 1, 2), np.repeat(values, 2))
+    wide = np.diff(knots) > 0  # a crossing that rounds onto a knot leaves a jump
+    return Ramps(np.append(knots[0], knots[1:][wide]), ends.reshape(-1, 2)[wide])
+
+
+def traced(curve: Callable[[Floats], Floats], knots: Floats, relevant: float) -> Ramps:
+    """Ramps that follow a curve, which is smooth between knots, wherever it is below `relevant`."""
+    done = []
+    spans, floors = np.stack([knots[:-1], knots[1:]], axis=1), None
+    for rounds_left in range(_ROUNDS, -1, -1):
+        probes = spans[:, :1] + np.diff(spans) * _PROBES
+        values = curve(np.minimum(probes, np.nextafter(spans[:, 1:], -np.inf)))
+        floors = _FLOOR * values.max(axis=1) + 1e-300 if floors is None else floors
+        parts = _parts_needed(values, floors)
+        parts[(values.min(axis=1) > relevant) | (np.diff(spans)[:, 0] < 1e-13 * knots[-1])] = 1
+        if not rounds_left or parts.sum() + sum(map(len, done)) > _MOST_RAMPS:
+            parts[:] = 1
+        fine = parts == 1
+        done.append(np.column_stack([spans[fine, 0], values[fine, 0], values[fine, -1]]))
+        if fine.all():
+            break
+        spans, floors = _split(spans[~fine], parts[~fine]), np.repeat(floors[~fine], parts[~fine])
+    rows = np.concatenate(done)
+    rows = rows[np.argsort(rows[:, 0])]
+    return Ramps(np.append(rows[:, 0], knots[-1]), rows[:, 1:])
+
+
+def _parts_needed(values: Floats, floors: Floats) -> NDArray[np.intp]:
+    """A chord's error falls with the square of its length."""
+    chords = values[:, :1] + (values[:, -1:] - values[:, :1]) * _PROBES
+    errors = np.abs(chords - values) / np.maximum(values, floors[:, None])
+    parts = np.ceil(np.sqrt(errors.max(axis=1) / _TOLERANCE))
+    return np.asarray(np.clip(parts, 1, 8), np.intp)
+
+
+def _split(spans: Floats, parts: NDArray[np.intp]) -> Floats:
+    """Each (start, stop) as that many equal ones."""
+    counts = np.stack([parts, np.ones_like(parts)], axis=1).ravel()[:-1]  # 1 bridges each gap
+    edges = subdivide(spans.ravel(), counts.astype(float))
+    bridges = np.cumsum(counts)[1::2] - 1
+    return np.delete(np.stack([edges[:-1], edges[1:]], axis=1), bridges, axis=0)
