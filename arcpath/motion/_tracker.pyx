@@ -1,38 +1,25 @@
 """Where a freely moving body is on a track."""
 
 cimport cython
-from libc.math cimport fabs, floor, hypot, rint
+from libc.math cimport fabs, floor, rint
 
+from arcpath.core._path cimport Path, require_path
 from arcpath.core.base._arrays cimport number, point_tuple, read_point
+from arcpath.core.base._vec cimport Vec3, clamp, vec3
 from arcpath.core.ribbon._channel cimport Channel, value_at
 from arcpath.core.ribbon._frames cimport ribbon_coordinates
-from arcpath.core.table._lookups cimport point_row
-from arcpath.core._path cimport Path
-from arcpath.core.closest._project cimport project_global, project_hinted, project_windowed
 from arcpath.core.table._table cimport confine
-from arcpath.core.base._vec cimport clamp
+from arcpath.motion._saving cimport Saved, blank, never_initialised
+from arcpath.motion.tracking._footing cimport (
+    Footing, Search, centre_at, first_footing, next_footing, short_way)
 
-from arcpath.core.base._checks import not_negative
+from arcpath.core.base._checks import not_negative, whole_number
 from arcpath.core.base._pickling import pickled, reads
 from arcpath.core.ribbon._widths import side_channels
 
 # A path with no width counts as a road this wide, as a share of the diagonal of its bounds.
 cdef double ASSUMED_WIDTH = 0.05
-# A move of this many road widths in one update was not driven.
-cdef double TELEPORT = 5.0
-
-
-cdef inline double separation(const double* a, const double* b, int dim) noexcept nogil:
-    return hypot(hypot(a[0] - b[0], a[1] - b[1]), a[2] - b[2] if dim == 3 else 0.0)
-
-
-@reads("Tracker", 1)
-def _from_version_1(path, width, slack, state):
-    cdef Tracker tracker = Tracker(path, width=width, slack=slack)
-    tracker.state = state
-    tracker.state.s = confine(tracker.path.table, tracker.state.s)
-    return tracker
-
+cdef double MOST_LAPS = 1e18
 
 ctypedef struct State:
     double s
@@ -40,147 +27,217 @@ ctypedef struct State:
     double road[3]       # ribbon coordinates
     double position[3]
     double gap
+    double move          # along the path, in the last update
     double farthest      # the total distance at which the body last made headway, either way
     bint hinted
     bint seen
     bint wrong_way
 
 
-@cython.final
-cdef class Tracker:
+@reads("Tracker", 1)
+def _from_version_1(path, width, slack, state):
+    return _from_version_2(Tracker, path, width, slack, {**state, "move": 0.0})
+
+
+@reads("Tracker", 2)
+def _from_version_2(kind, path, width, slack, state):
+    cdef Tracker tracker = blank(Tracker, kind)
+    Tracker.__init__(tracker, path, width=width, slack=slack)
+    tracker.now = state
+    tracker.now.s = confine(tracker.track.table, tracker.now.s)
+    return tracker
+
+
+@cython.auto_pickle(False)
+cdef class Tracker(Saved):
     """Follows a freely steered body round a track: laps, progress, wrong way and off road.
 
-    `distance` is about where the body starts; a negative one puts it on a grid behind the line.
-    `width` stands in for the path's width channels. The body must fall back by `slack`, by default
-    half the road's width, to count as going the wrong way.
+    Args:
+        distance: About where the body starts. A negative one is a grid behind the line. By
+            default it is looked for anywhere.
+        width: The road's width, in place of the path's width channels.
+        slack: How far the body must fall back to count as going the wrong way; by default half
+            the road's width.
     """
 
-    cdef readonly Path path
+    cdef Path track
     cdef Channel left
     cdef Channel right
     cdef object width
     cdef double slack   # negative for the default
-    cdef State state
-    cdef object __weakref__
+    cdef State now
 
-    def __cinit__(self, Path path not None, *, distance=None, width=None, slack=None):
-        self.path, self.width = path, width
-        self.left, self.right = side_channels(path._parts(), width) or side_channels(
-            path._parts(), ASSUMED_WIDTH * path._baked.extent.diagonal)
-        self.slack = -1.0 if slack is None else not_negative(slack, "slack")
-        self.reset(distance)
+    def __init__(self, path, *, distance=None, width=None, slack=None):
+        cdef Path track = require_path(path, "path")
+        width = None if width is None else not_negative(width, "width")
+        cdef double allowed = -1.0 if slack is None else not_negative(slack, "slack")
+        cdef double total = 0.0 if distance is None else number(distance, "distance")
+        self.left, self.right = side_channels(track._parts(), width) or side_channels(
+            track._parts(), ASSUMED_WIDTH * track._baked.extent.diagonal)
+        self.track, self.width, self.slack = track, width, allowed
+        self.forget(total, distance is not None)
 
-    def __reduce__(self):
-        return pickled("Tracker", 1, self.path, self.width,
-                       None if self.slack < 0 else self.slack, self.state)
+    cdef tuple state(self):
+        return pickled("Tracker", 2, type(self), self.ready(), self.width,
+                       None if self.slack < 0 else self.slack, self.now)
+
+    def __repr__(self):
+        if self.track is None:
+            return object.__repr__(self)
+        return (f"<{type(self).__name__} at {self.now.road[0]:g} of {self.track.table.length:g}, "
+                f"lap {self.now.laps:.0f}>")
+
+    @cython.final
+    cdef inline Path ready(self):
+        if self.track is None:
+            never_initialised(self)
+        return self.track
 
     def reset(self, distance=None):
-        """Forget the body: look for it next near the total `distance`, or else anywhere."""
-        cdef double total = 0.0 if distance is None else number(distance, "distance")
-        cdef State* state = &self.state
-        state.s = state.road[0] = confine(self.path.table, total)
-        state.road[1] = state.road[2] = state.gap = state.laps = 0.0
-        if self.path.table.closed and self.path.table.length > 0:
-            state.laps = clamp(rint((total - state.s) / self.path.table.length), -1e18, 1e18)
-        point_row(self.path.table, &state.s, state.position)
-        state.hinted, state.seen, state.wrong_way = distance is not None, False, False
+        """Forget the body and its laps. Look for it next near the total `distance`, or anywhere."""
+        self.ready()
+        self.forget(0.0 if distance is None else number(distance, "distance"), distance is not None)
 
-    cdef double gap_at(self, const double* p, double s) noexcept:
-        cdef double point[3]
-        point_row(self.path.table, &s, point)
-        return separation(p, point, self.path.table.dim)
+    def respawn(self, distance=None):
+        """As `reset`, but keep the laps. A negative `distance` is behind this lap's start line."""
+        self.ready()
+        cdef double s = self.now.s if distance is None else number(distance, "distance")
+        cdef double laps = self.now.laps
+        self.forget(s, distance is not None)
+        self.now.laps = laps - (self.now.laps < 0)
 
-    cdef double road_width(self, double s) noexcept:
+    @cython.final
+    cdef void forget(self, double total, bint hinted) noexcept:
+        cdef State* now = &self.now
+        cdef double length = self.track.table.length
+        now.s = now.road[0] = confine(self.track.table, total)
+        now.road[1] = now.road[2] = now.gap = now.move = now.laps = 0.0
+        if self.track.table.closed and length > 0:
+            now.laps = clamp(rint((total - now.s) / length), -MOST_LAPS, MOST_LAPS)
+        self.keep_position(centre_at(self.track.table, now.s))
+        now.hinted, now.seen, now.wrong_way = hinted, False, False
+
+    @cython.final
+    cdef void keep_position(self, Vec3 p) noexcept:
+        self.now.position[0], self.now.position[1], self.now.position[2] = p.x, p.y, p.z
+
+    @cython.final
+    cdef double road_width(self) noexcept:
         cdef double left, right
-        value_at(&self.left.spans, s, &left)
-        value_at(&self.right.spans, s, &right)
+        value_at(&self.left.spans, self.now.s, &left)
+        value_at(&self.right.spans, self.now.s, &right)
         return left + right
 
+    @cython.final
     cdef double total(self) noexcept:
-        return self.state.laps * self.path.table.length + self.state.road[0]
+        return self.now.laps * self.track.table.length + self.now.road[0]
+
+    @cython.final
+    cdef double headway(self) noexcept:
+        """How far the body is beyond the farthest that it has been, the way that it is going."""
+        return (self.total() - self.now.farthest) * (-1 if self.now.wrong_way else 1)
 
     def update(self, p):
-        """Take the body's position. Gives (s, offset), and in 3D (s, offset, loft)."""
-        cdef State* state = &self.state
-        cdef int dim = self.path.table.dim, axis
-        cdef double length = self.path.table.length, s, gap, width, other, other_gap
-        cdef double point[3]
-        cdef bint lost = not state.seen
-        read_point(p, "p", dim, point)
-        cdef double step = separation(point, state.position, dim)
-        if state.seen:
-            # Room for the move itself, and for the foot's leap across the inside of a corner.
-            s = project_windowed(self.path.ribbon.indexed, point, state.s,
-                                 2 * step + 3 * state.gap).s
-        elif state.hinted:
-            s = project_hinted(self.path.ribbon.indexed, point, state.s).s
-        else:
-            s = state.s = project_global(self.path.ribbon.indexed, point).s
-        gap, width = self.gap_at(point, s), self.road_width(s)
-        # Well off this stretch, or just teleported, and so perhaps on another.
-        if gap > width or state.seen and step > TELEPORT * width:
-            other = project_global(self.path.ribbon.indexed, point).s
-            other_gap = self.gap_at(point, other)
-            if other_gap < 0.5 * gap:
-                s, gap, lost = other, other_gap, True
-        if self.path.table.closed and length > 0:
-            state.laps -= floor((s - state.s) / length + 0.5)
-        state.s, state.gap, state.seen = s, gap, True
-        for axis in range(dim):
-            state.position[axis] = point[axis]
-        ribbon_coordinates(self.path.ribbon, point, s, state.road)
-        self.judge_direction(lost)
-        return point_tuple(state.road, dim)
+        """Take the body's position. Gives (distance, offset), and in 3D its loft too."""
+        cdef State* now = &self.now
+        cdef Vec3 point = vec3(0, 0, 0)
+        read_point(p, "p", self.ready().table.dim, <double*>&point)
+        cdef Search search = self.search_for(point)
+        cdef Footing found = next_footing(&search) if now.seen else first_footing(&search,
+                                                                                  now.hinted)
+        if self.track.table.closed and self.track.table.length > 0 and (now.seen or now.hinted):
+            now.laps -= floor((found.s - now.s) / self.track.table.length + 0.5)
+        now.move = 0.0 if found.afresh else short_way(self.track.table, found.s - now.s)
+        now.s, now.gap, now.seen = found.s, found.gap, True
+        self.keep_position(point)
+        ribbon_coordinates(self.track.ribbon, now.position, now.s, now.road)
+        self.judge_direction(found.afresh)
+        return point_tuple(now.road, self.track.table.dim)
 
+    @cython.final
+    cdef Search search_for(self, Vec3 point) noexcept:
+        cdef Search search
+        cdef State* now = &self.now
+        search.indexed, search.point = self.track.ribbon.indexed, point
+        search.last_point = vec3(now.position[0], now.position[1], now.position[2])
+        search.last_s, search.last_gap, search.last_move = now.s, now.gap, now.move
+        search.way, search.lost_ground = -1 if now.wrong_way else 1, -self.headway()
+        search.width = self.road_width()
+        search.blur = max(1e-6 * self.track._baked.extent.diagonal,
+                          1e-13 * self.track._baked.extent.magnitude)
+        return search
+
+    @cython.final
     cdef void judge_direction(self, bint afresh) noexcept:
-        cdef State* state = &self.state
-        cdef double headway = (self.total() - state.farthest) * (-1 if state.wrong_way else 1)
-        cdef double slack = self.slack if self.slack >= 0 else 0.5 * self.road_width(state.s)
-        if afresh or headway > 0 or headway < -slack:
-            state.wrong_way = not afresh and state.wrong_way != (headway < 0)
-            state.farthest = self.total()
+        cdef double headway = self.headway()
+        if afresh or headway > 0 or -headway > (self.slack if self.slack >= 0
+                                                else 0.5 * self.road_width()):
+            self.now.wrong_way = not afresh and self.now.wrong_way != (headway < 0)
+            self.now.farthest = self.total()
+
+    @property
+    def path(self):
+        """The track."""
+        return self.ready()
 
     @property
     def position(self):
-        """The point last given to update."""
-        return point_tuple(self.state.position, self.path.table.dim)
+        """The point last given to `update`."""
+        return point_tuple(self.now.position, self.ready().table.dim)
 
     @property
     def distance(self):
-        return self.state.road[0]
+        """How far along this lap the body is. It runs on past the ends of an open path."""
+        self.ready()
+        return self.now.road[0]
 
     @property
     def offset(self):
-        return self.state.road[1]
+        """How far the body is to the left of the centre line."""
+        self.ready()
+        return self.now.road[1]
 
     @property
     def loft(self):
-        return self.state.road[2]
+        """How far the body is above the road, in 3D."""
+        self.ready()
+        return self.now.road[2]
 
     @property
     def laps(self):
-        """Crossings of the start line: forward ones, less backward ones."""
-        return int(self.state.laps)
+        """Crossings of the start line: forward ones, less backward ones. It can be set."""
+        self.ready()
+        return int(self.now.laps)
+
+    @laps.setter
+    def laps(self, value):
+        cdef double laps = whole_number(value, "laps", -int(MOST_LAPS), int(MOST_LAPS))
+        self.now.farthest += (laps - self.now.laps) * self.ready().table.length
+        self.now.laps = laps
 
     @property
     def total_distance(self):
         """laps * length + distance: sort by it for race positions."""
+        self.ready()
         return self.total()
 
     @property
     def progress(self):
         """The total distance in laps: 2.5 is halfway round the third."""
-        return self.total() / self.path.table.length if self.path.table.length > 0 else 0.0
+        cdef double length = self.ready().table.length
+        return self.total() / length if length > 0 else 0.0
 
     @property
     def wrong_way(self):
-        return self.state.wrong_way
+        """Whether the body has fallen back by `slack`, and not gained as much since."""
+        self.ready()
+        return self.now.wrong_way
 
     @property
     def on_road(self):
         """Whether the body is between the road's edges, and not past an open end."""
-        cdef double left, right
-        value_at(&self.left.spans, self.state.s, &left)
-        value_at(&self.right.spans, self.state.s, &right)
-        return (-right <= self.state.road[1] <= left
-                and fabs(self.state.road[0] - self.state.s) <= self.path._baked.tolerance)
+        cdef double left, right, tolerance = self.ready()._baked.tolerance
+        value_at(&self.left.spans, self.now.s, &left)
+        value_at(&self.right.spans, self.now.s, &right)
+        return (-right <= self.now.road[1] <= left
+                and fabs(self.now.road[0] - self.now.s) <= tolerance)

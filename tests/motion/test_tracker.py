@@ -94,3 +94,79 @@ def test_teleports_round_suzuka(data):
     for s in np.random.default_rng(0).uniform(0, track.length, 3000):
         far = np.linalg.norm(np.subtract(track.point(s), tracker.position)) > 80
         assert tracker.update(track.point(s))[0] == approx(s) or not far
+
+
+def reported(tracker, points):
+    """The total distance after each point, none of which may count as the wrong way."""
+    totals = []
+    for point in points:
+        tracker.update(point)
+        assert not tracker.wrong_way
+        totals.append(tracker.total_distance)
+    return np.array(totals)
+
+
+@pytest.mark.parametrize("step", [0.03, 1, 1.4, 7, 15, 33, 45, 80])
+@pytest.mark.parametrize("spread", [0, 1e-3, 10, 60])
+@pytest.mark.parametrize("dim", [2, 3])
+def test_a_sharp_v_or_a_dead_end_at_any_step(step, spread, dim):
+    path = arcpath.polyline(np.array([(0, 0, 0), (100, 0, 0), (0, spread, 0)])[:, :dim])
+    s = np.arange(0.7, 200, step)
+    assert reported(Tracker(path, width=8), path.point(s)) == approx(s, abs=2e-3)
+
+
+@pytest.mark.parametrize("short_by", [1, 3, 10, 40, 70])
+@pytest.mark.parametrize("noise", [0, 0.1])
+def test_a_body_that_cuts_a_sharp_corner(short_by, noise):
+    path = arcpath.polyline([(0, 0), (100, 0), (0, 10)])
+    route = arcpath.polyline(path.point([0, 100 - short_by, 100 + short_by, 190]))
+    points = route.sample(200)
+    points += np.random.default_rng(0).normal(0, noise, points.shape)
+    totals = reported(Tracker(path, width=8), points)
+    assert totals[-1] == approx(190, abs=0.5)
+    assert (np.maximum.accumulate(totals) - totals).max() < 2
+
+
+def test_turning_round_on_a_doubled_road_counts_only_near_its_end():
+    path = arcpath.polyline([(0, 0), (100, 0), (0, 0)])
+    for turn, total, wrong_way in (97, 180, False), (50, 20, True):
+        tracker = Tracker(path, width=8)
+        drive(tracker, [*range(turn), *range(turn, 19, -1)], offset=-2)
+        assert (tracker.distance, tracker.wrong_way) == (approx(total), wrong_way)
+
+
+def test_a_body_keeps_to_its_leg_where_the_other_is_nearer():
+    path = arcpath.polyline([(0, 0), (100, 0), (0, 10)])
+    s = np.arange(90.0)
+    assert reported(Tracker(path, width=8), path.from_ribbon(s, 3)) == approx(s)
+    tracker = Tracker(path, width=8)
+    drive(tracker, [*range(90), *range(90, 39, -1)])
+    assert (tracker.distance, tracker.wrong_way) == (approx(40), True)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_points_on_any_path_give_their_distances(seed):
+    rng = np.random.default_rng(seed)
+    make = [arcpath.polyline, arcpath.catmull_rom, arcpath.natural, arcpath.bspline][seed % 4]
+    points = rng.uniform(0, 100, (rng.integers(4, 12), rng.integers(2, 4)))
+    points[:, 1:] *= rng.choice([1, 0.1, 0.01])
+    path = make(points + rng.choice([0, 1e6]), closed=bool(rng.integers(2)))
+    steps = rng.choice([0.3, 2, 6]) * rng.uniform(0.3, 1.7, 600)
+    s = np.cumsum(steps)
+    s = s if path.closed else s[s < path.length]
+    tracker = Tracker(path, width=rng.choice([None, 0.5, 8]))
+    assert reported(tracker, path.point(s)) == approx(s, abs=0.02)
+
+
+def test_a_respawn_keeps_the_laps():
+    tracker = Tracker(ROAD)
+    drive(tracker, np.arange(0, 2.8 * ROAD.length, 9))
+    for hint, s in (None, 50), (0, 3), (0.9 * ROAD.length, 0.9 * ROAD.length), (-10, -8):
+        tracker.respawn(hint)
+        drive(tracker, [s])
+        assert (tracker.total_distance, tracker.wrong_way) == (approx(2 * ROAD.length + s), False)
+    tracker.laps = 0
+    drive(tracker, [-7])
+    assert (tracker.total_distance, tracker.wrong_way) == (approx(ROAD.length - 7), False)
+    tracker.reset()
+    assert tracker.total_distance == 0

@@ -1,0 +1,1 @@
+"""Keeping up with something else that moves: finding it on the track, and damping."""

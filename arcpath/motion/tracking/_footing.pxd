@@ -1,0 +1,45 @@
+from libc.math cimport remainder
+
+from arcpath.core.base._vec cimport Vec2, Vec3, vec3
+from arcpath.core.closest._project cimport Indexed
+from arcpath.core.table._table cimport Table, point_at
+
+# A body's new position, and all that is known of its last one. In 2D every z is 0.
+ctypedef struct Search:
+    const Indexed* indexed
+    Vec3 point
+    Vec3 last_point
+    double last_s
+    double last_gap
+    double last_move     # along the path
+    int way              # in which it has been making headway
+    double lost_ground   # how far it had fallen back from its farthest
+    double width         # of the road
+    double blur          # how far the table may be from the curve that was meant
+
+ctypedef struct Footing:
+    double s
+    double gap
+    bint afresh   # it did not drive here from its last footing
+
+
+cdef Footing first_footing(const Search* search, bint hinted) noexcept nogil
+cdef Footing next_footing(const Search* search) noexcept nogil
+
+
+cdef inline double short_way(const Table* table, double move) noexcept nogil:
+    """A move along the path, taken across the seam if that is shorter."""
+    if table.closed and table.length > 0 and not -0.5 * table.length < move < 0.5 * table.length:
+        return remainder(move, table.length)
+    return move
+
+
+cdef inline Vec3 centre_at(const Table* table, double s) noexcept nogil:
+    """The point at a confined s."""
+    cdef Vec2 flat
+    cdef Vec3 point
+    if table.dim == 2:
+        point_at(table, s, &flat)
+        return vec3(flat.x, flat.y, 0)
+    point_at(table, s, &point)
+    return point
