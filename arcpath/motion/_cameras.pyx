@@ -1,26 +1,30 @@
 """Cameras that ride a rail or chase something along a path."""
 
 cimport cython
-from libc.math cimport M_E, atan2, cos, fabs, remainder, sin
+from libc.math cimport atan2, cos, fabs, sin
 
-from arcpath.core.base._arrays cimport number, point_tuple, read_point, tuple_of
-from arcpath.core.ribbon._frames cimport Pose, place_on_ribbon, pose_at, square_to
 from arcpath.core._path cimport Path
-from arcpath.core.closest._project cimport project_global, project_hinted
-from arcpath.core.table._table cimport confine
+from arcpath.core.base._arrays cimport number, point_tuple, read_point, tuple_of
 from arcpath.core.base._vec cimport (
-    Vec3, add, along, clamp, cross, dot, norm, norm2, scale, sub, unit, vec3)
-from arcpath.motion._damping cimport Lag, Spring, lag_over, lagged, relax
+    Vec3, add, along, clamp, cross, dot, norm2, scale, sub, unit, vec3)
+from arcpath.core.ribbon._axes cimport square_to
+from arcpath.core.ribbon._channel cimport Channel, value_at
+from arcpath.core.ribbon._frames cimport Pose, place_on_ribbon, pose_at
+from arcpath.core.table._table cimport confine
+from arcpath.motion._follower cimport Follower, slide_by
+from arcpath.motion._saving cimport Saved, blank, never_initialised
+from arcpath.motion._stance cimport moved_by, transform_pose
 from arcpath.motion._step cimport checked_step
+from arcpath.motion.tracking._damping cimport Lag, lag_over
+from arcpath.motion.tracking._dolly cimport Dolly, dolly_to, glide_from, sight
+from arcpath.motion.tracking._footing cimport short_way
 
-from arcpath.core.base._checks import flag, not_negative, positive
-from arcpath.motion._follower import Follower
+import copy
 
-# Another stretch of rail must be this much nearer the target before the camera changes to it.
-cdef double HYSTERESIS = 0.8
-# The foot may outrun the target this many times over and go at max_speed, before it has leapt.
-cdef double LEAP = 3.0
-cdef double QUICKEST_CHANGE = 0.4   # seconds
+from arcpath.core.base._checks import flag, not_negative, positive, whole_number
+from arcpath.core.base._pickling import pickled, reads
+from arcpath.motion._agent import FleetAgent
+
 # Looking this nearly straight up or down, a view would spin; it rolls no faster than this instead.
 cdef double NEAR_POLE = 0.9
 cdef double ROLL_RATE = 3.0
@@ -28,6 +32,21 @@ cdef double ROLL_RATE = 3.0
 ctypedef struct Damped:
     Vec3 value
     Vec3 goal
+
+ctypedef struct View:
+    Vec3 eye
+    Damped aim
+    Damped lean
+    Vec3 screen_up
+    bint rolling
+    bint placed   # if not, the next update is a cut
+
+# Where a chase camera is wanted, what it is to look at, and the road's frame at its target.
+ctypedef struct Shot:
+    Vec3 eye
+    Vec3 focus
+    Pose road
+    int dim
 
 
 cdef inline void pursue(Damped* damped, Vec3 goal, Lag lag) noexcept nogil:
@@ -42,68 +61,79 @@ cdef inline Vec3 ribbon_point(Path path, double s, double offset, double loft) n
     return point
 
 
-cdef Vec3 position_of(target, int dim) except *:
-    cdef Vec3 point = vec3(0, 0, 0)
-    read_point(getattr(target, "position", target), "target", dim, <double*>&point)
-    return point
+cdef Vec3 vector_of(value, str name, int dim) except *:
+    cdef Vec3 vector = vec3(0, 0, 0)
+    read_point(value, name, dim, <double*>&vector)
+    return vector
 
 
 @cython.auto_pickle(False)
-cdef class Camera:
-    """What both cameras give. `damping` is the time, in seconds, to close 63% of a lag."""
+cdef class Camera(Saved):
+    """What both cameras give."""
 
-    cdef int dim
-    cdef Vec3 eye
-    cdef Damped aim
-    cdef Damped lean
-    cdef Vec3 screen_up
-    cdef bint rolling
-    cdef bint placed
+    cdef int dim   # 0 until it is initialised
+    cdef View view
     cdef double ahead
     cdef double seconds
     cdef double magnify
     cdef double screen[2]
     cdef bint turns
-    cdef object __weakref__
+
+    cdef int ready(self) except -1:
+        """Gives the dimension."""
+        return self.dim or never_initialised(self)
 
     cdef int configure(self, look_ahead, damping, viewport, zoom, rotate) except -1:
-        self.look_ahead, self.damping = look_ahead, damping
-        self.viewport, self.zoom = viewport, zoom
-        self.turns = flag(rotate, "rotate")
+        self.ahead = number(look_ahead, "look_ahead")
+        self.seconds = not_negative(damping, "damping")
+        read_point(viewport, "viewport", 2, self.screen)
+        self.magnify, self.turns = positive(zoom, "zoom"), flag(rotate, "rotate")
+        self.view.placed = False
         return 0
 
-    cdef Lag lag(self, double dt) noexcept:
-        return lag_over(dt, self.seconds if self.placed else 0.0)
+    cdef tuple settings(self):
+        """What `configure` takes."""
+        return self.ahead, self.seconds, (self.screen[0], self.screen[1]), self.magnify, self.turns
 
-    cdef void look(self, Vec3 toward, const Pose* otherwise, Vec3 up, double dt) noexcept:
+    cdef Lag lag(self, double dt) noexcept:
+        return lag_over(dt, self.seconds if self.view.placed else 0.0)
+
+    cdef void look(self, Vec3 toward, Vec3 otherwise, Vec3 up, double dt) noexcept:
         cdef Lag lag = self.lag(dt)
-        pursue(&self.aim, unit(toward) if norm2(toward) > 1e-60 else otherwise.forward, lag)
-        pursue(&self.lean, up, lag)
-        cdef Vec3 forward = unit(self.aim.value), lean = unit(self.lean.value)
-        cdef Vec3 held = square_to(forward, self.screen_up, vec3(0, 0, -1))
+        pursue(&self.view.aim, unit(toward) if norm2(toward) > 1e-60 else otherwise, lag)
+        pursue(&self.view.lean, up, lag)
+        self.roll_upright(dt)
+        self.view.placed = True
+
+    cdef void roll_upright(self, double dt) noexcept:
+        """Turn the screen's up toward the lean: at once, unless that would spin the view."""
+        cdef View* view = &self.view
+        cdef Vec3 forward = unit(view.aim.value), lean = unit(view.lean.value)
+        cdef Vec3 held = square_to(forward, view.screen_up, vec3(0, 0, -1))
         cdef Vec3 wanted = square_to(forward, lean, held)
         cdef double angle = atan2(dot(cross(held, wanted), forward), dot(held, wanted))
-        self.rolling = self.placed and fabs(angle) > ROLL_RATE * dt and (
-            self.rolling or fabs(dot(forward, lean)) > NEAR_POLE)
+        view.rolling = view.placed and fabs(angle) > ROLL_RATE * dt and (
+            view.rolling or fabs(dot(forward, lean)) > NEAR_POLE)
         angle = clamp(angle, -ROLL_RATE * dt, ROLL_RATE * dt)
-        self.screen_up = wanted
-        if self.rolling:
-            self.screen_up = along(scale(held, cos(angle)), cross(forward, held), sin(angle))
-        self.placed = True
+        view.screen_up = wanted
+        if view.rolling:
+            view.screen_up = along(scale(held, cos(angle)), cross(forward, held), sin(angle))
 
     def cut(self):
         """Make the next update jump into place, as after a respawn, and not glide there."""
-        self.placed = False
+        self.ready()
+        self.view.placed = False
 
     @property
     def position(self):
-        return point_tuple(<double*>&self.eye, self.dim)
+        """Where the camera is."""
+        return point_tuple(<double*>&self.view.eye, self.ready())
 
     @property
     def forward(self):
         """The unit vector that it looks along."""
-        cdef Vec3 forward = unit(self.aim.value)
-        return point_tuple(<double*>&forward, self.dim)
+        cdef Vec3 forward = unit(self.view.aim.value)
+        return point_tuple(<double*>&forward, self.ready())
 
     @property
     def view_matrix(self):
@@ -112,26 +142,27 @@ cdef class Camera:
         In 2D it puts `position` in the middle of `viewport`, magnified by `zoom`; with `rotate`,
         `forward` points along the screen's +y.
         """
-        cdef Vec3 forward = unit(self.aim.value), shift = vec3(0, 0, 0)
+        cdef Vec3 forward = unit(self.view.aim.value), shift = vec3(0, 0, 0)
         cdef Vec3 axes[3]
         cdef double matrix[16]
         cdef int row
-        if self.dim == 2:
+        if self.ready() == 2:
             axes[1] = scale(forward if self.turns else vec3(0, 1, 0), self.magnify)
             axes[0], axes[2] = vec3(axes[1].y, -axes[1].x, 0), vec3(0, 0, 1)
             shift = vec3(self.screen[0] / 2, self.screen[1] / 2, 0)
         else:
-            axes[1] = self.screen_up
+            axes[1] = self.view.screen_up
             axes[0], axes[2] = cross(forward, axes[1]), scale(forward, -1.0)
         for row in range(3):
             matrix[row], matrix[4 + row], matrix[8 + row] = axes[row].x, axes[row].y, axes[row].z
-            matrix[12 + row] = (<double*>&shift)[row] - dot(axes[row], self.eye)
+            matrix[12 + row] = (<double*>&shift)[row] - dot(axes[row], self.view.eye)
             matrix[4 * row + 3] = 0.0
         matrix[15] = 1.0
         return tuple_of(matrix, 16)
 
     @property
     def look_ahead(self):
+        """How far further along the path it looks."""
         return self.ahead
 
     @look_ahead.setter
@@ -140,6 +171,7 @@ cdef class Camera:
 
     @property
     def damping(self):
+        """The seconds that it takes to close 63% of a lag."""
         return self.seconds
 
     @damping.setter
@@ -148,6 +180,7 @@ cdef class Camera:
 
     @property
     def zoom(self):
+        """In 2D, the pixels to a unit."""
         return self.magnify
 
     @zoom.setter
@@ -156,144 +189,319 @@ cdef class Camera:
 
     @property
     def viewport(self):
+        """In 2D, the window's width and height in pixels."""
         return self.screen[0], self.screen[1]
 
     @viewport.setter
     def viewport(self, value):
-        cdef double size[2]
-        read_point(value, "viewport", 2, size)
-        self.screen[0], self.screen[1] = size[0], size[1]
+        cdef Vec3 size = vector_of(value, "viewport", 2)
+        self.screen[0], self.screen[1] = size.x, size.y
+
+    def __repr__(self):
+        if not self.dim:
+            return object.__repr__(self)
+        place = ", ".join([f"{part:g}" for part in point_tuple(<double*>&self.view.eye, self.dim)])
+        return f"<{type(self).__name__} at ({place})>"
 
 
-@cython.final
+@reads("RailCamera", 1)
+def _rail_camera(kind, path, settings, view, dolly, s, riding, banked):
+    cdef RailCamera camera = blank(RailCamera, kind)
+    camera.configure(settings[0], settings[1], settings[2], settings[3], settings[4])
+    camera.mount(Follower(path))
+    camera.view, camera.dolly, camera.s = view, dolly, number(s, "distance")
+    camera.riding, camera.banked = riding, banked
+    return camera
+
+
 @cython.auto_pickle(False)
 cdef class RailCamera(Camera):
-    """Rides a path at `speed` or, given no speed, dollies along it to stay nearest `target`.
+    """RailCamera(path, speed=None, *, target=None, distance=0.0, end=None, markers=None, \
+look_ahead=0.0, damping=0.0, max_speed=None, banked=False, viewport=(0, 0), zoom=1.0, \
+rotate=False)\n--\n
+    Rides a path at `speed` or, given no speed, dollies along it to stay nearest `target`.
 
-    `target` is a point, or anything with a `position`. The camera looks at it if there is one,
-    and otherwise at the rail `look_ahead` further on. A dolly leads by `look_ahead`, and glides to
-    another stretch of rail at about `max_speed` at most: by default half the rail's diagonal a
-    second.
+    Args:
+        speed: In units per second.
+        target: A point, or anything with a `position`, to look at. With none, it looks along the
+            rail.
+        distance: Where it starts along the rail.
+        end: As a Follower's.
+        markers: As a Follower's. `update` gives those that it passes.
+        look_ahead: How far along the rail it looks if it has no target, or how far a dolly leads.
+        damping: The seconds that it takes to close 63% of a lag.
+        max_speed: About the fastest that a dolly glides to another stretch of rail; by default half
+            the rail's diagonal a second.
+        banked: Whether it keeps the rail's roll while it looks at a target, or stays level.
+        viewport: In 2D, the window's width and height in pixels.
+        zoom: In 2D, the pixels to a unit.
+        rotate: In 2D, whether `forward` points up the screen.
     """
 
-    cdef readonly Path path
-    cdef public object target
-    cdef object rider      # a Follower, or None for a dolly
+    cdef object subject
+    cdef Path rail
+    cdef Channel lens     # the rail's "fov", or None
+    cdef Follower rider   # a dolly drags it along, for its markers
+    cdef Dolly dolly
     cdef double s
-    cdef double foot       # of the target, on the stretch of rail in use
-    cdef double behind     # the damped place less the foot
-    cdef Spring detour     # what is left of leaps of the foot
-    cdef Vec3 last_target
-    cdef bint tracking
-    cdef double top_speed
+    cdef bint riding
+    cdef bint banked
 
-    def __cinit__(self, Path path not None, speed=None, *, target=None, distance=0.0, end=None,
-                  look_ahead=0.0, damping=0.0, max_speed=None, viewport=(0, 0), zoom=1.0,
-                  rotate=False):
-        self.path, self.dim, self.target = path, path.table.dim, target
+    def __init__(self, path, speed=None, *, target=None, distance=0.0, end=None, markers=None,
+                 look_ahead=0.0, damping=0.0, max_speed=None, banked=False, viewport=(0, 0),
+                 zoom=1.0, rotate=False):
+        cdef Follower rider = Follower(path, speed, distance=distance, end=end, markers=markers)
         self.configure(look_ahead, damping, viewport, zoom, rotate)
-        rider = Follower(path, speed, distance=distance, end=end)
-        self.rider, self.s = None if speed is None else rider, rider.distance
-        self.top_speed = (path._baked.extent.diagonal / 2 if max_speed is None
-                          else positive(max_speed, "max_speed"))
-        self.update(0.0)
+        self.dolly.top_speed = (rider.rulebook.path._baked.extent.diagonal / 2 if max_speed is None
+                                else positive(max_speed, "max_speed"))
+        self.riding, self.banked = speed is not None, flag(banked, "banked")
+        self.subject, self.dolly.tracking = None, False
+        self.mount(rider)
+        self.advance(0.0, target)
+
+    cdef int mount(self, Follower rider) except -1:
+        cdef Path rail = rider.path
+        self.lens = rail.channel_data.get("fov")
+        self.rider, self.rail, self.s, self.dim = rider, rail, rider.agent.s, rail.table.dim
+        return 0
+
+    cdef tuple state(self):
+        self.ready()
+        return pickled("RailCamera", 1, type(self), self.rail, self.settings(), self.view,
+                       self.dolly, self.s, self.riding, self.banked)
+
+    cdef object links(self):
+        return self.subject, self.rider
+
+    cdef int relink(self, links) except -1:
+        target, rider = links
+        if type(rider) is not Follower or rider.path is not self.rail:
+            raise ValueError("the saved camera is damaged")
+        self.subject, self.rider = target, copy.copy(rider)
+        return 0
 
     def update(self, dt, target=None):
-        """Advance by dt seconds, and give a rider's events. `target` replaces the one before."""
+        """Advance by dt seconds, and give the events passed. `target` replaces the one before."""
         cdef double step = checked_step(dt)
-        cdef Pose pose
-        cdef Vec3 focus = vec3(0, 0, 0)
-        target = self.target if target is None else target
-        if target is not None:
-            focus = position_of(target, self.dim)
-        self.target, events = target, []
-        if self.rider is not None:
-            events = self.rider.update(step)
-            self.s = self.rider.distance
+        self.ready()
+        return self.advance(step, self.subject if target is None else target)
+
+    cdef list advance(self, double dt, target):
+        cdef Vec3 focus = self.focus_on(target)
+        cdef list events = []
+        self.subject = target
+        if self.riding:
+            events = self.rider.update(dt)
+            self.s = self.rider.agent.s
         elif target is not None:
-            self.dolly(focus, step)
-        pose_at(self.path.ribbon, confine(self.path.table, self.s), &pose)
-        self.eye = pose.position
-        if target is None:
-            focus = self.eye if self.ahead == 0 else ribbon_point(self.path, self.s + self.ahead,
-                                                                  0.0, 0.0)
-        self.look(sub(focus, self.eye), &pose, pose.up if target is None else self.path.ribbon.up,
-                  step)
+            events = self.follow(focus, dt)
+        self.aim(target is not None, focus, dt)
         return events
 
-    cdef void dolly(self, Vec3 target, double dt) noexcept:
-        """Follow the target's foot: its steady moves with a lag, and its leaps by a detour."""
-        cdef const double* point = <double*>&target
-        cdef double foot = project_global(self.path.ribbon.indexed, point).s
-        if not (self.tracking and self.placed):  # the first sight of a target is a cut too
-            self.foot, self.last_target, self.tracking, self.placed = foot, target, True, False
-            self.detour.gap = self.detour.velocity = 0.0
-        cdef double local = project_hinted(self.path.ribbon.indexed, point, self.foot).s
-        if self.gap_at(foot, target) >= HYSTERESIS * self.gap_at(local, target):
-            foot = local
-        cdef double limit = max(LEAP * norm(sub(target, self.last_target)), self.top_speed * dt)
-        cdef double move = clamp(self.short_way(local - self.foot), -limit, limit)
-        relax(&self.detour, dt)
-        self.absorb(self.short_way(foot - self.foot - move))
-        self.behind = lagged(self.lag(dt), self.behind, move)
-        self.foot, self.last_target = foot, target
-        self.s = confine(self.path.table, foot + self.behind + self.detour.gap + self.ahead)
+    cdef Vec3 focus_on(self, target) except *:
+        if target is None:
+            return vec3(0, 0, 0)
+        return vector_of(getattr(target, "position", target), "target", self.dim)
 
-    cdef void absorb(self, double leap) noexcept:
-        """Add a leap of the foot to the detour, so that the camera itself does not jump."""
-        if fabs(leap) > self.path._baked.tolerance:
-            self.detour.gap = self.short_way(self.detour.gap - leap)
-            # A critically damped spring peaks at gap * rate / e.
-            self.detour.rate = min(2 / max(self.seconds, QUICKEST_CHANGE),
-                                   M_E * self.top_speed / max(fabs(self.detour.gap), 1e-300))
+    cdef list follow(self, Vec3 focus, double dt):
+        """Dolly after the target. Gives the markers passed."""
+        cdef double before = self.s
+        cdef list events = []
+        if not (self.dolly.tracking and self.view.placed):  # a first sight is a cut too
+            sight(&self.dolly, self.rail.ribbon.indexed, focus)
+            self.view.placed = False
+        self.s = confine(self.rail.table, self.ahead + dolly_to(
+            &self.dolly, self.rail, focus, dt, self.seconds, self.lag(dt)))
+        if self.view.placed and self.rider.rulebook.rules.markers:
+            events = slide_by(self.rider, short_way(self.rail.table, self.s - before))
+        self.rider.agent.s = self.s
+        return [event for event in events if event.kind == "marker"] if events else events
 
-    cdef double gap_at(self, double s, Vec3 target) noexcept:
-        return norm(sub(ribbon_point(self.path, s, 0.0, 0.0), target))
+    cdef void aim(self, bint has_target, Vec3 focus, double dt) noexcept:
+        cdef Pose pose
+        pose_at(self.rail.ribbon, confine(self.rail.table, self.s), &pose)
+        self.view.eye = pose.position
+        if not has_target:
+            focus = pose.position if self.ahead == 0 else ribbon_point(
+                self.rail, self.s + self.ahead, 0.0, 0.0)
+        self.look(sub(focus, pose.position), pose.forward,
+                  pose.up if self.banked or not has_target else self.rail.ribbon.up, dt)
 
-    cdef double short_way(self, double move) noexcept:
-        cdef double length = self.path.table.length
-        return remainder(move, length) if self.path.table.closed and length > 0 else move
+    cdef int take_riders_place(self, target, Vec3 focus) except -1:
+        """Jump there. A dolly then glides back to its target."""
+        self.s = self.rider.agent.s
+        if not self.riding and target is not None:
+            glide_from(&self.dolly, self.rail, focus, self.s - self.ahead, self.seconds)
+        self.view.placed = False
+        self.aim(target is not None, focus, 0.0)
+        return 0
+
+    def trip(self, duration, *, to=None, easing="ease_in_out"):
+        """As a Follower's: arrive at the distance `to` in that many seconds. A dolly then rides."""
+        self.ready()
+        self.rider.trip(duration, to=to, easing=easing)
+        self.riding = True
+
+    def timeline(self, keys):
+        """As a Follower's: `keys` maps seconds from now to distances. A dolly then rides."""
+        self.ready()
+        target = self.subject
+        cdef Vec3 focus = self.focus_on(target)
+        self.rider.timeline(keys)
+        self.riding = True
+        if self.rider.agent.s != self.s:
+            self.take_riders_place(target, focus)
+
+    @property
+    def path(self):
+        """The rail."""
+        self.ready()
+        return self.rail
+
+    @property
+    def target(self):
+        """What it looks at: a point, anything with a `position`, or None."""
+        return self.subject
+
+    @target.setter
+    def target(self, target):
+        self.subject = target
 
     @property
     def distance(self):
+        """How far along the rail it is. Setting it is a cut; a dolly then glides back."""
+        self.ready()
         return self.s
+
+    @distance.setter
+    def distance(self, value):
+        self.ready()
+        target = self.subject
+        cdef Vec3 focus = self.focus_on(target)
+        self.rider.distance = value
+        self.take_riders_place(target, focus)
 
     @property
     def speed(self):
-        """None for a dolly."""
-        return None if self.rider is None else self.rider.speed
+        """Units per second; None for a dolly. Set None to make a rider dolly, from where it is."""
+        self.ready()
+        return self.rider.speed if self.riding else None
 
     @speed.setter
     def speed(self, value):
-        if self.rider is None:
+        self.ready()
+        target = self.subject
+        if value is not None and not self.riding:
             raise ValueError("this camera is a dolly; give RailCamera a speed to make one ride")
-        self.rider.speed = value
+        if value is None and self.riding and target is not None:
+            glide_from(&self.dolly, self.rail, self.focus_on(target), self.s - self.ahead,
+                       self.seconds)
+        self.rider.speed = 0.0 if value is None else value
+        self.riding = value is not None
+
+    @property
+    def markers(self):
+        """Each marker's distance, or list of them. Set it whole."""
+        self.ready()
+        return self.rider.markers
+
+    @markers.setter
+    def markers(self, markers):
+        self.ready()
+        self.rider.markers = markers
+
+    @property
+    def fov(self):
+        """The vertical field of view in radians, from the rail's channel "fov", or None."""
+        cdef double fov
+        self.ready()
+        if self.lens is None:
+            return None
+        if self.lens.is_vector:
+            raise ValueError("the channel 'fov' must hold single numbers")
+        value_at(&self.lens.spans, self.s, &fov)
+        return fov
 
 
-@cython.final
+@reads("ChaseCamera", 1)
+def _chase_camera(kind, dim, settings, view, place, behind, height):
+    cdef ChaseCamera camera = blank(ChaseCamera, kind)
+    camera.configure(settings[0], settings[1], settings[2], settings[3], settings[4])
+    camera.view, camera.place, camera.dim = view, place, whole_number(dim, "dim", 2, 3)
+    camera.back, camera.above = number(behind, "behind"), number(height, "height")
+    return camera
+
+
 @cython.auto_pickle(False)
 cdef class ChaseCamera(Camera):
-    """Keeps `behind` a Follower or a Tracker and `height` above it, measured along its road.
+    """ChaseCamera(target, *, behind=0.0, height=0.0, look_ahead=0.0, damping=0.2, \
+viewport=(0, 0), zoom=1.0, rotate=False)\n--\n
+    Keeps behind a target and above it, measured along its road.
 
-    In 3D it looks `look_ahead` past the target; in 2D it is centred there. Anything with `path`,
-    `distance`, `offset` and `loft` can be the target.
+    Args:
+        target: A Follower, a Tracker, or an agent of a Fleet or a Traffic. Anything with `path`,
+            `distance`, `offset` and `loft` will do.
+        behind: How far back along the road it keeps.
+        height: How far above the target, in 3D.
+        look_ahead: How far past the target it looks; in 2D it is centred there.
+        damping: The seconds that it takes to close 63% of a lag.
+        viewport: In 2D, the window's width and height in pixels.
+        zoom: In 2D, the pixels to a unit.
+        rotate: In 2D, whether `forward` points up the screen.
     """
 
-    cdef public object target
+    cdef object subject
     cdef Damped place
     cdef double back
     cdef double above
 
-    def __cinit__(self, target, *, behind=0.0, height=0.0, look_ahead=0.0, damping=0.2,
-                  viewport=(0, 0), zoom=1.0, rotate=False):
-        self.target, self.behind, self.height = target, behind, height
+    def __init__(self, target, *, behind=0.0, height=0.0, look_ahead=0.0, damping=0.2,
+                 viewport=(0, 0), zoom=1.0, rotate=False):
+        self.back, self.above = number(behind, "behind"), number(height, "height")
         self.configure(look_ahead, damping, viewport, zoom, rotate)
-        self.update(0.0)
+        self.subject = target
+        self.advance(0.0)
+
+    cdef tuple state(self):
+        return pickled("ChaseCamera", 1, type(self), self.ready(), self.settings(), self.view,
+                       self.place, self.back, self.above)
+
+    cdef object links(self):
+        return self.subject
+
+    cdef int relink(self, target) except -1:
+        self.subject = target
+        return 0
 
     def update(self, dt):
         """Advance by dt seconds, after the target has moved."""
         cdef double step = checked_step(dt)
-        target = self.target
+        self.ready()
+        self.advance(step)
+
+    cdef int advance(self, double dt) except -1:
+        target = self.subject
+        if isinstance(target, FleetAgent):
+            target = target._follower()
+        cdef Shot shot
+        if isinstance(target, Saved) or not hasattr(target, "_frame_at"):
+            shot = self.shot_on_path(target)
+        else:
+            shot = self.shot_across_links(target._frame_at)
+        pursue(&self.place, shot.eye, self.lag(dt))
+        self.view.eye, self.dim = self.place.value, shot.dim
+        cdef Vec3 toward = sub(shot.focus, self.view.eye)
+        # Straight above its target, or in 2D, it looks along the road.
+        if self.dim == 2 or self.back + self.ahead == 0:
+            toward = shot.road.forward
+        self.look(toward, shot.road.forward, shot.road.up, dt)
+        return 0
+
+    cdef double lead(self, int dim) noexcept:
+        """How far ahead of the target the eye is."""
+        return (self.ahead if dim == 2 else 0.0) - self.back
+
+    cdef Shot shot_on_path(self, target) except *:
         road = getattr(target, "path", None)
         if not isinstance(road, Path):
             raise TypeError(f"target must be a Follower or a Tracker, not {type(target).__name__}")
@@ -301,21 +509,44 @@ cdef class ChaseCamera(Camera):
         cdef double s = number(target.distance, "target.distance")
         cdef double offset = number(target.offset, "target.offset")
         cdef double loft = number(target.loft, "target.loft")
-        cdef Lag lag = self.lag(step)
-        cdef Pose pose
-        self.dim = path.table.dim
-        pose_at(path.ribbon, confine(path.table, s), &pose)
-        pursue(&self.place, ribbon_point(path, s - self.back + (self.ahead if self.dim == 2 else 0),
-                                         offset, loft + self.above), lag)
-        self.eye = self.place.value
-        cdef Vec3 toward = sub(ribbon_point(path, s + self.ahead, offset, loft), self.eye)
-        # Straight above its target, or in 2D, it looks along the road.
-        if self.dim == 2 or self.back + self.ahead == 0:
-            toward = pose.forward
-        self.look(toward, &pose, pose.up, step)
+        cdef Shot shot
+        shot.dim = path.table.dim
+        shot.eye = ribbon_point(path, s + self.lead(shot.dim), offset, loft + self.above)
+        shot.focus = ribbon_point(path, s + self.ahead, offset, loft)
+        pose_at(path.ribbon, confine(path.table, s), &shot.road)
+        if isinstance(target, Follower) and (<Follower>target).transformed:
+            shot.eye = moved_by(&(<Follower>target).affine, shot.eye)
+            shot.focus = moved_by(&(<Follower>target).affine, shot.focus)
+            transform_pose(&(<Follower>target).affine, shot.dim, &shot.road)
+        return shot
+
+    cdef Shot shot_across_links(self, frame_at) except *:
+        """For an agent of a Traffic, which gives its frame any distance along its way."""
+        cdef Shot shot
+        here = frame_at(0.0)
+        shot.dim = 2 if here.up is None else 3
+        at_eye = frame_at(self.lead(shot.dim))
+        shot.road.forward = vector_of(here.forward, "target", shot.dim)
+        shot.eye = shot.focus = vector_of(at_eye.position, "target", shot.dim)
+        shot.road.up = vec3(0, 0, 1)
+        if shot.dim == 3:
+            shot.road.up = vector_of(here.up, "target", 3)
+            shot.eye = along(shot.eye, vector_of(at_eye.up, "target", 3), self.above)
+            shot.focus = vector_of(frame_at(self.ahead).position, "target", 3)
+        return shot
+
+    @property
+    def target(self):
+        """What it chases."""
+        return self.subject
+
+    @target.setter
+    def target(self, target):
+        self.subject = target
 
     @property
     def behind(self):
+        """How far back along the road it keeps."""
         return self.back
 
     @behind.setter
@@ -324,6 +555,7 @@ cdef class ChaseCamera(Camera):
 
     @property
     def height(self):
+        """How far above the target it keeps, in 3D."""
         return self.above
 
     @height.setter

@@ -2,418 +2,583 @@
 
 cimport cython
 cimport numpy as cnp
-from libc.stdint cimport int32_t, int64_t, int8_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 from arcpath.core.base._arena cimport Arena
-from arcpath.core.base._arrays cimport number, view_of
-from arcpath.core.base._batch cimport Row
-from arcpath.core.base._array_tests cimport all_finite, all_zero
+from arcpath.core.base._arrays cimport doubles, number
+from arcpath.motion._follower cimport Follower, check_dimension
 from arcpath.motion._lane cimport Cell
-from arcpath.motion._rider cimport angle_row, heading_row, matrix_row, position_row
+from arcpath.motion._rulebook cimport Rulebook, Rules, settle
+from arcpath.motion._saving cimport Saved, blank, never_initialised
+from arcpath.motion._stance cimport Affine, affine_array, checked_affine, identity
 from arcpath.motion._step cimport (
-    MAX_EVENTS, Agent, Rules, Passage, Rulebook, advance, checked_step, count_events, is_uneventful,
-    settle, write_events)
-
-import operator
+    Agent, carry_over, checked_laps, checked_seconds, checked_step, ground_speed_of, set_total)
+from arcpath.motion.crowd._march cimport March
+from arcpath.motion.crowd._readouts cimport (
+    ANGLES, HEADINGS, MATRICES, POSITIONS, Readout, Scene, read_ahead, read_out)
+from arcpath.motion.crowd._rows cimport (
+    COLUMNS, DISTANCES, LOFTS, OFFSETS, SPEEDS, WAITS, Rows, faces_back, load_agent, load_settled,
+    store_agent)
+from arcpath.motion.timing._lane_change cimport begin_change
 
 import numpy as np
 
-from arcpath.core.base._checks import finite_array, flag, require_finite, whole_number
+from arcpath.core.base._checks import finite_array, flag, real_array
 from arcpath.core.base._pickling import pickled, reads
 from arcpath.motion._agent import FleetAgent
+from arcpath.motion._arguments import chosen_ids, one_each, require_not_negative, require_one_each
 from arcpath.motion._events import FleetEvents
-from arcpath.motion._step import MOST_LAPS
+from arcpath.motion.crowd._rows import NAMES
 
 cnp.import_array()
 
-cdef enum:
-    MAX_AGENTS = 1 << 26
-
-cdef enum:   # each of eight bytes an agent
-    DISTANCES
-    SPEEDS
-    OFFSETS
-    LOFTS
-    IDS
-    LAPS
-    COLUMNS
-
-cdef tuple NAMES = ("distances", "speeds", "offsets", "lofts")
-
-ctypedef struct Logged:
-    Passage passage
-    int64_t id
-
-ctypedef struct Agents:
-    double* columns[COLUMNS]
-    int8_t* finished   # as in Agent
-    int8_t* backward   # whether it last moved backward, kept only with face_travel
-    Cell* cells
-    Logged* log   # room for every agent, so that a step never allocates
-    int count
-
-
-cdef inline bint step_agent(const Rules* rules, Agents* agents, int i, double dt,
-                            Logged* logged) noexcept nogil:
-    cdef Agent agent
-    agent.s, agent.speed = settle(rules, agents.columns[DISTANCES][i]), agents.columns[SPEEDS][i]
-    agent.offset, agent.loft = agents.columns[OFFSETS][i], agents.columns[LOFTS][i]
-    agent.laps, agent.finished = (<int64_t*>agents.columns[LAPS])[i], agents.finished[i]
-    cdef bint eventful = advance(rules, &agent, agents.cells + i, dt, &logged.passage)
-    agents.columns[DISTANCES][i], agents.columns[SPEEDS][i] = agent.s, agent.speed
-    (<int64_t*>agents.columns[LAPS])[i], agents.finished[i] = agent.laps, agent.finished
-    if eventful:
-        logged.id = (<int64_t*>agents.columns[IDS])[i]
-    return eventful
-
-
-cdef inline bint faces_back(const Agents* agents, int i) noexcept nogil:
-    cdef double speed = agents.columns[SPEEDS][i]
-    return speed < 0 if speed else agents.backward[i]
-
-
-cdef int step_all(const Rules* rules, Agents* agents, double dt, bint simple) noexcept nogil:
-    """Gives how many agents logged a passage. simple: all are central, at steady speeds."""
-    cdef double* distances = agents.columns[DISTANCES]
-    cdef const double* speeds = agents.columns[SPEEDS]
-    cdef const int8_t* finished = agents.finished
-    cdef Rules own = rules[0]   # a copy, which the stores below cannot alias
-    cdef int i, logged = 0, count = agents.count
-    cdef double stop
-    for i in range(count):
-        stop = distances[i] + speeds[i] * dt
-        if simple and is_uneventful(&own, distances[i], stop) and not finished[i]:
-            distances[i] = stop
-        else:
-            logged += step_agent(rules, agents, i, dt, agents.log + logged)
-    return logged
+cdef tuple KEYWORDS = ("distance", "speed", "offset", "loft", "wait")   # by column
 
 
 @reads("Fleet", 1)
 def _from_version_1(rulebook, face_travel, defaults, next_id, columns, flags):
-    cdef Fleet fleet = Fleet(rulebook.path, len(columns[IDS]), end=rulebook.end,
-                             markers=rulebook.markers, profile=rulebook.profile,
-                             face_travel=face_travel, **defaults)
-    for column in range(IDS):
-        fleet.assign(column, columns[column])
-    ids = [whole_number(id, "ids", 0, next_id - 1) for id in columns[IDS]]
-    laps = [whole_number(laps, "laps", -MOST_LAPS, MOST_LAPS) for laps in columns[LAPS]]
-    if not len(set(ids)) == len(ids) == len(fleet):
-        raise ValueError("the fleet's ids are damaged")
-    fleet.column(IDS, True)[:], fleet.column(LAPS, True)[:] = ids, laps
-    fleet.flags(fleet.agents.finished)[:], fleet.flags(fleet.agents.backward)[:] = flags
-    fleet.slots, fleet.next_id = {id: slot for slot, id in enumerate(ids)}, next_id
+    *numbers, ids, laps = columns
+    return _from_version_2(Fleet, rulebook, face_travel, {**defaults, "wait": 0.0}, [*numbers, 0.0],
+                           (next_id, ids, laps, flags, {}), (None, None), None)
+
+
+@reads("Fleet", 2)
+def _from_version_2(kind, Rulebook rulebook not None, face_travel, defaults, columns, rows,
+                    transforms, events):
+    cdef Fleet fleet = blank(Fleet, kind)
+    next_id, ids, laps, flags, changes = rows
+    fleet.start(rulebook, Rows(len(ids)), flag(face_travel, "face_travel"))
+    fleet.defaults = {name: number(defaults[name], name) for name in KEYWORDS[1:]}
+    for column in range(COLUMNS):
+        fleet.assign(column, columns[column], NAMES[column])
+    fleet.rows.restore(next_id, ids, laps, flags, changes)
+    for transform in transforms:
+        if transform is not None:
+            fleet.set_transform(transform)
+    if isinstance(events, FleetEvents):
+        fleet.last_events = events
     return fleet
 
 
-@cython.final
-cdef class Fleet:
-    """The motion of Follower, for many agents in one call.
+@cython.auto_pickle(False)
+cdef class Fleet(Saved):
+    """Fleet(path, count=0, *, speed=None, distance=None, offset=0.0, loft=0.0, end=None, \
+markers=None, stops=None, wait=0.0, profile=None, face_travel=False, transform=None)\n--\n
+    The motion of Follower, for many agents in one call.
 
-    `speed`, `distance`, `offset` and `loft` are each a number or one value per agent; by default
-    the agents are spaced evenly. Row i of every array is the agent `ids[i]`. Adding or removing
-    an agent may reorder rows and move the arrays, so ask for them again afterwards.
+    The arguments are a Follower's, but `speed`, `distance`, `offset`, `loft`, `wait` and
+    `transform` may each be one value per agent. By default the `count` agents are spaced evenly.
+
+    Row i of every array is the agent `ids[i]`. Adding or removing an agent may reorder rows and
+    move the arrays, so ask for them again afterwards.
     """
 
-    cdef Rulebook rulebook
-    cdef Agents agents
-    cdef Arena arena
-    cdef int capacity
-    cdef dict slots
-    cdef object next_id
+    cdef March march   # holds the rulebook
+    cdef Rows rows
     cdef dict defaults   # for add()
+    cdef Affine affine   # the whole fleet's transform
+    cdef bint transformed
+    cdef bint own_transforms   # whether those in the rows hold instead
     cdef bint face_travel
-    cdef object no_events
-    cdef readonly object events
-    cdef object __weakref__
+    cdef object last_events
 
-    def __cinit__(self, path, count=0, *, speed=None, distance=None, offset=0.0, loft=0.0,
-                  end=None, markers=None, profile=None, face_travel=False):
-        self.rulebook = Rulebook(path, end, markers, profile)
-        self.face_travel = flag(face_travel, "face_travel")
-        count = whole_number(count, "count", 0, MAX_AGENTS)
-        self.reserve(count)
-        self.agents.count = self.next_id = count
-        self.slots = {id: id for id in range(count)}
-        self.column(IDS, True)[:] = np.arange(count)
-        self.defaults = {"speed": float(profile is not None), "offset": 0.0, "loft": 0.0}
+    def __init__(self, path, count=0, *, speed=None, distance=None, offset=0.0, loft=0.0, end=None,
+                 markers=None, stops=None, wait=0.0, profile=None, face_travel=False,
+                 transform=None):
+        self.start(Rulebook(path, end, markers, stops, profile), Rows(count),
+                   flag(face_travel, "face_travel"))
         if distance is None:
-            distance = np.linspace(0, path.length, count, endpoint=False)
-        self.assign(DISTANCES, distance, "distance")
-        for column, name, value in [(SPEEDS, "speed", speed), (OFFSETS, "offset", offset),
-                                    (LOFTS, "loft", loft)]:
+            distance = np.linspace(0, path.length, self.rows.agents.count, endpoint=False)
+        for column, value in enumerate([distance, speed, offset, loft, wait]):
+            name = KEYWORDS[column]
             values = finite_array(self.defaults[name] if value is None else value, name)
+            if column == SPEEDS:
+                self.check_speeds(values)
             self.assign(column, values, name)
-            if values.ndim == 0:
+            if values.ndim == 0 and column != DISTANCES:
                 self.defaults[name] = float(values)
-        self.events = self.no_events = FleetEvents(
-            self.rulebook.table, np.empty(0, np.int64), np.empty(0, np.int32), 0)
+        self.set_transform(transform)
 
-    def __reduce__(self):
-        columns = [self.column(column, False).copy() for column in range(COLUMNS)]
-        flags = self.flags(self.agents.finished).copy(), self.flags(self.agents.backward).copy()
-        return pickled("Fleet", 1, self.rulebook, self.face_travel,
-                       self.defaults, self.next_id, columns, flags)
+    @cython.final
+    cdef int start(self, Rulebook rulebook, Rows rows, bint face_travel) except -1:
+        cdef March march = March(rulebook)
+        self.defaults = dict.fromkeys(KEYWORDS[1:], 0.0)
+        self.defaults["speed"] = float(rulebook.profile is not None)
+        self.march, self.rows, self.last_events = march, rows, march.no_events
+        self.face_travel, self.affine = face_travel, identity()
+        self.transformed = self.own_transforms = False
+        return 0
+
+    cdef tuple state(self):
+        cdef Rows rows = self.ready()
+        columns = [rows.column(column).copy() if rows.agents.columns[<int>column] else 0.0
+                   for column in range(COLUMNS)]
+        transforms = self.shared_transform(), self.each_transform() if self.own_transforms else None
+        return pickled("Fleet", 2, type(self), self.march.rulebook, self.face_travel,
+                       dict(self.defaults), columns, rows.saved(), transforms, self.last_events)
 
     def __len__(self):
-        return self.agents.count
+        return self.ready().agents.count
 
     def __contains__(self, id):
-        return id in self.slots
+        return id in self.ready().slots
 
     def __repr__(self):
-        return f"<Fleet of {self.agents.count}>"
+        if self.rows is None:
+            return object.__repr__(self)
+        return f"<{type(self).__name__} of {self.rows.agents.count}>"
 
-    cdef int reserve(self, int capacity) except -1:
-        """Move to a new arena. Arrays handed out keep the old one alive, so they stay readable."""
-        cdef Arena arena = Arena()
-        cdef Agents grown = self.agents
-        cdef size_t room = capacity, count = self.agents.count
-        cdef int column
-        for column in range(COLUMNS):
-            grown.columns[column] = <double*>arena.zeros(room * 8)
-        grown.finished = <int8_t*>arena.zeros(room)
-        grown.backward = <int8_t*>arena.zeros(room)
-        grown.cells = <Cell*>arena.zeros(room * sizeof(Cell))
-        grown.log = <Logged*>arena.take(room * sizeof(Logged))
-        if count:
-            for column in range(COLUMNS):
-                memcpy(grown.columns[column], self.agents.columns[column], count * 8)
-            memcpy(grown.finished, self.agents.finished, count)
-            memcpy(grown.backward, self.agents.backward, count)
-        self.agents, self.capacity, self.arena = grown, capacity, arena
+    @cython.final
+    cdef inline Rows ready(self):
+        if self.rows is None:
+            never_initialised(self)
+        return self.rows
+
+    @cython.final
+    cdef inline Rulebook rulebook(self):
+        self.ready()
+        return self.march.rulebook
+
+    @cython.final
+    cdef inline Rules* rules(self) except NULL:
+        """They last only until a user's code next runs, so convert arguments first."""
+        self.ready()
+        return &self.march.rulebook.rules
+
+    @cython.final
+    cdef int check_speeds(self, speeds) except -1:
+        if self.rulebook().profile is not None:
+            self.rulebook().check_speed(np.abs(speeds).max(initial=0.0))
         return 0
 
-    cdef cnp.ndarray column(self, int column, bint writable):
-        return view_of(self.arena, self.agents.columns[column], (self.agents.count,),
-                       cnp.NPY_FLOAT64 if column < IDS else cnp.NPY_INT64, writable)
-
-    cdef cnp.ndarray flags(self, int8_t* column):
-        return view_of(self.arena, column, (self.agents.count,), cnp.NPY_INT8, True)
-
-    cdef int assign(self, int column, value, name=None) except -1:
-        cdef int i
-        name = name or NAMES[column]
+    @cython.final
+    cdef int assign(self, int column, value, str name) except -1:
         values = finite_array(value, name)
-        if values.shape not in ((), (self.agents.count,)):
-            raise ValueError(f"{name} must be a number or {self.agents.count} of them, the fleet's "
-                             f"count, not of shape {values.shape}")
-        self.column(column, True)[:] = values
-        cdef double* distances = self.agents.columns[DISTANCES]
-        for i in range(self.agents.count if column == DISTANCES else 0):
-            distances[i] = settle(&self.rulebook.rules, distances[i])
+        cdef Rows rows = self.ready()
+        cdef int i
+        require_one_each(values, name, rows.agents.count)
+        if column == WAITS and not (require_not_negative(values, name).any()
+                                    or rows.agents.columns[WAITS] != NULL):
+            return 0
+        rows.column(column)[:] = values
+        cdef const Rules* rules = self.rules()
+        for i in range(rows.agents.count if column == DISTANCES else 0):
+            rows.agents.columns[DISTANCES][i] = settle(rules, rows.agents.columns[DISTANCES][i])
+        for i in range(rows.agents.count if column == OFFSETS and rows.agents.changing else 0):
+            rows.agents.changes[i].duration = 0.0
         return 0
 
-    cdef int check_columns(self, int columns) except -1:
-        """The arrays are writable, so they are checked each time that they are used."""
-        cdef int column
-        for column in range(columns):
-            if not all_finite(self.agents.columns[column], self.agents.count):
-                require_finite(self.column(column, False), NAMES[column])
+    @cython.final
+    cdef int adopt(self, Rulebook rulebook, places=None) except -1:
+        """Go by new rules, from the same distances or from `places`."""
+        cdef March march = March(rulebook)
+        cdef cnp.ndarray given = None if places is None else doubles(places, "distances")
+        cdef Rows rows = self.ready()
+        cdef const Rules* old = self.rules()
+        cdef Agent agent
+        cdef int i
+        if self.transformed or self.own_transforms:
+            check_dimension(self.march.rulebook, rulebook)
+        rows.check(DISTANCES)
+        for i in range(rows.agents.count):
+            load_agent(&rows.agents, i, &agent)
+            if given is not None and i < cnp.PyArray_SIZE(given):
+                carry_over(old, &rulebook.rules, &agent, (<double*>given.data)[i])
+            else:
+                carry_over(old, &rulebook.rules, &agent, agent.s)
+            store_agent(&rows.agents, i, &agent)
+        memset(rows.agents.cells, 0, rows.capacity * sizeof(Cell))
+        self.march = march
         return 0
-
-    cdef bint is_central(self) noexcept:
-        return all_zero(self.agents.columns[OFFSETS], self.agents.count) and (
-            self.rulebook.rules.table.dim == 2
-            or all_zero(self.agents.columns[LOFTS], self.agents.count))
 
     def update(self, dt):
         """Advance every agent by dt seconds. Gives the step's events, also kept as `events`."""
         cdef double step = checked_step(dt)
-        cdef bint central = self.is_central()
+        cdef Rows rows = self.ready()
+        cdef March march = self.march
         cdef int i
-        self.check_columns(OFFSETS if central else IDS)
-        cdef int logged = step_all(&self.rulebook.rules, &self.agents, step,
-                                   central and self.rulebook.profile is None)
-        for i in range(self.agents.count if self.face_travel else 0):
-            self.agents.backward[i] = faces_back(&self.agents, i)
-        self.events = self.collect(logged) if logged else self.no_events
-        return self.events
+        self.last_events = events = march.step(rows, step)
+        for i in range(rows.agents.count if self.face_travel else 0):
+            rows.agents.backward[i] = faces_back(&rows.agents, i)
+        return events
 
-    cdef object collect(self, int logged):
-        cdef Rulebook rulebook = self.rulebook
-        cdef Arena _owner = self.arena
-        cdef const Logged* log = self.agents.log
-        cdef double total = 0.0
-        cdef int i, k, count, written = 0
-        for i in range(logged):
-            total += count_events(&rulebook.rules, &log[i].passage)
-        # However many agents there are, an ordinary step lists every event.
-        cdef int room = <int>min(total, MAX_EVENTS + 16.0 * logged)
-        cdef cnp.ndarray ids = np.empty(room, np.int64), codes = np.empty(room, np.int32)
-        for i in range(logged):
-            count = write_events(&rulebook.rules, &log[i].passage, <int32_t*>codes.data + written,
-                                 room - written)
-            for k in range(count):
-                (<int64_t*>ids.data)[written + k] = log[i].id
-            written += count
-        return FleetEvents(rulebook.table, ids[:written], codes[:written], int(total - written))
+    def add(self, speed=None, *, distance=0.0, offset=None, loft=None, wait=None, transform=None):
+        """Spawn an agent, by default as the fleet was made. Gives its id, which is never reused.
 
-    def add(self, speed=None, *, distance=0.0, offset=None, loft=None):
-        """Spawn an agent, by default as the fleet was made. Gives its id, which is never reused."""
-        cdef double values[4]
-        values[SPEEDS] = number(self.defaults["speed"] if speed is None else speed, "speed")
-        values[OFFSETS] = number(self.defaults["offset"] if offset is None else offset, "offset")
-        values[LOFTS] = number(self.defaults["loft"] if loft is None else loft, "loft")
-        values[DISTANCES] = number(distance, "distance")
-        values[DISTANCES] = settle(&self.rulebook.rules, values[DISTANCES])
-        cdef int64_t id = self.next_id
-        cdef int column, slot = self.agents.count
-        if slot == MAX_AGENTS:
-            raise ValueError(f"a fleet holds at most {MAX_AGENTS:,} agents")
-        if slot == self.capacity:
-            self.reserve(min(2 * slot + 16, MAX_AGENTS))
-        self.slots[id], self.next_id = slot, self.next_id + 1
-        for column in range(IDS):
-            self.agents.columns[column][slot] = values[column]
-        (<int64_t*>self.agents.columns[IDS])[slot] = id
-        (<int64_t*>self.agents.columns[LAPS])[slot] = self.agents.finished[slot] = 0
-        self.agents.backward[slot] = 0
-        self.agents.count += 1
-        return id
+        It stands for `wait` seconds first, so a wave is agents added with growing waits.
+        """
+        cdef Agent agent
+        cdef Affine affine
+        cdef int dim = self.rules().table.dim
+        memset(&agent, 0, sizeof(Agent))
+        agent.speed = number(self.defaults["speed"] if speed is None else speed, "speed") + 0.0
+        agent.offset = number(self.defaults["offset"] if offset is None else offset, "offset")
+        agent.loft = number(self.defaults["loft"] if loft is None else loft, "loft")
+        agent.wait = checked_seconds(self.defaults["wait"] if wait is None else wait, "wait")
+        agent.s = number(distance, "distance")
+        affine = self.affine if transform is None else checked_affine(transform, dim)
+        if speed is not None:
+            self.rulebook().check_speed(agent.speed)
+        agent.s = settle(self.rules(), agent.s)
+        cdef int slot = self.rows.append(&agent)
+        if transform is not None or self.own_transforms:
+            self.give_transform(slot, affine)
+        return self.rows.agents.ids[slot]
 
     def remove(self, id):
         """Despawn by id, by a sequence of ids, or by a mask over the rows such as `finished`.
 
         The last row takes each freed one.
         """
-        cdef int column, slot, last
-        chosen = list(id) if np.iterable(id) else [id]
-        if any([isinstance(each, (bool, np.bool_)) for each in chosen]):
-            if np.asarray(id).dtype != bool or np.shape(id) != (self.agents.count,):
-                raise ValueError(f"a mask must hold {self.agents.count} booleans, one for each row")
-            chosen = self.ids[np.asarray(id)].tolist()
-        ids = dict.fromkeys([operator.index(each) for each in chosen])
+        for each in dict.fromkeys(self.chosen(id)):
+            self.rows.remove(each)
+
+    @cython.final
+    cdef list chosen(self, id):
+        cdef Rows rows = self.ready()
+        ids = [id] if type(id) is int else chosen_ids(id, rows.integers(rows.agents.ids))
         for each in ids:
-            self.index(each)
-        for each in ids:
-            slot, last = self.slots.pop(each), self.agents.count - 1
-            for column in range(COLUMNS if slot != last else 0):
-                memcpy(self.agents.columns[column] + slot, self.agents.columns[column] + last, 8)
-            self.agents.finished[slot], self.agents.count = self.agents.finished[last], last
-            self.agents.backward[slot] = self.agents.backward[last]
-            if slot != last:
-                self.slots[(<int64_t*>self.agents.columns[IDS])[slot]] = slot
+            self.rows.slot_of(each)
+        return ids
 
     def index(self, id):
         """The row that an agent now has in every array."""
-        slot = self.slots.get(id)
-        if slot is None:
-            raise ValueError(f"the fleet has no agent with the id {id!r}")
-        return slot
+        return self.ready().slot_of(id)
 
     def agent(self, id):
-        """A live view of one agent, for a camera to follow or a tower to aim at."""
-        self.index(id)
+        """A live view of one agent, which reads and sets what a Follower does."""
+        self.ready().slot_of(id)
         return FleetAgent(self, id)
 
-    cdef object read(self, Row row, tuple shape, bint single=False):
-        """One row of the given shape for each agent."""
-        self.check_columns(IDS)
-        cdef Rulebook rulebook = self.rulebook
-        cdef Arena _owner = self.arena
-        cdef Agents agents = self.agents
-        cdef cnp.ndarray result = np.empty((agents.count, *shape), "f" if single else "d")
-        cdef Py_ssize_t i, k, width = cnp.PyArray_SIZE(result) // max(agents.count, 1)
-        cdef double given[4]
-        cdef double staged[16]
+    def _follower(self, id):
+        """A Follower that is as an agent is now."""
+        cdef Follower twin = Follower.__new__(Follower)
+        cdef int slot = self.ready().slot_of(id)
+        twin.rulebook, twin.face_travel = self.march.rulebook, self.face_travel
+        load_settled(&twin.rulebook.rules, &self.rows.agents, slot, &twin.agent)
+        for column in range(WAITS):
+            number(self.rows.agents.columns[column][slot], KEYWORDS[column])
+        twin.transformed = self.transformed or self.own_transforms
+        twin.affine = self.rows.agents.transforms[slot] if self.own_transforms else self.affine
+        return twin
+
+    def _imitate(self, id, Follower twin not None, bint in_transform):
+        """Make an agent as a Follower is: in its transform, or else in its motion."""
+        cdef int slot = self.ready().slot_of(id)
+        if in_transform:
+            self.give_transform(slot, twin.affine if twin.transformed else identity())
+        else:
+            self.rows.put(slot, &twin.agent)
+
+    def change_lane(self, id, offset, duration):
+        """As a Follower's, for an id, a sequence of ids or a mask over the rows.
+
+        `offset` and `duration` are each a number, or one for each agent chosen.
+        """
+        ids = self.chosen(id)
+        offsets = one_each(offset, "offset", len(ids))
+        durations = require_not_negative(one_each(duration, "duration", len(ids)), "duration")
+        cdef Agent agent
+        cdef int slot
+        self.rows.check(OFFSETS)
+        for each, stop, seconds in zip(ids, offsets.tolist(), durations.tolist()):
+            slot = self.rows.slot_of(each)
+            load_agent(&self.rows.agents, slot, &agent)
+            begin_change(&agent.change, &agent.offset, stop, seconds)
+            self.rows.put(slot, &agent)
+
+    def switch_to(self, path):
+        """Each goes on from its nearest place on a new path. All else is kept."""
+        cdef Rulebook old = self.rulebook(), new = old.with_path(path)
+        check_dimension(old, new)
+        if new is not old:
+            self.adopt(new, new.path.project(self.read(POSITIONS, False)))
+
+    @cython.final
+    cdef Scene scene(self, bint in_world) noexcept:
+        """It points into the rulebook, the arena and the fleet, so hold those while it is used."""
+        cdef Scene scene
+        scene.rules, scene.agents = &self.march.rulebook.rules, self.rows.agents
+        scene.face_travel, scene.one_each = self.face_travel, in_world and self.own_transforms
+        scene.transforms = &self.affine if in_world and self.transformed else NULL
+        if scene.one_each:
+            scene.transforms = self.rows.agents.transforms
+        return scene
+
+    @cython.final
+    cdef object read(self, Readout readout, bint in_world=True):
+        cdef Rows rows = self.ready()
+        cdef int column, dim = self.rules().table.dim
+        rows.check(DISTANCES)
+        for column in range(OFFSETS, OFFSETS + dim - 1):
+            if readout == POSITIONS or readout == MATRICES:
+                rows.check(column)
+        if rows.agents.changing:
+            rows.check_all()
+        _owners = self.march, self.rows.arena
+        cdef Scene scene = self.scene(in_world)
+        shape = (scene.rules.table.dim,) if readout == POSITIONS else (4, 4) * (readout == MATRICES)
+        cdef cnp.ndarray result = np.empty((scene.agents.count, *shape),
+                                           "f" if readout == MATRICES else "d")
         with nogil:
-            for i in range(agents.count):
-                given[0], given[1] = agents.columns[DISTANCES][i], agents.columns[OFFSETS][i]
-                given[2] = agents.columns[LOFTS][i]
-                given[3] = -1.0 if self.face_travel and faces_back(&agents, i) else 1.0
-                if not single:
-                    row(rulebook.rules.lane.ribbon, given, <double*>result.data + i * width)
-                    continue
-                row(rulebook.rules.lane.ribbon, given, staged)
-                for k in range(width):
-                    (<float*>result.data)[i * width + k] = <float>staged[k]
+            read_out(&scene, readout, result.data)
         return result
+
+    def positions_in(self, seconds):
+        """Where each will be after that many seconds, or its own number of them, if left alone."""
+        cdef cnp.ndarray ahead = doubles(require_not_negative(
+            one_each(seconds, "seconds", self.ready().agents.count), "seconds"), "seconds")
+        self.rows.check_all()
+        _owners = self.march, self.rows.arena
+        cdef Scene scene = self.scene(True)
+        require_one_each(ahead, "seconds", scene.agents.count)
+        cdef cnp.ndarray result = np.empty((scene.agents.count, scene.rules.table.dim))
+        read_ahead(&scene, <double*>ahead.data, <double*>result.data)
+        return result
+
+    @cython.final
+    cdef int give_transform(self, int slot, Affine affine) except -1:
+        if not self.own_transforms:
+            self.rows.allow_transforms(self.affine)
+        self.rows.agents.transforms[slot], self.own_transforms = affine, True
+        return 0
+
+    @cython.final
+    cdef int set_transform(self, matrix) except -1:
+        cdef int i, dim = self.rules().table.dim
+        cdef Arena scratch
+        cdef Affine* each
+        array = None if matrix is None else real_array(matrix, "transform")
+        if array is None or not (array.ndim == 3 or array.shape[1:] == (16,)):
+            self.affine = identity() if matrix is None else checked_affine(
+                matrix if isinstance(matrix, tuple) else array, dim)
+            self.transformed, self.own_transforms = matrix is not None, False
+            return 0
+        scratch = Arena()
+        each = <Affine*>scratch.take(len(array) * sizeof(Affine))
+        for i, one in enumerate(array if array.ndim == 3 else map(tuple, array.tolist())):
+            each[i] = checked_affine(one, dim)
+        if len(array) != self.rows.agents.count:
+            raise ValueError(f"transform must be one matrix or {self.rows.agents.count} of them, "
+                             f"one for each agent, not {len(array)}")
+        for i in range(self.rows.agents.count):
+            self.give_transform(i, each[i])
+        return 0
+
+    @cython.final
+    cdef object shared_transform(self):
+        return affine_array(&self.affine, self.rules().table.dim) if self.transformed else None
+
+    @cython.final
+    cdef object each_transform(self):
+        cdef int i, dim = self.rules().table.dim
+        cdef Rows rows = self.rows
+        stack = np.empty((rows.agents.count, dim + 1, dim + 1))
+        for i in range(len(stack)):
+            stack[i] = affine_array(rows.agents.transforms + i, dim)
+        stack.flags.writeable = False
+        return stack
+
+    @property
+    def transform(self):
+        """As a Follower's, for all. Once any agent has its own, it is a stack of one each."""
+        return self.each_transform() if self.own_transforms else self.shared_transform()
+
+    @transform.setter
+    def transform(self, matrix):
+        self.set_transform(matrix)
 
     @property
     def path(self):
         """Setting it keeps the distances, the markers and a profile's limits."""
-        return self.rulebook.path
+        return self.rulebook().path
 
     @path.setter
     def path(self, path):
-        self.rulebook = self.rulebook.moved_to(path)
-        memset(self.agents.cells, 0, self.capacity * sizeof(Cell))
-        self.assign(DISTANCES, self.column(DISTANCES, False))
+        if path is not self.rulebook().path:
+            self.adopt(self.rulebook().with_path(path))
 
     @property
     def profile(self):
-        return self.rulebook.profile
+        """The SpeedProfile that all drive by, or None. Setting it leaves `speeds` as they are."""
+        return self.rulebook().profile
+
+    @profile.setter
+    def profile(self, profile):
+        cdef Rulebook rulebook = self.rulebook().with_profile(profile)
+        rulebook.check_speed(np.abs([self.defaults["speed"], *self.rows.column(SPEEDS)]).max())
+        self.adopt(rulebook)
+
+    @property
+    def markers(self):
+        """Each marker's distance, or list of them. Set it whole; a stop goes with its marker."""
+        return self.rulebook().shown_markers()
+
+    @markers.setter
+    def markers(self, markers):
+        self.adopt(self.rulebook().with_markers(markers))
+
+    @property
+    def stops(self):
+        """The seconds that each agent stands at each marker named. Set it whole."""
+        return self.rulebook().shown_stops()
+
+    @stops.setter
+    def stops(self, stops):
+        self.adopt(self.rulebook().with_stops(stops))
+
+    @property
+    def end(self):
+        """What agents do at an end of the path: "stop", "loop" or "bounce"."""
+        return self.rulebook().end_name()
+
+    @end.setter
+    def end(self, end):
+        self.adopt(self.rulebook().with_end(end))
+
+    @property
+    def events(self):
+        """Those of the last update."""
+        self.ready()
+        return self.last_events
 
     @property
     def distances(self):
-        return self.column(DISTANCES, True)
+        """How far along the path each is. It can be written in place."""
+        return self.ready().column(DISTANCES)
 
     @distances.setter
     def distances(self, value):
-        self.assign(DISTANCES, value)
+        self.assign(DISTANCES, value, "distances")
 
     @property
     def speeds(self):
-        return self.column(SPEEDS, True)
+        """Each one's `speed`, as on a Follower. It can be written in place."""
+        return self.ready().column(SPEEDS)
 
     @speeds.setter
     def speeds(self, value):
-        self.assign(SPEEDS, value)
+        values = finite_array(value, "speeds")
+        self.check_speeds(values)
+        self.assign(SPEEDS, values, "speeds")
 
     @property
     def offsets(self):
-        return self.column(OFFSETS, True)
+        """How far each is to the left of the centre line. It can be written in place."""
+        return self.ready().column(OFFSETS)
 
     @offsets.setter
     def offsets(self, value):
-        self.assign(OFFSETS, value)
+        self.assign(OFFSETS, value, "offsets")
 
     @property
     def lofts(self):
-        return self.column(LOFTS, True)
+        """How far each is above the road, in 3D. It can be written in place."""
+        return self.ready().column(LOFTS)
 
     @lofts.setter
     def lofts(self, value):
-        self.assign(LOFTS, value)
+        self.assign(LOFTS, value, "lofts")
+
+    @property
+    def waits(self):
+        """The seconds of standing that each has left. It can be written in place."""
+        return self.ready().column(WAITS)
+
+    @waits.setter
+    def waits(self, value):
+        self.assign(WAITS, value, "waits")
 
     @property
     def ids(self):
-        return self.column(IDS, False).copy()
+        """A new array of the agent in each row."""
+        return self.ready().integers(self.rows.agents.ids).copy()
 
     @property
     def laps(self):
-        return self.column(LAPS, False).copy()
+        """A new array of each one's net crossings of the start. Set it whole."""
+        return self.ready().integers(self.rows.agents.laps).copy()
+
+    @laps.setter
+    def laps(self, value):
+        given = np.asarray(value)
+        laps = np.reshape([checked_laps(each) for each in given.ravel().tolist()], given.shape)
+        require_one_each(laps, "laps", self.ready().agents.count)
+        self.rows.integers(self.rows.agents.laps)[:] = laps
+
+    @property
+    def progress(self):
+        """A new array of the distances as shares of the path's length. Set it whole."""
+        cdef double length = self.rules().table.length
+        return self.rows.column(DISTANCES) / length if length > 0 else self.at_ends().astype(float)
+
+    @progress.setter
+    def progress(self, value):
+        shares = finite_array(value, "progress")
+        self.assign(DISTANCES, shares * self.rules().table.length, "progress")
+
+    @property
+    def total_distances(self):
+        """A new array of laps * length + distance, as on a Tracker, to rank by. Set it whole."""
+        cdef double length = self.rules().table.length
+        return self.rows.integers(self.rows.agents.laps) * length + self.rows.column(DISTANCES)
+
+    @total_distances.setter
+    def total_distances(self, value):
+        totals = one_each(value, "total_distances", self.ready().agents.count).tolist()
+        cdef Agent agent
+        cdef int i
+        for i in range(self.rows.agents.count):
+            load_settled(self.rules(), &self.rows.agents, i, &agent)
+            set_total(self.rules(), &agent, totals[i])
+            store_agent(&self.rows.agents, i, &agent)
+
+    @cython.final
+    cdef object at_ends(self):
+        ways = self.ready().flags(self.rows.agents.finished)
+        return (ways != 0) & (self.rows.column(DISTANCES) == (ways > 0) * self.rules().table.length)
 
     @property
     def finished(self):
         """Whether each has stopped at an end, and has not been moved since."""
-        ways = self.flags(self.agents.finished)
-        return (ways != 0) & (self.distances == (ways > 0) * self.rulebook.rules.table.length)
+        return self.at_ends()
 
     @property
     def ground_speeds(self):
-        """Units per second, with the profile applied."""
-        profile = self.rulebook.profile
-        return self.speeds * (1.0 if profile is None else profile.speed(self.distances))
+        """A new array of units per second, with the profile applied; 0 for those that wait."""
+        cdef Rows rows = self.ready()
+        cdef cnp.ndarray speeds = rows.column(SPEEDS).copy()
+        cdef Agent agent
+        cdef int i
+        if self.rules().lane.pace or rows.agents.columns[WAITS]:
+            for i in range(min(rows.agents.count, len(speeds))):
+                load_settled(self.rules(), &rows.agents, i, &agent)
+                (<double*>speeds.data)[i] = ground_speed_of(self.rules(), &agent) + 0.0
+        return speeds
 
     @property
     def positions(self):
         """A new (n, dim) array."""
-        if self.is_central():
-            return self.rulebook.path.point(self.column(DISTANCES, False))
-        return self.read(position_row, (self.rulebook.rules.table.dim,))
+        if self.transformed or self.own_transforms or not self.ready().is_central(
+                self.rules().table.dim):
+            return self.read(POSITIONS)
+        return self.march.rulebook.path.point(self.rows.column(DISTANCES))
 
     @property
     def headings(self):
-        return self.read(heading_row, ())
+        """A new array of the ways that they face, in radians, as Path.heading."""
+        return self.read(HEADINGS)
 
     @property
     def angles(self):
-        return self.read(angle_row, ())
+        """A new array of -degrees(heading): what pygame, pyglet and arcade sprites take."""
+        return self.read(ANGLES)
 
     @property
     def matrices(self):
-        """A new (n, 4, 4) float32 array of model matrices, ready for an instance buffer."""
-        return self.read(matrix_row, (4, 4), True)
+        """A new (n, 4, 4) float32 array of model matrices, ready for an instance buffer.
+
+        Each is in OpenGL order, and so is the transpose of a matrix on column vectors: give
+        `transform` or `Path.transformed` `matrices[i].ravel()`.
+        """
+        return self.read(MATRICES)

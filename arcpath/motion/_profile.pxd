@@ -19,8 +19,9 @@ cdef class SpeedProfile:
     cdef Pace pace
     cdef Arena arena
     cdef object limits
-    cdef readonly Path path
     cdef double seconds
+    cdef readonly Path path
+    """The path that it was made for."""
 
 
 cdef double pace_at(const Pace* pace, double s) noexcept nogil

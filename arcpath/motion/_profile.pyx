@@ -86,5 +86,11 @@ start_speed=None, end_speed=None)\n--\n
         return _within_limits(path, limits._replace(start_speed=None, end_speed=None)
                               if path.closed else limits)
 
+    def __copy__(self):
+        return self
+
+    def __deepcopy__(self, _memo):
+        return self
+
     def __reduce__(self):
         return pickled("SpeedProfile", 1, self.path, tuple(self.limits))

@@ -1,37 +1,21 @@
-cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from arcpath.core.base._arena cimport Arena
-from arcpath.core.base._guide cimport Guide, find
-from arcpath.core._path cimport Path
-from arcpath.core.table._table cimport Table
-from arcpath.motion._lane cimport Cell, Lane
-from arcpath.motion._profile cimport SpeedProfile
-
-cdef enum End:
-    STOP
-    LOOP
-    BOUNCE
+from arcpath.motion._lane cimport Cell
+from arcpath.motion._rulebook cimport Rules
+from arcpath.motion.timing._lane_change cimport LaneChange
 
 cdef enum:
     MAX_EVENTS = 1 << 20   # listed by one update; any more are only counted
 
-ctypedef struct Rules:
-    const Table* table
-    Lane lane       # the centre line
-    End end
-    Guide stops     # 0, the distinct distances of markers, the length
-    int32_t* ranks  # how many markers lie at or before each of stops
-    int markers
-    double snap     # a step that falls this short of an end or a marker has arrived
-
 ctypedef struct Agent:
     double s
-    double speed
+    double speed   # the sign of a zero is the way that it last went
     double offset
     double loft
+    double wait
     int64_t laps
     int finished   # the way that it was going when it stopped, or 0
+    LaneChange change
 
 # One step, from which its events follow.
 ctypedef struct Passage:
@@ -42,30 +26,18 @@ ctypedef struct Passage:
     bint ended
 
 
-@cython.final
-cdef class Rulebook:
-    cdef Rules rules
-    cdef Arena arena
-    cdef readonly Path path
-    cdef readonly SpeedProfile profile
-    cdef readonly object end
-    cdef readonly dict markers
-    cdef readonly object table
-    cdef Rulebook moved_to(self, path)
-
-
 cdef bint advance(const Rules* rules, Agent* agent, Cell* cell, double dt,
                   Passage* passage) noexcept nogil
-cdef double settle(const Rules* rules, double s) noexcept nogil
+cdef double idle(Agent* agent, double dt) noexcept nogil
+cdef void slide(const Rules* rules, Agent* agent, double distance, Passage* passage) noexcept nogil
+cdef void carry_over(const Rules* old, const Rules* new, Agent* agent, double s) noexcept nogil
 cdef double count_events(const Rules* rules, const Passage* passage) noexcept nogil
 cdef int write_events(const Rules* rules, const Passage* passage, int32_t* codes,
                       int room) noexcept nogil
 cdef double checked_step(object dt) except -1
-
-
-cdef inline bint is_uneventful(const Rules* rules, double start, double stop) noexcept nogil:
-    """Whether a step from start to stop keeps clear of the ends and of every marker."""
-    cdef double low = min(start, stop) - rules.snap, high = max(start, stop) + rules.snap
-    if not (0 < low and high < rules.table.length):
-        return False
-    return not rules.markers or high < rules.stops.keys[find(&rules.stops, low) + 1]
+cdef double checked_seconds(object value, str name) except -1
+cdef int64_t checked_laps(object value) except? -1
+cdef int set_total(const Rules* rules, Agent* agent, double total) except -1
+cdef double ground_speed_of(const Rules* rules, const Agent* agent) noexcept nogil
+cdef object saved_change(const Agent* agent)
+cdef int restore_change(Agent* agent, saved) except -1

@@ -50,7 +50,8 @@ def _from_version_2(kind, path, width, slack, state):
 
 @cython.auto_pickle(False)
 cdef class Tracker(Saved):
-    """Follows a freely steered body round a track: laps, progress, wrong way and off road.
+    """Tracker(path, *, distance=None, width=None, slack=None)\n--\n
+    Follows a freely steered body round a track: laps, progress, wrong way and off road.
 
     Args:
         distance: About where the body starts. A negative one is a grid behind the line. By

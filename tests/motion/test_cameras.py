@@ -122,3 +122,44 @@ def test_a_cut_does_not_glide():
         camera.cut()
         camera.update(1 / 60)
         assert camera.position == approx((5, 10))
+
+
+def test_a_cut_scene_keyed_by_time():
+    rail = arcpath.polyline([(0, 0, 0), (100, 0, 0)], roll=0.3, channels={"fov": [1, 0.5]})
+    camera = RailCamera(rail, target=(200, 0, 0), markers={"boom": 30}, banked=True)
+    camera.timeline({0: 0, 2: 50, 3: 80})
+    assert camera.position == (0, 0, 0)
+    assert (camera.update(2), camera.distance) == ([arcpath.Event("marker", "boom")], approx(50))
+    assert camera.fov == approx(0.75)
+    assert camera.view_matrix[1:12:4] == approx(rail.frame(50).up)
+    assert RailCamera(rail, target=(200, 0, 0)).view_matrix[1:12:4] == approx((0, 1, 0))
+    camera.trip(1, to=10)
+    assert [event.kind for event in camera.update(1)] == ["marker", "end"]
+    camera.distance = 70
+    assert (camera.position, RailCamera(arcpath.polyline(SQUARE)).fov) == ((70, 0, 0), None)
+
+
+def test_a_dolly_glides_back_from_where_it_is_put_and_passes_markers():
+    rail = arcpath.polyline([(0, 0), (100, 0)])
+    camera = RailCamera(rail, 5, target=(80, 9), markers={"m": 50}, max_speed=30)
+    camera.speed = None
+    for start in 0, 20:
+        places, events = [camera.distance], []
+        for _ in range(600):
+            events += camera.update(1 / 60)
+            places.append(camera.distance)
+        assert (places[0], places[-1], len(events)) == (start, approx(80, abs=0.1), 1)
+        assert abs(np.diff(places)).max() < 0.51
+        camera.distance = 20
+
+
+def test_a_chase_follows_the_frames_that_an_agent_gives(lift):
+    road = arcpath.natural(lift((0, 0), (30, 10), (40, 40)))
+
+    class Agent:
+        def _frame_at(self, ahead):
+            return road.frame(20 + ahead)
+
+    shot = {"behind": 6, "height": 2, "look_ahead": 4, "rotate": True}
+    expected = ChaseCamera(Follower(road, distance=20), **shot).view_matrix
+    assert ChaseCamera(Agent(), **shot).view_matrix == approx(expected)

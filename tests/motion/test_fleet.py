@@ -15,6 +15,7 @@ RING = arcpath.polyline(SQUARE, closed=True)
 @pytest.mark.parametrize("end", ["stop", "loop", "bounce"])
 @pytest.mark.parametrize("spread", [0, 1])
 @pytest.mark.parametrize("profiled", [False, True])
+@pytest.mark.filterwarnings("ignore:with a profile")
 def test_a_fleet_agrees_with_followers(points, end, spread, profiled):
     path, rng = arcpath.natural(points, closed=end == "loop"), np.random.default_rng(0)
     shared = {"end": end, "markers": {"a": 0, "b": 20}, "face_travel": profiled}

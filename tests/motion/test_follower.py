@@ -84,6 +84,7 @@ def test_past_the_radius_of_curvature_motion_is_finite_and_forward(path, offset)
 @pytest.mark.parametrize("end", ["stop", "loop", "bounce"])
 @pytest.mark.parametrize(("speed", "offset"), [(97, 0), (-97, 6), (3.1, -40)])
 @pytest.mark.parametrize("profiled", [False, True])
+@pytest.mark.filterwarnings("ignore:with a profile")
 def test_step_size_does_not_matter(name, end, speed, offset, profiled):
     path = LANES[name]()
     profile = (

@@ -114,7 +114,7 @@ def test_a_profile_matches_two_passes_over_a_fine_grid(seed):
     squares = np.minimum.accumulate(squares - 6 * s) + 6 * s
     squares = np.minimum.accumulate((squares + 10 * s)[::-1])[::-1] - 10 * s
     profile = SpeedProfile(road, 30, lateral=8, acceleration=3, braking=5)
-    assert profile.speed(s) == approx(np.sqrt(squares), rel=3e-4)
+    np.testing.assert_allclose(profile.speed(s), np.sqrt(squares), rtol=3e-4)
     assert profile.duration == approx(np.sum(step / np.sqrt(squares[1:])), rel=3e-4)
 
 

@@ -1,0 +1,92 @@
+"""Checks of the arguments that several kinds of mover take."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arcpath.core.base._checks import bounded_array, finite_array, not_negative, real_number
+
+Markers = Mapping[str, float | Iterable[float]]
+
+
+def _is_named(value: object) -> bool:
+    return isinstance(value, Mapping) and all(isinstance(name, str) for name in value)
+
+
+def marker_distances(markers: Any) -> dict[str, float | list[float]]:
+    """Each marker's distance, or its list of them."""
+    if markers is None:
+        return {}
+    if not _is_named(markers):
+        raise TypeError("markers must be a mapping from names to distances")
+    return {name: _distances(given, f"markers[{name!r}]") for name, given in markers.items()}
+
+
+def _distances(given: object, name: str) -> float | list[float]:
+    if isinstance(given, str) or not np.iterable(given):
+        return real_number(given, name)
+    distances = finite_array(list(given), name)
+    if distances.ndim != 1:
+        raise ValueError(f"{name} must be a distance or a list of distances")
+    return [float(distance) for distance in distances]
+
+
+def stop_seconds(stops: Any, marker_names: Collection[str]) -> dict[str, float]:
+    """How long to stand at each marker that is a stop."""
+    if stops is None:
+        return {}
+    if not _is_named(stops):
+        raise TypeError("stops must be a mapping from the names of markers to seconds")
+    for name in stops:
+        if name not in marker_names:
+            raise ValueError(f"stops names {name!r}, but the markers are {list(marker_names)}")
+    return {name: not_negative(seconds, f"stops[{name!r}]") for name, seconds in stops.items()}
+
+
+def timeline_keys(keys: object) -> dict[float, float]:
+    if not isinstance(keys, Mapping):
+        raise TypeError(
+            f"keys must be a mapping from times to distances, not {type(keys).__name__}"
+        )
+    times = bounded_array(list(keys), "the times of keys")
+    distances = bounded_array(list(keys.values()), "the distances of keys")
+    if times.ndim != 1 or distances.ndim != 1 or not keys:
+        raise ValueError("keys must map one or more times to a distance each")
+    require_not_negative(times, "the times of keys")
+    return dict(zip(times.tolist(), distances.tolist(), strict=True))
+
+
+def chosen_ids(id: Any, ids: NDArray[np.int64]) -> list[int]:
+    """The ids that one id, a sequence of ids or a mask over the rows of `ids` stands for."""
+    chosen = list(id) if np.iterable(id) else [id]
+    if any(isinstance(each, (bool, np.bool_)) for each in chosen):
+        if np.asarray(id).dtype != bool or np.shape(id) != ids.shape:
+            raise ValueError(f"a mask must hold {len(ids)} booleans, one for each row")
+        chosen = ids[np.asarray(id)].tolist()
+    return [operator.index(each) for each in chosen]
+
+
+def one_each(value: object, name: str, count: int) -> NDArray[np.float64]:
+    """A new array of count finite numbers, from as many or from one."""
+    return np.full(count, require_one_each(finite_array(value, name), name, count))
+
+
+def require_one_each(values: NDArray[Any], name: str, count: int) -> NDArray[Any]:
+    if values.shape not in ((), (count,)):
+        raise ValueError(
+            f"{name} must be a number or {count} of them, one for each agent, "
+            f"not of shape {values.shape}"
+        )
+    return values
+
+
+def require_not_negative(values: NDArray[np.float64], name: str) -> NDArray[np.float64]:
+    if values.size and values.min() < 0:
+        place = f"{name}[{values.argmin()}]" if values.ndim else name
+        raise ValueError(f"{place} must not be negative, but is {values.min()}")
+    return values

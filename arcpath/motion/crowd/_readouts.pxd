@@ -1,0 +1,21 @@
+from arcpath.motion._rulebook cimport Rules
+from arcpath.motion._stance cimport Affine
+from arcpath.motion.crowd._rows cimport Agents
+
+cdef enum Readout:
+    POSITIONS
+    HEADINGS
+    ANGLES
+    MATRICES   # of floats; the others are of doubles
+
+# A fleet as it is to be read.
+ctypedef struct Scene:
+    const Rules* rules
+    Agents agents
+    const Affine* transforms   # NULL for none
+    bint one_each              # or else the first serves all
+    bint face_travel
+
+
+cdef void read_out(const Scene* scene, Readout readout, void* out) noexcept nogil
+cdef void read_ahead(const Scene* scene, const double* seconds, double* out) noexcept nogil
