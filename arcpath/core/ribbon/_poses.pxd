@@ -4,7 +4,7 @@ from arcpath.core.ribbon._channel cimport Spans
 from arcpath.core.ribbon._frames cimport Pose, Ribbon
 from arcpath.core.table._blocks cimport Places
 
-# The frames of a 3D path. In 2D, `positions_at` and `tangents_at` give all that there is.
+# The frames of a 3D path. In 2D, `positions_and_tangents_at` gives all that there is.
 ctypedef struct Poses:
     Vec3 position[BLOCK]
     Vec3 forward[BLOCK]

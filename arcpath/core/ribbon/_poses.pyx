@@ -1,7 +1,7 @@
 """Channels, headings and frames for a block of places: the same bits as one at a time."""
 
 from libc.stdint cimport int32_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from arcpath.core.base._angles cimport arctangent
 from arcpath.core.base._array_tests cimport sign_bit
@@ -11,7 +11,7 @@ from arcpath.core.ribbon._axes cimport (
     closeness, plain_square_to, plain_swung, squareness, torsion_angle, turned)
 from arcpath.core.ribbon._channel cimport blend
 from arcpath.core.ribbon._frames cimport Stretch, pose_on_piece, stretch_at, twist_within
-from arcpath.core.table._blocks cimport find_all, positions_at, tangents_at, velocities_at
+from arcpath.core.table._blocks cimport find_all, positions_and_tangents_at, velocities_at
 from arcpath.core.table._lookups cimport vectors_in_use
 
 
@@ -120,33 +120,35 @@ cdef inline void frames(const Ribbon* ribbon, const Places* places, int count,
     cdef Py_ssize_t i
     cdef double angles[BLOCK]
     cdef uint64_t doubt = 0
-    cdef Vec3 up = ribbon.up
+    cdef Vec3 up = ribbon.up, forward, level
     cdef Pose pose
-    positions_at(ribbon.table, places, count, &poses.position[0])
-    tangents_at(ribbon.table, places, count, &poses.forward[0])
-    if ribbon.roll:
-        values_at(ribbon.roll, places.s, count, angles)
-    elif ribbon.normals:
-        for i in range(count):
-            angles[i] = 0.0
-    if ribbon.normals:
-        doubt = transport(ribbon, places, count, poses, angles)
+    positions_and_tangents_at(ribbon.table, places, count, &poses.position[0], &poses.forward[0])
+    if ribbon.roll or ribbon.normals:
+        if ribbon.roll:
+            values_at(ribbon.roll, places.s, count, angles)
+        else:
+            memset(angles, 0, count * sizeof(double))
+        if ribbon.normals:
+            doubt = transport(ribbon, places, count, poses, angles)
+        else:
+            for i in range(count):
+                poses.up[i] = up
         for i in range(count):
             doubt |= sign_bit(squareness(poses.forward[i], poses.up[i]))
             poses.up[i] = plain_square_to(poses.forward[i], poses.up[i])
-    else:
-        for i in range(count):
-            doubt |= sign_bit(squareness(poses.forward[i], up))
-            poses.up[i] = plain_square_to(poses.forward[i], up)
-    if ribbon.roll or ribbon.normals:
         for i in range(count):
             poses.up[i] = turned(poses.up[i], poses.forward[i], angles[i])
+            poses.left[i] = cross(poses.up[i], poses.forward[i])
+    else:
+        for i in range(count):
+            forward = poses.forward[i]
+            doubt |= sign_bit(squareness(forward, up))
+            level = plain_square_to(forward, up)
+            poses.up[i], poses.left[i] = level, cross(level, forward)
     if doubt:
         for i in range(count):
             pose_on_piece(ribbon, places.piece[i], places.s[i], &pose)
-            poses.up[i] = pose.up
-    for i in range(count):
-        poses.left[i] = cross(poses.up[i], poses.forward[i])
+            poses.up[i], poses.left[i] = pose.up, pose.left
 
 
 cdef wide wide_frames(const Ribbon* ribbon, const Places* places, int count,

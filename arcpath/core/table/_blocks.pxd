@@ -7,12 +7,15 @@ that only do arithmetic vectorise. They give the same bits as the single lookups
 from libc.math cimport fabs
 from libc.stdint cimport int32_t, uint64_t
 
-from arcpath.core.base._array_tests cimport sign_bit
+from arcpath.core.base._array_tests cimport bits_of, sign_bit
 from arcpath.core.base._batch cimport BLOCK
 from arcpath.core.base._cubic cimport direction, position, velocity
 from arcpath.core.base._guide cimport Guide, find
 from arcpath.core.base._vec cimport Vec, clamp, divide, norm, norm2
 from arcpath.core.table._table cimport Table, confine
+
+cdef enum:
+    CACHED_PIECES = 4096   # a larger table outgrows the caches, and waits on memory
 
 ctypedef struct Places:
     double s[BLOCK]        # confined
@@ -57,29 +60,44 @@ cdef inline void confine_all(const Table* table, const double* given, Py_ssize_t
             s[i] = clamp(s[i], 0.0, length)
 
 
+cdef inline Py_ssize_t find_in_cell(const Guide* guide, int32_t cell, double x) noexcept nogil:
+    """`find`, from x's cell. Few distances lie past a second key of their cell, or in a nested one.
+
+    Doubles that are not negative order as their bits do, and integers compare more quickly.
+    """
+    cdef Py_ssize_t key = guide.cells[cell]
+    cdef uint64_t wanted = bits_of(&x)
+    if key < 0 or wanted >= bits_of(guide.keys + key + 2):
+        return find(guide, x)
+    return key + <Py_ssize_t>(wanted >= bits_of(guide.keys + key + 1))
+
+
+cdef inline void cells_of(const Guide* guide, const double* x, Py_ssize_t count,
+                          int32_t* cells) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double rate = guide.rate
+    for i in range(count):
+        cells[i] = <int32_t>(x[i] * rate)
+
+
 cdef inline void find_all(const Guide* keys, const double* x, Py_ssize_t count,
                           int32_t* found) noexcept nogil:
-    """`find` for each. Two keys of a cell are passed without a branch, and a third is rare."""
-    cdef Py_ssize_t i, key
+    cdef Py_ssize_t i
     cdef Guide guide = keys[0]
+    cells_of(keys, x, count, found)
     for i in range(count):
-        found[i] = <int32_t>(x[i] * guide.rate)
-    for i in range(count):
-        key = guide.cells[found[i]]
-        if key < 0 or x[i] >= guide.keys[key + 3]:
-            key = find(keys, x[i])
-        else:
-            key += <int>(x[i] >= guide.keys[key + 1]) + <int>(x[i] >= guide.keys[key + 2])
-        found[i] = <int32_t>key
+        found[i] = <int32_t>find_in_cell(&guide, found[i], x[i])
 
 
 cdef inline void find_pieces(const Table* table, Places* places, Py_ssize_t count) noexcept nogil:
     """Fill in the rest of places whose s is already from 0 to the length."""
     cdef Py_ssize_t i
-    cdef const double* starts = table.starts.keys
-    find_all(&table.starts, places.s, count, places.piece)
+    cdef Py_ssize_t piece
+    cdef Guide starts = table.starts
+    cells_of(&starts, places.s, count, places.piece)
     for i in range(count):
-        places.t[i] = places.s[i] - starts[places.piece[i]]
+        piece = find_in_cell(&starts, places.piece[i], places.s[i])
+        places.piece[i], places.t[i] = <int32_t>piece, places.s[i] - starts.keys[piece]
 
 
 cdef inline void locate(const Table* table, const double* s, Py_ssize_t count,
@@ -106,14 +124,34 @@ cdef inline void velocities_at(const Table* table, const Places* places, Py_ssiz
         out[i] = velocity(coefs + 4 * <size_t>places.piece[i], places.t[i])
 
 
-cdef inline void tangents_at(const Table* table, const Places* places, Py_ssize_t count,
-                             Vec* out) noexcept nogil:
+cdef inline void normalise(const Table* table, const Places* places, Py_ssize_t count,
+                           Vec* velocities) noexcept nogil:
     cdef Py_ssize_t i
     cdef uint64_t stalled = 0
-    velocities_at(table, places, count, out)
     for i in range(count):
-        stalled |= sign_bit(norm2(out[i]) - 2e-24)
-        out[i] = divide(out[i], norm(out[i]))
+        stalled |= sign_bit(norm2(velocities[i]) - 2e-24)
+        velocities[i] = divide(velocities[i], norm(velocities[i]))
     if stalled:
         for i in range(count):
-            out[i] = direction(<Vec*>table.coefs + 4 * <size_t>places.piece[i], places.t[i])
+            velocities[i] = direction(<Vec*>table.coefs + 4 * <size_t>places.piece[i], places.t[i])
+
+
+cdef inline void tangents_at(const Table* table, const Places* places, Py_ssize_t count,
+                             Vec* out) noexcept nogil:
+    velocities_at(table, places, count, out)
+    normalise(table, places, count, out)
+
+
+cdef inline void positions_and_tangents_at(const Table* table, const Places* places,
+                                           Py_ssize_t count, Vec* positions,
+                                           Vec* tangents) noexcept nogil:
+    """Quicker than each by itself, since a piece is fetched once."""
+    cdef Py_ssize_t i
+    cdef Vec* coefs = <Vec*>table.coefs
+    cdef Vec* c
+    cdef Vec point, moving
+    for i in range(count):
+        c = coefs + 4 * <size_t>places.piece[i]
+        point, moving = position(c, places.t[i]), velocity(c, places.t[i])
+        positions[i], tangents[i] = point, moving
+    normalise(table, places, count, tangents)

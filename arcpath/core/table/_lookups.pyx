@@ -1,8 +1,11 @@
 """Table lookups in the form that the batch driver runs."""
 
-from arcpath.core.base._vec cimport Vec2, Vec3
+from arcpath.core.base._cubic cimport position
+from arcpath.core.base._guide cimport Guide
+from arcpath.core.base._vec cimport Vec, Vec2, Vec3
 from arcpath.core.base._wide cimport has_vectors, wide
-from arcpath.core.table._blocks cimport Places, locate, positions_at, tangents_at
+from arcpath.core.table._blocks cimport (
+    CACHED_PIECES, Places, cells_of, confine_all, find_in_cell, locate, positions_at, tangents_at)
 from arcpath.core.table._table cimport Table, confine, point_at, tangent_at
 
 import os
@@ -29,13 +32,28 @@ cdef void point_row(const void* table, const double* given, double* out) noexcep
         point_at(<Table*>table, s, <Vec3*>out)
 
 
-cdef inline void points(const Table* table, const double* s, int count, double* out) noexcept nogil:
+cdef inline void points_in(const Table* table, const double* s, int count, Vec* out) noexcept nogil:
     cdef Places places
-    locate(table, s, count, &places)
+    cdef Guide starts = table.starts
+    cdef Vec* coefs = <Vec*>table.coefs
+    cdef Py_ssize_t i, piece
+    if table.count > CACHED_PIECES:
+        locate(table, s, count, &places)
+        positions_at(table, &places, count, out)
+        return
+    # With no cache miss to overlap, one loop does less work than two.
+    confine_all(table, s, count, places.s)
+    cells_of(&starts, places.s, count, places.piece)
+    for i in range(count):
+        piece = find_in_cell(&starts, places.piece[i], places.s[i])
+        out[i] = position(coefs + 4 * piece, places.s[i] - starts.keys[piece])
+
+
+cdef inline void points(const Table* table, const double* s, int count, double* out) noexcept nogil:
     if table.dim == 2:
-        positions_at(table, &places, count, <Vec2*>out)
+        points_in(table, s, count, <Vec2*>out)
     else:
-        positions_at(table, &places, count, <Vec3*>out)
+        points_in(table, s, count, <Vec3*>out)
 
 
 cdef wide wide_points(const Table* table, const double* s, int count, double* out) noexcept nogil:

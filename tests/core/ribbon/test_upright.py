@@ -118,7 +118,7 @@ def test_a_far_origin_changes_no_frame(name, frame):
 
 @pytest.mark.parametrize("frame", ["auto", "level", "upright", "transport"])
 @pytest.mark.parametrize("make", [arcpath.catmull_rom, arcpath.natural, arcpath.polyline])
-@pytest.mark.parametrize("jitter", [0])
+@pytest.mark.parametrize("jitter", [0, 1e-9])
 def test_repeats_change_no_frame(make, frame, jitter):
     rng = np.random.default_rng(3)
     for points, closed in (LOOP, False), (KNOT, True), (SQUARE_LOOP, False):

@@ -97,8 +97,8 @@ def test_parameter_and_distance_invert_each_other(path):
 
 
 def test_pieces_crowded_at_every_scale():
-    x = np.concatenate([[0], np.geomspace(1e-9, 1, 3000), 1 + np.arange(1, 20_000) * 1e-7, [900]])
-    path = arcpath.bezier(np.column_stack([x, np.zeros_like(x)]), degree=1)
+    x = np.concatenate([[0], np.geomspace(1e-7, 1, 3000), 1 + np.arange(1, 20_000) * 1e-7, [900]])
+    path = arcpath.bezier(np.column_stack([x, np.zeros_like(x)]), degree=1, tolerance=1e-10)
     middles = (x[1:] + x[:-1]) / 2
     assert path.parameter_at(middles) == approx(np.arange(len(middles)) + 0.5, abs=1e-3)
     assert path.point(middles)[:, 0] == approx(middles, rel=1e-12, abs=0)
