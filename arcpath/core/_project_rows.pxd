@@ -9,5 +9,9 @@ cdef void project_row(const void* finder, const double* given, double* out) noex
 cdef void project_rows(const void* finder, const double** inputs, int count,
                        double* out) noexcept nogil
 cdef void nearest_row(const void* finder, const double* given, double* out) noexcept nogil
+cdef void nearest_rows(const void* finder, const double** inputs, int count,
+                       double* out) noexcept nogil
 cdef void ribbon_row(const void* finder, const double* given, double* out) noexcept nogil
+cdef void ribbon_rows(const void* finder, const double** inputs, int count,
+                      double* out) noexcept nogil
 cdef void iterations_row(const void* finder, const double* given, double* out) noexcept nogil

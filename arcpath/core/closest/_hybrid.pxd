@@ -1,7 +1,7 @@
 """The local minima of D(t) = |P(t) - p|^2 on one piece.
 
 Wang, Kearney and Atkinson's hybrid: quadratic minimisation gets close, and Newton's method
-finishes. Every function here takes `away`, the vector from p to the piece's start.
+finishes. `away` is the vector from p to the piece's start.
 """
 
 from libc.math cimport fabs
@@ -9,17 +9,65 @@ from libc.math cimport fabs
 from arcpath.core.base._cubic cimport acceleration, travel, velocity
 from arcpath.core.base._roots cimport differentiate, sign_changes
 from arcpath.core.table._table cimport Shape
-from arcpath.core.base._vec cimport Vec, add, along, clamp, dot, norm2, scale
+from arcpath.core.base._vec cimport Vec, add, along, clamp, dot, largest, norm2
 
 cdef enum:
     MAX_ITERATIONS = 32
     MAX_QUADRATIC_STEPS = 4
+    MAX_PLAIN_STEPS = 6
     MAX_MINIMA = 5   # a quintic slope gives three, but rounding may show one in each stretch
 
+# D'(t) / 2 = (P - p) . P'. Every test of its sign uses this one form, so that no two disagree.
+ctypedef struct Quintic:
+    double p0, p1, p2, p3, p4, p5
 
-cdef inline double slope(Vec* c, Vec away, double t) noexcept nogil:
-    """D'(t) / 2"""
-    return dot(add(away, travel(c, t)), velocity(c, t))
+
+cdef inline Quintic slope_of(Vec* c, Vec away) noexcept nogil:
+    cdef Quintic q
+    q.p0 = dot(away, c[1])
+    q.p1 = 2 * dot(away, c[2]) + dot(c[1], c[1])
+    q.p2 = 3 * (dot(away, c[3]) + dot(c[1], c[2]))
+    q.p3 = 4 * dot(c[1], c[3]) + 2 * dot(c[2], c[2])
+    q.p4 = 5 * dot(c[2], c[3])
+    q.p5 = 3 * dot(c[3], c[3])
+    return q
+
+
+cdef inline double slope_at(Quintic q, double t) noexcept nogil:
+    cdef double square = t * t
+    return (q.p0 + q.p1 * t) + square * ((q.p2 + q.p3 * t) + square * (q.p4 + q.p5 * t))
+
+
+cdef inline double convexity(Quintic q, double length) noexcept nogil:
+    """Positive if D'' is well above 0 all along, even with only the terms that lower it."""
+    return q.p1 - 0.01 + length * (
+        2 * min(q.p2, 0.0) + length * (3 * min(q.p3, 0.0) + length * (4 * min(q.p4, 0.0))))
+
+
+cdef inline double settled(double length) noexcept nogil:
+    """A step this short ends the search, since the next would be about its square."""
+    return 1e-8 * length
+
+
+cdef inline double near_joint(double length) noexcept nogil:
+    """A foot this near to a piece's end may owe its place to the rounding of D' there."""
+    return 1e-4 * length
+
+
+cdef inline double jump_from_start(Vec* c, Vec away) noexcept nogil:
+    """Newton's step from a piece's start, held back near a centre of curvature."""
+    return -dot(away, c[1]) / max(1 + 2 * dot(away, c[2]), 0.7)
+
+
+cdef inline double secant_root(double first, double last, double length) noexcept nogil:
+    """The least point on a piece of the parabola that has D's slopes at its ends."""
+    return clamp(length * (first / (first - last)), 0.0, length)
+
+
+cdef inline double newton_step(Quintic q, double t) noexcept nogil:
+    cdef double square = t * t
+    return slope_at(q, t) / (
+        (q.p1 + 2 * q.p2 * t) + square * ((3 * q.p3 + 4 * q.p4 * t) + square * (5 * q.p5)))
 
 
 cdef inline double rise(Vec* c, Vec away, double t) noexcept nogil:
@@ -58,7 +106,7 @@ cdef inline double quadratic_steps(Vec* c, Vec away, double low, double high, bi
 
 
 cdef inline double hybrid(Vec* c, Vec away, double low, double high, double length, Shape shape,
-                          int* most_iterations) noexcept nogil:
+                          int spent, int* most_iterations) noexcept nogil:
     """The minimum in [low, high], over which D' changes sign once, from below."""
     cdef int iterations
     cdef bint flat = 16.0 * shape.sag < length
@@ -66,50 +114,57 @@ cdef inline double hybrid(Vec* c, Vec away, double low, double high, double leng
     cdef double bracket[2]   # indexed by the slope's sign, which no branch could predict
     cdef Vec gap, v
     bracket[0], bracket[1] = low, high
+    iterations += spent
     while iterations < MAX_ITERATIONS:
         iterations += 1
         # D'/2 = (P - p) . P'        D''/2 = P' . P' + (P - p) . P''
         gap, v = add(away, travel(c, t)), velocity(c, t)
         gradient = dot(gap, v)
         step = gradient / (norm2(v) + dot(gap, acceleration(c, t)))
-        if fabs(step) <= 1e-8 * length and step * gradient >= 0:
+        if fabs(step) <= settled(length) and step * gradient >= 0:
             t = clamp(t - step, bracket[0], bracket[1])
             break
         bracket[<int>(gradient >= 0)] = t
         t -= step
         if not bracket[0] < t < bracket[1]:
             t = 0.5 * (bracket[0] + bracket[1])
-        if bracket[1] - bracket[0] <= 1e-8 * length:
+        if bracket[1] - bracket[0] <= settled(length):
             break
     most_iterations[0] = max(most_iterations[0], iterations)
     return t
 
 
-cdef inline bint is_convex(Vec* c, Vec away, double length, Shape shape) noexcept nogil:
-    """Whether D'' > 0 all along: (P - p) . P'' is bilinear but for the sag, so test its corners."""
-    cdef Vec end = add(away, travel(c, length))
-    cdef Vec early = scale(c[2], 2.0), late = acceleration(c, length)
-    return min(min(dot(away, early), dot(away, late)),
-               min(dot(end, early), dot(end, late))) + shape.firmness > 0
+cdef inline double convex_root(Vec* c, Vec away, Quintic q, double length, Shape shape,
+                               int* most_iterations) noexcept nogil:
+    """The minimum of a convex piece that holds one. The hybrid needs no bracket there: one
+    quadratic step, then Newton's. It is solved as a whole, so the way in changes no bit of it."""
+    cdef int steps
+    cdef double t = secant_root(q.p0, slope_at(q, length), length), step
+    for steps in range(2, MAX_PLAIN_STEPS + 2):
+        step = newton_step(q, t)
+        t = clamp(t - step, 0.0, length)
+        if fabs(step) <= settled(length):
+            most_iterations[0] = max(most_iterations[0], steps)
+            return t
+    return hybrid(c, away, 0.0, length, length, shape, MAX_PLAIN_STEPS + 1, most_iterations)
 
 
 cdef inline void slope_polynomial(Vec* c, Vec away, double length, double* poly) noexcept nogil:
     """D' / 2 as a quintic in t / length."""
     cdef int k
     cdef double power = length
-    poly[0] = dot(away, c[1])
-    poly[1] = 2 * dot(away, c[2]) + dot(c[1], c[1])
-    poly[2] = 3 * (dot(away, c[3]) + dot(c[1], c[2]))
-    poly[3] = 4 * dot(c[1], c[3]) + 2 * dot(c[2], c[2])
-    poly[4] = 5 * dot(c[2], c[3])
-    poly[5] = 3 * dot(c[3], c[3])
+    cdef Quintic q = slope_of(c, away)
+    poly[0], poly[1], poly[2], poly[3], poly[4], poly[5] = q.p0, q.p1, q.p2, q.p3, q.p4, q.p5
     for k in range(1, 6):
         poly[k] *= power
         power *= length
 
 
-cdef inline bint at_most_one_root(const double* poly) noexcept nogil:
-    """Descartes' rule of signs, on a quintic's Bernstein coefficients over [0, 1]."""
+cdef inline bint at_most_one_root(const double* poly, double noise) noexcept nogil:
+    """Descartes' rule of signs, on a quintic's Bernstein coefficients over [0, 1].
+
+    One that is within noise of 0 could have either sign, and so counts as a change.
+    """
     cdef int row, k
     cdef double b[6]
     cdef int changes = 0
@@ -119,7 +174,7 @@ cdef inline bint at_most_one_root(const double* poly) noexcept nogil:
         for k in range(5, row - 1, -1):
             b[k] += b[k - 1]
     for k in range(5):
-        changes += not b[k] * b[k + 1] > 0
+        changes += not (min(b[k], b[k + 1]) > noise or max(b[k], b[k + 1]) < -noise)
     return changes <= 1
 
 
@@ -130,8 +185,11 @@ cdef inline int monotone_stretches(Vec* c, Vec away, double low, double high, do
     cdef double poly[6]
     cdef double bend[5]
     cdef int count = 0
+    cdef double size = largest(away) + length
     slope_polynomial(c, away, length, poly)
-    if not at_most_one_root(poly):
+    for k in range(6):
+        size += fabs(poly[k])
+    if not at_most_one_root(poly, 1e-13 * size):
         differentiate(poly, 5, bend)
         count = sign_changes(bend, 4, low / length, high / length, ends)
         for k in range(count):
@@ -143,17 +201,19 @@ cdef inline int monotone_stretches(Vec* c, Vec away, double low, double high, do
 cdef inline int local_minima(Vec* c, Vec away, double low, double high, double length,
                              Shape shape, double* minima, int* most_iterations) noexcept nogil:
     """Every t in [low, high] where D' rises through 0, in ascending order."""
-    cdef int k
+    cdef int k, count = 0
     cdef double ends[MAX_MINIMA]
-    cdef double before = slope(c, away, low), after
-    cdef int stretches = 1, count = 0
-    ends[0] = high
-    if not is_convex(c, away, length, shape):
-        stretches = monotone_stretches(c, away, low, high, length, ends)
-    for k in range(stretches):
-        after = slope(c, away, ends[k])
+    cdef Quintic q = slope_of(c, away)
+    cdef double before = slope_at(q, low), after
+    if convexity(q, length) > 0:
+        if not before <= 0 <= slope_at(q, high):
+            return 0
+        minima[0] = clamp(convex_root(c, away, q, length, shape, most_iterations), low, high)
+        return 1
+    for k in range(monotone_stretches(c, away, low, high, length, ends)):
+        after = slope_at(q, ends[k])
         if before <= 0 <= after and before < after:
-            minima[count] = hybrid(c, away, low, ends[k], length, shape, most_iterations)
+            minima[count] = hybrid(c, away, low, ends[k], length, shape, 0, most_iterations)
             count += 1
         low, before = ends[k], after
     return count

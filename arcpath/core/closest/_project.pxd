@@ -1,3 +1,4 @@
+from arcpath.core.closest._capsules cimport Capsules
 from arcpath.core.closest._seeds cimport Seeds
 from arcpath.core.table._table cimport Table
 from arcpath.core.closest._tree cimport Tree
@@ -7,6 +8,7 @@ ctypedef struct Indexed:
     Table table
     Tree tree
     Tree spatial
+    Capsules capsules
     Seeds seeds
     float* clearance
 

@@ -5,11 +5,13 @@ a gap within the clearance proves that foot the closest, and otherwise the box t
 """
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport sqrt
+from libc.math cimport fabs, sqrt
 
 from arcpath.core.base._cubic cimport travel
 from arcpath.core.base._guide cimport SCAN, first_candidate, scan_from
-from arcpath.core.closest._hybrid cimport MAX_MINIMA, hybrid, is_convex, local_minima, slope
+from arcpath.core.closest._hybrid cimport (
+    MAX_MINIMA, Quintic, convex_root, convexity, jump_from_start, local_minima, near_joint,
+    slope_at, slope_of)
 from arcpath.core.closest._seeds cimport cell_of
 from arcpath.core.table._table cimport Shape, confine, piece_length, prefetch
 from arcpath.core.closest._tree cimport (
@@ -106,38 +108,43 @@ cdef int gallop(const Indexed* indexed, Vec p, int piece, int way) noexcept nogi
     return skipped
 
 
-cdef inline bint is_bracket(Vec* c, Vec away, double length, Shape shape) noexcept nogil:
-    """Whether a piece holds exactly one minimum. It is then solved as a whole, so that the answer
-    does not depend on the way in."""
-    return (<int>(dot(away, c[1]) <= 0) & <int>(slope(c, away, length) >= 0)
-            & <int>is_convex(c, away, length, shape))
+cdef inline bint settle_on(const Indexed* indexed, Vec p, Quintic q, int way,
+                           Place* place) noexcept nogil:
+    """Move place to the first minimum on the rest of its piece, if any. q is the slope there."""
+    cdef Vec* c = piece_of(indexed, place.piece, p)
+    cdef double length = piece_length(&indexed.table, place.piece)
+    cdef Shape* shape = indexed.table.shapes + place.piece
+    cdef double minima[MAX_MINIMA]
+    cdef int count = 1
+    if not convexity(q, length) > 0:
+        count = local_minima(c, sub(c[0], p), place.t if way > 0 else 0.0,
+                             length if way > 0 else place.t, length, shape[0], minima,
+                             &place.iterations)
+    elif <int>(q.p0 <= 0) & <int>(slope_at(q, length) >= 0):
+        minima[0] = convex_root(c, sub(c[0], p), q, length, shape[0], &place.iterations)
+    else:
+        count = 0
+    if count:
+        place.t, place.level = minima[0 if way > 0 else count - 1], True
+    return count > 0
+
+
+cdef inline Quintic slope_on(const Indexed* indexed, Vec p, int piece) noexcept nogil:
+    cdef Vec* c = piece_of(indexed, piece, p)
+    return slope_of(c, sub(c[0], p))
 
 
 cdef Place descend(const Indexed* indexed, Vec p, Place place, int budget) noexcept nogil:
     """The first local minimum downhill from place, looking at no more than budget pieces."""
     cdef const Table* table = &indexed.table
-    cdef Vec* c = piece_of(indexed, place.piece, p)
-    cdef Vec away = sub(c[0], p)
-    cdef double length = piece_length(table, place.piece)
-    cdef double minima[MAX_MINIMA]
-    cdef int way, count, skipped = 0, step = 0, piece
-    cdef Shape shape = table.shapes[place.piece]
-    if is_bracket(c, away, length, shape):
-        place.t, place.level = hybrid(c, away, 0.0, length, length, shape, &place.iterations), True
-        return place
-    way = -1 if slope(c, away, place.t) > 0 else 1
+    cdef Quintic q = slope_on(indexed, p, place.piece)
+    cdef int skipped = 0, step = 0, piece
+    # On a convex piece the sign at its start says as much, and agrees with the test for a minimum.
+    cdef bint convex = convexity(q, piece_length(table, place.piece)) > 0
+    cdef int way = 1 - 2 * <int>((q.p0 if convex else slope_at(q, place.t)) > 0)
     while budget > 0:
         if not skipped:
-            shape = table.shapes[place.piece]
-            count = 0
-            if is_bracket(c, away, length, shape):
-                minima[0], count = hybrid(c, away, 0.0, length, length, shape, &place.iterations), 1
-            elif not is_convex(c, away, length, shape):
-                count = local_minima(c, away, place.t if way > 0 else 0.0,
-                                     length if way > 0 else place.t, length, shape, minima,
-                                     &place.iterations)
-            if count:
-                place.t, place.level = minima[0 if way > 0 else count - 1], True
+            if settle_on(indexed, p, q, way, &place):
                 return place
             skipped = 1
         budget -= skipped
@@ -148,9 +155,9 @@ cdef Place descend(const Indexed* indexed, Vec p, Place place, int budget) noexc
                 place.t = piece_length(table, place.piece) if way > 0 else 0.0
                 return place
             piece -= way * table.count
-        c, length = piece_of(indexed, piece, p), piece_length(table, piece)
-        place.piece, place.t, away = piece, 0.0 if way > 0 else length, sub(c[0], p)
-        if way * slope(c, away, place.t) > 0:
+        q = slope_on(indexed, p, piece)
+        place.piece, place.t = piece, 0.0 if way > 0 else piece_length(table, piece)
+        if way * slope_at(q, place.t) > 0:
             place.level = not table.corners[piece + (way < 0)]
             return place
         step += 1
@@ -164,7 +171,6 @@ cdef inline Place guess(const Indexed* indexed, Vec p) noexcept nogil:
     cdef double* starts = table.starts.keys
     cdef Place place
     cdef Vec* c
-    cdef Vec away
     cdef double s
     cdef int near, _
     place.piece = indexed.seeds.pieces[cell_of(&indexed.seeds, p)]
@@ -173,8 +179,7 @@ cdef inline Place guess(const Indexed* indexed, Vec p) noexcept nogil:
     prefetch(indexed.clearance + (place.piece >> LEAF_SHIFT))
     for _ in range(MAX_JUMPS):
         c = piece_of(indexed, place.piece, p)
-        away = sub(c[0], p)
-        s = starts[place.piece] - dot(away, c[1]) / max(1 + 2 * dot(away, c[2]), 0.7)
+        s = starts[place.piece] + jump_from_start(c, sub(c[0], p))
         near = max(place.piece - SCAN, 0)
         if starts[near] <= s < starts[min(near + 2 * SCAN, table.count)]:
             near = scan_from(&table.starts, scan_from(&table.starts, near, s), s)
@@ -198,13 +203,14 @@ cdef void improve(const Indexed* indexed, Vec p, int piece, double start, double
     cdef Vec* rival
     cdef Vec away = sub(c[0], p), apart
     cdef double length = piece_length(table, piece), origin = table.starts.keys[piece]
+    cdef Quintic q = slope_of(c, away)
     cdef double found[MAX_MINIMA + 2]
     found[0], found[1] = clamp(start - origin, 0.0, length), clamp(stop - origin, 0.0, length)
     cdef int count = 2 + local_minima(c, away, found[0], found[1], length, table.shapes[piece],
                                       found + 2, &best.iterations)
     for k in range(count):
         # An end that D falls away from is no minimum, however rounding compares it with one.
-        if k < 2 and found[0] < found[1] and (1 - 2 * k) * slope(c, away, found[k]) < 0:
+        if k < 2 and found[0] < found[1] and (1 - 2 * k) * slope_at(q, found[k]) < 0:
             continue
         # D(a) - D(b) = (a - b) . (a + b - 2 p), which stays precise when p is far away.
         rival = piece_of(indexed, best.piece, p)
@@ -268,20 +274,38 @@ cdef inline Place closest(const Indexed* indexed, Vec p) noexcept nogil:
     return place
 
 
-cdef bint turn_corner(const Indexed* indexed, Vec p, Place* place) noexcept nogil:
-    """At a corner D may be level on one side and still fall on the other. If so, step across."""
+cdef inline bint step_off(const Indexed* indexed, Vec p, int joint, int way,
+                          Place* place) noexcept nogil:
+    """Move place to one side of a joint, if D falls that way."""
     cdef const Table* table = &indexed.table
-    cdef double length = piece_length(table, place.piece)
-    cdef int way = <int>(place.t >= (1 - AT_END) * length) - <int>(place.t <= AT_END * length)
-    if way == 0 or not table.corners[place.piece + (way > 0)]:
-        return False
-    cdef int piece = (place.piece + way + table.count) % table.count
-    cdef double t = 0.0 if way > 0 else piece_length(table, piece)
-    cdef Vec* c = piece_of(indexed, piece, p)
-    if not way * slope(c, sub(c[0], p), t) < -4 * AT_END * piece_length(table, piece):
-        return False
+    cdef int piece = (joint - (way < 0) + table.count) % table.count
+    cdef double length = piece_length(table, piece), t = 0.0 if way > 0 else length
+    cdef Quintic q = slope_on(indexed, p, piece)
+    cdef double noise = 16 * DBL_EPSILON * (
+        largest(p) + largest(piece_of(indexed, piece, p)[0]) + length)
+    if not (table.corners[joint] and way * slope_at(q, t) < -4 * AT_END * length):
+        # On the normal at the joint D' is only rounding there, so ask a little farther on.
+        if not fabs(slope_at(q, t)) <= 4 * noise:
+            return False
+        t += way * 10 * near_joint(length)
+        if not way * slope_at(q, t) < -noise:
+            return False
     place.piece, place.t = piece, t
     return True
+
+
+cdef bint leave_joint(const Indexed* indexed, Vec p, Place* place) noexcept nogil:
+    """At a joint D may be level, and still fall on one side or on both. If so, step that way."""
+    cdef const Table* table = &indexed.table
+    cdef double length = piece_length(table, place.piece)
+    cdef double margin = min(place.t, length - place.t)
+    if margin > near_joint(length):
+        return False
+    cdef int way = 1 if place.t > 0.5 * length else -1, joint = place.piece + (way > 0)
+    if table.corners[joint] and margin > AT_END * length:
+        return False
+    return ((table.closed or 0 < joint < table.count) and step_off(indexed, p, joint, way, place)
+            or step_off(indexed, p, joint, -way, place))
 
 
 cdef inline Place downhill(const Indexed* indexed, Vec p, double hint) noexcept nogil:
@@ -289,7 +313,7 @@ cdef inline Place downhill(const Indexed* indexed, Vec p, double hint) noexcept 
     cdef int _
     for _ in range(indexed.table.count + 1):
         place = descend(indexed, p, place, indexed.table.count + 1)
-        if not turn_corner(indexed, p, &place):
+        if not leave_joint(indexed, p, &place):
             break
     return place
 

@@ -21,8 +21,8 @@ cdef inline int coordinate(const Seeds* seeds, int axis, double x) noexcept nogi
     return <int>clamp((x - seeds.origin[axis]) * seeds.rate, 0.0, seeds.size[axis] - 1)
 
 
-cdef inline size_t cell_of(const Seeds* seeds, Vec p) noexcept nogil:
-    cdef size_t row = coordinate(seeds, 1, p.y)
+cdef inline int cell_of(const Seeds* seeds, Vec p) noexcept nogil:
+    cdef int row = coordinate(seeds, 1, p.y)
     if Vec is Vec3:
-        row += <size_t>seeds.size[1] * coordinate(seeds, 2, p.z)
+        row += seeds.size[1] * coordinate(seeds, 2, p.z)
     return row * seeds.size[0] + coordinate(seeds, 0, p.x)

@@ -5,12 +5,9 @@ from libc.stdint cimport uint8_t
 
 from arcpath.core.base._arena cimport poll
 from arcpath.core.base._cubic cimport acceleration, to_bezier, velocity
+from arcpath.core.base._negligible cimport is_corner
 from arcpath.core.table._table cimport Shape, piece_length
-from arcpath.core.base._vec cimport (
-    Vec, Vec2, Vec3, along, clamp, dot, norm2, sub)
-
-# A smaller jump in the tangent, in radians, is rounding rather than a corner.
-cdef double SMOOTH = 1e-6
+from arcpath.core.base._vec cimport Vec, Vec2, Vec3, along, clamp, dot, norm2
 
 
 cdef inline Shape shape_of(Vec* c, double length) noexcept nogil:
@@ -34,7 +31,7 @@ cdef int describe(Table* table, Vec* c) except -1 nogil:
         poll(piece)
         length = piece_length(table, piece)
         table.shapes[piece] = shape_of(c, length)
-        table.corners[piece] = norm2(sub(c[1], arriving)) > SMOOTH * SMOOTH
+        table.corners[piece] = is_corner(arriving, c[1])
         arriving = velocity(c, length)
         c += 4
     table.corners[table.count] = table.corners[0] if table.count else 0
