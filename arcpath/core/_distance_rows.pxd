@@ -1,4 +1,5 @@
 from arcpath.core.ribbon._channel cimport Spans
+from arcpath.core.ribbon._frames cimport Pose, Ribbon
 from arcpath.core.table._table cimport Table
 
 ctypedef struct Gauge:
@@ -9,10 +10,16 @@ ctypedef struct Gauge:
 cdef void heading_row(const void* ribbon, const double* given, double* out) noexcept nogil
 cdef void heading_rows(const void* ribbon, const double** inputs, int count,
                        double* out) noexcept nogil
+cdef void curvature_row(const void* baked, const double* given, double* out) noexcept nogil
+cdef void curvature_rows(const void* baked, const double** inputs, int count,
+                         double* out) noexcept nogil
+cdef void parameter_row(const void* baked, const double* given, double* out) noexcept nogil
+cdef void distance_row(const void* baked, const double* given, double* out) noexcept nogil
 cdef void channel_row(const void* gauge, const double* given, double* out) noexcept nogil
 cdef void channel_rows(const void* gauge, const double** inputs, int count,
                        double* out) noexcept nogil
 # These take s, offset and loft.
+cdef void shifted_pose(const Ribbon* ribbon, const double* given, Pose* pose) noexcept nogil
 cdef void place_row(const void* ribbon, const double* given, double* out) noexcept nogil
 cdef void place_rows(const void* ribbon, const double** inputs, int count,
                      double* out) noexcept nogil

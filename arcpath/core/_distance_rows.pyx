@@ -1,17 +1,20 @@
-"""The queries of a ribbon at a distance, in the forms that the batch driver runs."""
+"""The queries at a distance, in the forms that the batch driver runs."""
 
+from libc.math cimport NAN, isnan
 from libc.string cimport memcpy, memset
 
 from arcpath.core.base._batch cimport BLOCK
-from arcpath.core.base._vec cimport Vec2, add, along, scale
+from arcpath.core.base._vec cimport Vec2, Vec3, add, along, scale
 from arcpath.core.base._wide cimport wide
+from arcpath.core.closest._baked cimport Baked
 from arcpath.core.ribbon._channel cimport value_at
 from arcpath.core.ribbon._frames cimport (
-    Pose, Ribbon, beside, flat_pose, heading_at, place_on_ribbon, pose_at, write_matrix)
+    beside, flat_pose, heading_at, place_on_ribbon, pose_at, write_matrix)
 from arcpath.core.ribbon._poses cimport Poses, headings_at, pose_in, poses_at, values_at
-from arcpath.core.table._blocks cimport Places, confine_all, locate, positions_at, tangents_at
+from arcpath.core.table._blocks cimport Places, confine_all, locate, positions_and_tangents_at
+from arcpath.core.table._curvature cimport source_curvatures
 from arcpath.core.table._lookups cimport vectors_in_use
-from arcpath.core.table._table cimport confine
+from arcpath.core.table._table cimport confine, wrap
 
 cdef enum Output:
     POINT
@@ -28,6 +31,40 @@ cdef void heading_rows(const void* ribbon, const double** inputs, int count,
     cdef Places places
     locate((<Ribbon*>ribbon).table, inputs[0], count, &places)
     headings_at(<Ribbon*>ribbon, &places, count, out)
+
+
+cdef void curvature_rows(const void* baked, const double** inputs, int count,
+                         double* out) noexcept nogil:
+    cdef const Table* table = &(<Baked>baked).indexed.table
+    cdef Places places
+    cdef int row
+    locate(table, inputs[0], count, &places)
+    # A uniform table has a guide of its own, and its pieces are not the source's spans.
+    if table.count and table.starts.keys == (<Baked>baked).source.distances.keys:
+        source_curvatures(table, &(<Baked>baked).source, &places, count, out)
+    else:
+        for row in range(count):
+            out[row] = NAN
+    for row in range(count):
+        if isnan(out[row]):
+            out[row] = (<Baked>baked).curvature_at(places.s[row])
+
+
+cdef void curvature_row(const void* baked, const double* given, double* out) noexcept nogil:
+    curvature_rows(baked, &given, 1, out)
+
+
+cdef void parameter_row(const void* baked, const double* given, double* out) noexcept nogil:
+    cdef const Table* table = &(<Baked>baked).indexed.table
+    cdef double s = given[0] if given[0] == table.length else confine(table, given[0])
+    out[0] = (<Baked>baked).parameter_at(s)
+
+
+cdef void distance_row(const void* baked, const double* given, double* out) noexcept nogil:
+    cdef double u = given[0], segments = (<Baked>baked).source.segments
+    if (<Baked>baked).indexed.table.closed and not 0 <= u <= segments:
+        u = wrap(u, segments)
+    out[0] = (<Baked>baked).distance_at(u)
 
 
 cdef void channel_row(const void* gauge, const double* given, double* out) noexcept nogil:
@@ -55,11 +92,10 @@ cdef inline void write_frame(const Pose* pose, int dim, double* out) noexcept no
             memcpy(out + 2 * vector, <double*>pose + 3 * vector, sizeof(Vec2))
 
 
-cdef inline Pose shifted_pose(const Ribbon* ribbon, const double* given) noexcept nogil:
-    cdef Pose pose
-    pose_at(ribbon, confine(ribbon.table, given[0]), &pose)
-    pose.position = beside(&pose, given[1], given[2] if ribbon.table.dim == 3 else 0.0, 0.0)
-    return pose
+cdef void shifted_pose(const Ribbon* ribbon, const double* given, Pose* pose) noexcept nogil:
+    pose_at(ribbon, confine(ribbon.table, given[0]), pose)
+    if given[1] != 0 or given[2] != 0:
+        pose.position = beside(pose, given[1], given[2] if ribbon.table.dim == 3 else 0.0, 0.0)
 
 
 cdef void place_row(const void* ribbon, const double* given, double* out) noexcept nogil:
@@ -67,12 +103,14 @@ cdef void place_row(const void* ribbon, const double* given, double* out) noexce
 
 
 cdef void frame_row(const void* ribbon, const double* given, double* out) noexcept nogil:
-    cdef Pose pose = shifted_pose(<Ribbon*>ribbon, given)
+    cdef Pose pose
+    shifted_pose(<Ribbon*>ribbon, given, &pose)
     write_frame(&pose, (<Ribbon*>ribbon).table.dim, out)
 
 
 cdef void matrix_row(const void* ribbon, const double* given, double* out) noexcept nogil:
-    cdef Pose pose = shifted_pose(<Ribbon*>ribbon, given)
+    cdef Pose pose
+    shifted_pose(<Ribbon*>ribbon, given, &pose)
     write_matrix(&pose, (<Ribbon*>ribbon).table.dim, out)
 
 
@@ -95,8 +133,7 @@ cdef inline void flat_poses(const Ribbon* ribbon, const Places* places, const do
     cdef Vec2* points = <Vec2*>out if output == POINT else &own[0]
     cdef Vec2 left
     cdef Pose pose
-    positions_at(ribbon.table, places, count, points)
-    tangents_at(ribbon.table, places, count, &tangents[0])
+    positions_and_tangents_at(ribbon.table, places, count, points, &tangents[0])
     for i in range(count):
         left.x, left.y = -tangents[i].y, tangents[i].x
         points[i] = add(points[i], along(scale(left, offsets[i]), tangents[i],
@@ -113,18 +150,19 @@ cdef inline void solid_poses(const Ribbon* ribbon, const Places* places, const d
     cdef const double* s = inputs[0]
     cdef const double* offsets = inputs[1]
     cdef const double* lofts = inputs[2]
-    cdef double extends = output == POINT and not ribbon.table.closed
+    cdef double extends = not ribbon.table.closed
     cdef Poses poses
     cdef Pose pose
+    cdef Vec3* points = <Vec3*>out
     poses_at(ribbon, places, count, &poses)
-    for i in range(count):
-        pose = pose_in(&poses, i)
-        poses.position[i] = beside(&pose, offsets[i], lofts[i], extends * (s[i] - places.s[i]))
     if output == POINT:
-        memcpy(out, poses.position, 3 * count * sizeof(double))
+        for i in range(count):
+            pose = pose_in(&poses, i)
+            points[i] = beside(&pose, offsets[i], lofts[i], extends * (s[i] - places.s[i]))
     else:
         for i in range(count):
             pose = pose_in(&poses, i)
+            pose.position = beside(&pose, offsets[i], lofts[i], 0.0)
             write_pose(&pose, 3, output, i, out)
 
 

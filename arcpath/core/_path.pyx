@@ -1,35 +1,45 @@
 """The Path type. It only turns Python's calls into the kernels'."""
 
 cimport cython
+cimport numpy as cnp
 from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_CheckExact
 from libc.math cimport isfinite
 
 from arcpath.core._distance_rows cimport (
-    Gauge, channel_row, channel_rows, frame_row, frame_rows, heading_row, heading_rows, matrix_row,
-    matrix_rows, place_row, place_rows)
+    Gauge, channel_row, channel_rows, curvature_row, curvature_rows, distance_row, frame_row,
+    frame_rows, heading_row, heading_rows, matrix_row, matrix_rows, parameter_row, place_row,
+    place_rows, shifted_pose)
 from arcpath.core._project_rows cimport (
-    iterations_row, nearest_row, project_row, project_rows, ribbon_row)
-from arcpath.core.base._arrays cimport point_tuple, read_plain_point, read_scalar
-from arcpath.core.base._batch cimport Query, Row, Rows, answer, query_of
+    iterations_row, nearest_row, nearest_rows, project_row, project_rows, ribbon_row, ribbon_rows)
+from arcpath.core.base._array_tests cimport all_finite
+from arcpath.core.base._arrays cimport (
+    doubles, named_tuple, point_tuple, read_plain_point, read_scalar, tuple_of)
+from arcpath.core.base._batch cimport MAX_WIDTH, Query, Row, Rows, answer, query_of
 from arcpath.core.base._vec cimport Vec2, Vec3
 from arcpath.core.closest._hybrid cimport MAX_ITERATIONS
 from arcpath.core.closest._project cimport project_global, project_hinted
 from arcpath.core.ribbon._channel cimport Channel
+from arcpath.core.shape.touching._queries cimport raycast
 from arcpath.core.table._lookups cimport point_row, point_rows, tangent_row, tangent_rows
-from arcpath.core.table._table cimport confine, point_at, wrap
+from arcpath.core.table._table cimport confine, point_at
 
 import numpy as np
 
 from arcpath.core.shape import _derive
-from arcpath.core.base._checks import finite_array, whole_number
+from arcpath.core.base._checks import finite_array, require_finite, whole_number
 from arcpath.core.base._pickling import pickled, reads
 from arcpath.core.shape._flatten import flatten
+from arcpath.core.shape.touching import _queries
+from arcpath.core.shape.touching._crossings import intersections
+from arcpath.core.shape.walls import _parallel
 from arcpath.core._results import Frame, Nearest
 from arcpath.core.ribbon._parts import Parts
 
+cnp.import_array()
+
 ITERATION_CAP = MAX_ITERATIONS
 
-cdef object ONE = 1
+cdef object ONE = 1, FRAME = Frame, NEAREST = Nearest
 cdef tuple DISTANCE = ("s",)
 cdef tuple RIBBON_NAMES = ("s", "offset", "loft")
 cdef tuple POINT_NAMES = (("p",), ("p", "hint"), ("p", "hint", "window"))
@@ -43,24 +53,22 @@ cdef class ChannelOnPath:
     cdef Gauge gauge
 
 
-cdef void curvature_row(const void* baked, const double* given, double* out) noexcept nogil:
-    out[0] = (<Baked>baked).curvature_at(confine(&(<Baked>baked).indexed.table, given[0]))
+cdef inline bint is_single(s, out, workers, double* value) except -1:
+    """Whether a call asks about one plain number, which needs none of the driver's work."""
+    if out is not None or workers is not ONE:
+        return False
+    if PyFloat_CheckExact(s):
+        value[0] = PyFloat_AS_DOUBLE(s)
+        return isfinite(value[0])
+    return read_scalar(s, value)
 
 
-cdef void parameter_row(const void* baked, const double* given, double* out) noexcept nogil:
-    cdef const Table* table = &(<Baked>baked).indexed.table
-    cdef double s = given[0] if given[0] == table.length else confine(table, given[0])
-    out[0] = (<Baked>baked).parameter_at(s)
-
-
-cdef void distance_row(const void* baked, const double* given, double* out) noexcept nogil:
-    cdef double u = given[0], segments = (<Baked>baked).source.segments
-    if (<Baked>baked).indexed.table.closed and not 0 <= u <= segments:
-        u = wrap(u, segments)
-    out[0] = (<Baked>baked).distance_at(u)
-
-
-cdef object ask(owner, const void* subject, Row row, Rows rows, int width, s, out, workers):
+cdef inline object ask(owner, const void* subject, Row row, Rows rows, int width, s, out, workers):
+    cdef double distance
+    cdef double values[MAX_WIDTH]
+    if is_single(s, out, workers, &distance):
+        row(subject, &distance, values)
+        return tuple_of(values, width) if width else <object>values[0]
     cdef Query query = query_of(owner, subject, row, width)
     query.rows = rows
     return answer(query, DISTANCE, (s,), out, workers)
@@ -81,7 +89,8 @@ cdef object ask_beside(Path path, Row row, Rows rows, int outer, int inner, tupl
     return answer(query, RIBBON_NAMES, place, out, workers)
 
 
-cdef object ask_about_point(Path path, Row row, int width, p, hint, window, out, workers):
+cdef object ask_about_point(Path path, Row row, Rows rows, int width, p, hint, window, out,
+                            workers):
     cdef int extras = (hint is not None) + (window is not None)
     cdef double reach
     if window is not None:
@@ -93,9 +102,7 @@ cdef object ask_about_point(Path path, Row row, int width, p, hint, window, out,
         if reach < 0:
             raise ValueError(f"window must not be negative, but is {reach}")
     cdef Query query = query_of(path, &path.finders[extras], row, width)
-    query.point_dim = path.table.dim
-    if row == project_row:
-        query.rows = project_rows
+    query.point_dim, query.rows = path.table.dim, rows
     return answer(query, POINT_NAMES[extras], (p, hint, window)[:1 + extras], out, workers)
 
 
@@ -106,10 +113,21 @@ cpdef Path require_path(object value, str name):
 
 
 cdef object frame_tuple(const Pose* pose, int dim):
-    cdef const double* values = <const double*>pose
-    return tuple.__new__(Frame, (
-        point_tuple(values, dim), point_tuple(values + 3, dim), point_tuple(values + 6, dim),
-        point_tuple(values + 9, dim) if dim == 3 else None))
+    cdef const double* vectors = <const double*>pose
+    position = point_tuple(vectors, dim)
+    if dim == 2:
+        x = <object>pose.forward.x   # it is also left's y, and one float serves both
+        return named_tuple(FRAME, 4, position, (x, pose.forward.y), (pose.left.x, x), None)
+    return named_tuple(FRAME, 4, position, point_tuple(vectors + 3, 3), point_tuple(vectors + 6, 3),
+                       point_tuple(vectors + 9, 3))
+
+
+cdef object frozen_copy(value, str name):
+    cdef cnp.ndarray array = cnp.PyArray_NewCopy(doubles(value, name), cnp.NPY_CORDER)
+    if not all_finite(<double*>array.data, cnp.PyArray_SIZE(array)):
+        require_finite(array, name)
+    cnp.PyArray_CLEARFLAGS(array, cnp.NPY_ARRAY_WRITEABLE)
+    return array
 
 
 @cython.final
@@ -129,8 +147,7 @@ cdef class Path:
         self.table, self.ribbon = self._frames.ribbon.table, &self._frames.ribbon
         for extras in range(3):
             self.finders[extras].ribbon, self.finders[extras].extras = self.ribbon, extras
-        self.control_distances = finite_array(parts[2], "point_distances").copy()
-        self.control_distances.flags.writeable = False
+        self.control_distances = frozen_copy(parts[2], "point_distances")
         for name, channel in self.channel_data.items():
             if not isinstance(channel, Channel):
                 raise TypeError(f"channel {name!r} is damaged")
@@ -139,7 +156,7 @@ cdef class Path:
         return Parts(self._frames, dict(self.channel_data), self.control_distances)
 
     def _iterations(self, p, hint, window):
-        return ask_about_point(self, iterations_row, 0, p, hint, window, None, ONE)
+        return ask_about_point(self, iterations_row, NULL, 0, p, hint, window, None, ONE)
 
     def __reduce__(self):
         return pickled("Path", 1, *self._parts())
@@ -213,13 +230,13 @@ cdef class Path:
 
     def point(self, s, out=None, *, workers=1):
         """The point at distance s, in constant time."""
+        cdef double distance
         cdef double value[3]
-        if (PyFloat_CheckExact(s) and out is None and workers is ONE
-                and isfinite(PyFloat_AS_DOUBLE(s))):
+        if is_single(s, out, workers, &distance):
             if self.table.dim == 2:
-                point_at(self.table, confine(self.table, PyFloat_AS_DOUBLE(s)), <Vec2*>value)
+                point_at(self.table, confine(self.table, distance), <Vec2*>value)
             else:
-                point_at(self.table, confine(self.table, PyFloat_AS_DOUBLE(s)), <Vec3*>value)
+                point_at(self.table, confine(self.table, distance), <Vec3*>value)
             return point_tuple(value, self.table.dim)
         return ask(self, self.table, point_row, point_rows, self.table.dim, s, out, workers)
 
@@ -233,7 +250,7 @@ cdef class Path:
 
     def curvature(self, s, out=None, *, workers=1):
         """One over the radius at distance s. In 2D it is positive when turning toward `left`."""
-        return ask(self, <void*>self._baked, curvature_row, NULL, 0, s, out, workers)
+        return ask(self, <void*>self._baked, curvature_row, curvature_rows, 0, s, out, workers)
 
     def parameter_at(self, s, out=None, *, workers=1):
         """The index into `beziers` plus the local t, at distance s."""
@@ -258,26 +275,40 @@ cdef class Path:
                 return project_global(self.ribbon.indexed, point).s
             if read_scalar(hint, &start):
                 return project_hinted(self.ribbon.indexed, point, start).s
-        return ask_about_point(self, project_row, 0, p, hint, window, out, workers)
+        return ask_about_point(self, project_row, project_rows, 0, p, hint, window, out, workers)
 
     def nearest(self, p, hint=None, window=None, out=None, *, workers=1):
         """As `project`, giving (distance, point, gap). `out` holds them side by side."""
         cdef int dim = self.table.dim
-        found = ask_about_point(self, nearest_row, dim + 2, p, hint, window, out, workers)
+        cdef double given[4]
+        cdef double values[5]
+        if (window is None and out is None and workers is ONE and read_plain_point(p, dim, given)
+                and (hint is None or read_scalar(hint, given + dim))):
+            nearest_row(&self.finders[hint is not None], given, values)
+            return named_tuple(NEAREST, 3, values[0], point_tuple(values + 1, dim), values[dim + 1],
+                               None)
+        found = ask_about_point(self, nearest_row, nearest_rows, dim + 2, p, hint, window, out,
+                                workers)
         if type(found) is tuple:
-            return tuple.__new__(Nearest, (found[0], found[1:dim + 1], found[dim + 1]))
+            return Nearest(found[0], found[1:dim + 1], found[dim + 1])
         return Nearest(found[..., 0], found[..., 1:dim + 1], found[..., dim + 1])
 
     def frame(self, s, out=None, *, offset=0.0, loft=0.0, workers=1):
         """(position, forward, left, up) at distance s. `out` holds them as rows."""
         cdef int dim = self.table.dim
+        cdef double given[3]
+        cdef Pose pose
+        if (is_single(s, out, workers, given) and is_single(offset, out, workers, given + 1)
+                and is_single(loft, out, workers, given + 2)):
+            shifted_pose(self.ribbon, given, &pose)
+            return frame_tuple(&pose, dim)
         found = ask_beside(self, frame_row, frame_rows, dim + 1, dim, (s, offset, loft), out,
                            workers)
         if type(found) is tuple:
             vectors = [found[k * dim:(k + 1) * dim] for k in range(dim + 1)]
         else:
             vectors = [found[..., k, :] for k in range(dim + 1)]
-        return tuple.__new__(Frame, vectors if dim == 3 else vectors + [None])
+        return Frame(*vectors) if dim == 3 else Frame(*vectors, None)
 
     def matrix(self, s, out=None, *, offset=0.0, loft=0.0, workers=1):
         """The model matrix at distance s, in OpenGL order: 16 floats, or (n, 4, 4)."""
@@ -290,7 +321,8 @@ cdef class Path:
 
     def to_ribbon(self, p, hint=None, window=None, out=None, *, workers=1):
         """(s, offset) of p in 2D and (s, offset, loft) in 3D; the inverse of `from_ribbon`."""
-        return ask_about_point(self, ribbon_row, self.table.dim, p, hint, window, out, workers)
+        return ask_about_point(self, ribbon_row, ribbon_rows, self.table.dim, p, hint, window, out,
+                               workers)
 
     def channel(self, name, s, out=None, *, workers=1):
         """The value of a channel at distance s."""
@@ -312,6 +344,63 @@ cdef class Path:
         count = whole_number(count, "count", 0, 1 << 30)
         return self.point(np.linspace(0, self.length, count, endpoint=not self.closed))
 
+    def raycast(self, origin, direction, *, reach=None, radius=0.0, out=None, workers=1):
+        """The first place that a ray, or a ball of `radius` sent along it, touches: a Hit or None.
+
+        `direction` need not be a unit vector, and `reach` limits the travel. What starts in touch
+        hits at once. A 3D path needs a radius. Arrays broadcast and give a Hit of arrays, where a
+        miss has a `travel` of infinity; `out` holds (distance, point, travel) side by side.
+        """
+        return raycast(self._baked, origin, direction, reach, radius, out, workers)
+
+    def within(self, centre, radius):
+        """The (n, 2) ranges of distance that lie within `radius` of `centre`, in order.
+
+        A range across a closed path's seam stops past `length`, as `cut` takes it. Many centres
+        give a list of such arrays.
+        """
+        return _queries.within(self._baked, centre, radius)
+
+    def intersections(self, other=None):
+        """(n, 2) distances, on this path and on `other`, where they cross; or its own crossings.
+
+        A touch is one row, and a shared stretch two: its ends. 3D paths are seen along `up`.
+        """
+        theirs = None if other is None else require_path(other, "other")._frames
+        return intersections(self._frames, theirs)
+
+    def contains(self, p, *, workers=1):
+        """Whether p is inside this closed path, by the non-zero winding rule, or on it.
+
+        Many points give an array of booleans. A 3D path is seen along `up`.
+        """
+        return _queries.contains(self._frames, p, workers)
+
+    def distance_at_chord(self, s, length, out=None, *, workers=1):
+        """The first distance after s whose point is `length` from point(s) in a straight line.
+
+        A negative length looks back. With no such place, it is an open path's end, or a closed
+        one's farthest place. The answer counts on from s across a seam, and is not wrapped.
+        """
+        return _queries.distance_at_chord(self._baked, s, length, out, workers)
+
+    def spaced(self, spacing):
+        """Evenly spaced distances, as near `spacing` apart as fits both ends or the seam."""
+        return _queries.spaced(self._baked, spacing)
+
+    def parallel(self, offset, loft=0.0, *, corners="round"):
+        """The path `offset` to the left and, in 3D, `loft` above, with its roll and channels.
+
+        Outside corners are "round" or "mitre". Loops inside tight bends and corners are cut out;
+        an offset that leaves nothing raises ValueError.
+        """
+        return Path(*_parallel.parallel(self._parts(), offset, loft, corners))
+
+    def edges(self, width=None):
+        """The road's (left, right) edges as parallels, from `width` or else the width channels."""
+        left, right = _parallel.edges(self._parts(), width)
+        return Path(*left), Path(*right)
+
     def reversed(self):
         """The same road, driven the other way."""
         return Path(*_derive.reverse(self._parts()))
@@ -323,6 +412,14 @@ cdef class Path:
     def transformed(self, matrix):
         """The path under an affine map: a matrix on column vectors, or 16 in OpenGL order."""
         return Path(*_derive.transform(self._parts(), matrix))
+
+    def with_channels(self, /, **values):
+        """The same path, sharing its table, with channels added, replaced or (None) dropped.
+
+        Each value is a number, one value for each of `point_distances`, a mapping from distance
+        to value, or `steps(...)`.
+        """
+        return Path(*_derive.with_channels(self._parts(), values))
 
 
 reads("Path", 1)(Path)

@@ -12,6 +12,7 @@ cdef bint read_plain_point(object value, int dim, double* out) except -1
 cdef int read_point(object value, str name, int dim, double* out) except -1
 cdef double checked_number(object value, str name) except? -1
 cdef tuple tuple_of(const double* values, int count)
+cdef object named_tuple(object kind, int count, first, second, third, fourth)
 
 
 cdef inline double number(object value, str name) except? -1:

@@ -2,14 +2,19 @@
 
 from cpython.float cimport PyFloat_AsDouble, PyFloat_Check
 from cpython.long cimport PyLong_AsLongLongAndOverflow, PyLong_CheckExact
+from cpython.object cimport PyTypeObject
 from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
+from cpython.version cimport PY_VERSION_HEX
 
 import numpy as np
 
 from arcpath.core.base._checks import finite_array, real_array, real_number
 
 cnp.import_array()
+
+cdef extern from "Python.h":
+    object PyType_GenericAlloc(PyTypeObject* kind, Py_ssize_t count)
 
 cdef extern from "numpy/arrayscalars.h":
     """
@@ -134,7 +139,23 @@ cdef tuple tuple_of(const double* values, int count):
     cdef int i
     cdef tuple result = PyTuple_New(count)
     for i in range(count):
-        item = <object>values[i]
-        Py_INCREF(item)
-        PyTuple_SET_ITEM(result, i, item)
+        put_item(result, i, values[i])
+    return result
+
+
+cdef inline void put_item(object blank, Py_ssize_t index, object item) noexcept:
+    Py_INCREF(item)
+    PyTuple_SET_ITEM(blank, index, item)
+
+
+cdef object named_tuple(object kind, int count, first, second, third, fourth):
+    """What a NamedTuple class of three or four fields makes of them, at a fraction of the cost."""
+    if PY_VERSION_HEX >= 0x030E0000:   # from here on a tuple has more to set up than its items
+        return tuple.__new__(kind, (first, second, third, fourth)[:count])
+    result = PyType_GenericAlloc(<PyTypeObject*>kind, count)
+    put_item(result, 0, first)
+    put_item(result, 1, second)
+    put_item(result, 2, third)
+    if count == 4:
+        put_item(result, 3, fourth)
     return result
