@@ -12,11 +12,13 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 import arcpath
 from arcpath.core.table._lookups import use_vectors
 from arcpath.diagnostics import piece_distances
-from benchmarks.tracks import Floats
+
+Floats = NDArray[np.float64]
 
 SAMPLES = 512
 MAKERS = arcpath.natural, arcpath.catmull_rom, arcpath.cardinal, arcpath.bspline
@@ -72,7 +74,7 @@ def least_gaps(samples: Floats, points: Floats, firsts: Any, stops: Any) -> Floa
 
 
 def greatest_climbs(samples: Floats, points: Floats, ends: Floats, runs: Any) -> Floats:
-    """The most that the gap rises on a walk from one end's gap, by a run of samples, to the other's.
+    """The most that the gap rises on a walk between two ends' gaps, by way of a run of samples.
 
     A run is its first sample, its count and its step.
     """
@@ -91,7 +93,7 @@ def greatest_climbs(samples: Floats, points: Floats, ends: Floats, runs: Any) ->
 
 
 class Judge:
-    """Says which answers to some queries are wrong. compile may speed its loops up."""
+    """Says which answers to some queries are wrong. loops are the two above, perhaps compiled."""
 
     def __init__(self, path: arcpath.Path, queries: Queries, loops: Any) -> None:
         self.path, self.queries = path, queries

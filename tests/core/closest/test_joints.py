@@ -1,11 +1,18 @@
 """Queries on the normal at a joint, where the slope of the gap is nothing but rounding."""
 
+import importlib.util
+import pathlib
+
 import numpy as np
 import pytest
 from pytest import approx
 
 import arcpath
-from benchmarks.projection_hunt import queries_at_joints, random_path, verdicts
+
+# By its file, since with the checkout on sys.path the source would hide an installed arcpath.
+HUNT = pathlib.Path(__file__).parents[3] / "benchmarks" / "projection_hunt.py"
+spec = importlib.util.spec_from_file_location("projection_hunt", HUNT)
+spec.loader.exec_module(hunt := importlib.util.module_from_spec(spec))
 
 
 def test_the_minimum_before_a_joint_is_not_skipped():
@@ -17,14 +24,14 @@ def test_the_minimum_before_a_joint_is_not_skipped():
 
 @pytest.mark.parametrize("seed", range(30))
 def test_projection_agrees_with_brute_force(seed):
-    assert {kind: wrong.sum() for kind, wrong in verdicts(seed, 100) if wrong.any()} == {}
+    assert {kind: wrong.sum() for kind, wrong in hunt.verdicts(seed, 100) if wrong.any()} == {}
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_batch_gives_the_bits_of_single_calls(seed):
     rng = np.random.default_rng(seed)
-    path = random_path(rng)
-    points, hints, _ = queries_at_joints(path, 600, rng)
+    path = hunt.random_path(rng)
+    points, hints, _ = hunt.queries_at_joints(path, 600, rng)
     points[100:300] = rng.uniform(*path.bounds, (200, path.dim))
     points[300:] = path.point(hints[300:]) + rng.normal(size=(300, path.dim))
     for given in [None] * len(hints), hints:
