@@ -104,6 +104,7 @@ def test_unpickling_damaged_state():
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.filterwarnings("ignore:with a profile, speed is a multiple")
 def test_extreme_numbers_give_finite_answers(seed):
     rng = np.random.default_rng(seed)
     for _ in range(60):
