@@ -29,6 +29,7 @@ _MAKERS: list[Callable[..., Path]] = [
     *(cardinal, catmull_rom, hermite, bezier, natural, bspline, polyline, from_svg, fit)
 ]
 MAKERS = {maker.__name__: maker for maker in _MAKERS}
+_FLEET_KEYWORDS = "speed", "loft", "end", "face_travel", "stops"
 
 
 class DeclaredPath(NamedTuple):
@@ -128,7 +129,7 @@ def make_fleet(
             offset=np.resize(np.array(table.get("lanes") or [0.0]), count),
             markers=markers,
             profile=profiles.get(limits),
-            **{key: table[key] for key in ("speed", "loft", "end", "face_travel") if key in table},
+            **{key: table[key] for key in _FLEET_KEYWORDS if key in table},
         )
 
 

@@ -101,3 +101,16 @@ def test_smoothing_a_drawing_keeps_its_shape(load_text):
     assert (rounded.length, cornered.length) == approx((220 + 20 * np.pi, 130), abs=0.2)
     with pytest.raises(LevelError, match="smooth must be greater than 0"):
         load_text("a.svg", svg, smooth=0)
+
+
+def test_stops_and_banked_cameras():
+    level = Level()
+    level.add_path("a", "polyline", [(0, 0, 0), (90, 0, 0)], markers={"halt": 10}, roll=np.pi / 2)
+    level.add_vehicles("a", speed=10, distance=0, stops={"halt": 2})
+    (fleet,) = level.make_fleets()
+    fleet.update(4)
+    assert (fleet.distances, level.to_dict()["format"]) == (approx([20]), 2)
+    level.update(level.to_dict() | {"vehicles": None})
+    level.add_camera("tv", "rail", path="a", speed=0, target=(50, 0, 0), banked=True)
+    screen_up = level.make_cameras()["tv"].view_matrix[1:10:4]
+    assert (np.abs(screen_up), level.to_dict()["format"]) == (approx([0, 0, 1]), 2)
