@@ -11,13 +11,12 @@ import numpy as np
 from arcpath.core.base._bezier import subdivide
 from arcpath.core.base._checks import Floats
 from arcpath.core.closest._baked import Baked
+from arcpath.core.ribbon._channel_tools import NO_SPEED_LIMIT
 from arcpath.formats._importing import bezier_table
 from arcpath.formats.level._schema import Table
 from arcpath.formats.opendrive._centre_line import fit_centre_line
 from arcpath.formats.opendrive._roads import Lane, Road
 from arcpath.formats.opendrive._surface import LaneSurface
-
-_NO_SPEED_LIMIT = 1e15
 
 
 class LanePath:
@@ -61,9 +60,9 @@ class LanePath:
         own = self.lane.limits
         records = [it for it in self.road.limits if not own or it[0] < own[0][0]] + own
         zones = {start: math.inf} | {max(s, start): speed for s, speed in records if s < stop}
-        speeds = [min(round(speed, 6), _NO_SPEED_LIMIT) for speed in zones.values()]
+        speeds = [min(round(speed, 6), NO_SPEED_LIMIT) for speed in zones.values()]
         if len(set(speeds)) == 1:
-            return speeds[0] if speeds[0] < _NO_SPEED_LIMIT else None
+            return speeds[0] if speeds[0] < NO_SPEED_LIMIT else None
         edges = self.distances([*zones, stop])
         entries = np.minimum(edges[:-1], edges[1:]).tolist()
         return {"steps": dict(sorted(zip(entries, speeds, strict=True)))}
