@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from arcpath.core.base._bezier import hermite_beziers, subdivide
 from arcpath.core.base._checks import Floats
 from arcpath.curves._waypoints import lengths
+from arcpath.formats._errors import LimitError
 from arcpath.formats.opendrive._surface import LaneSurface
 
 # In metres. The promise is 10 mm: the fit takes up to 2, and a joint that is closed up to 2.
@@ -138,7 +139,7 @@ def _refine(
         if counts.max() == 1:
             return CentreLine(knots, beziers, probed.widths, probed.rolls), probed
         if counts.sum() > _MOST_SEGMENTS:
-            raise ValueError(f"a lane needs more than {_MOST_SEGMENTS:,} segments")
+            raise LimitError(f"a lane passes the limit of {_MOST_SEGMENTS:,} segments")
         knots, bridged = subdivide(knots, counts), np.repeat(bridged, counts)
 
 

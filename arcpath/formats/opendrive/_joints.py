@@ -86,7 +86,7 @@ def join_lanes(lanes: Lanes, movements: Iterable[tuple[Contact, Contact]]) -> li
     if that has another way on, and otherwise enters its target late."""
 
     def tip(contact: Contact) -> Tip:
-        lane = lanes[contact.road, contact.section, contact.lane]
+        lane = lanes[contact.key]
         return lane, -1 if lane.lane.forward == (contact.at == END) else 0
 
     def place(contact: Contact, usual_end: int) -> object:
@@ -95,7 +95,7 @@ def join_lanes(lanes: Lanes, movements: Iterable[tuple[Contact, Contact]]) -> li
         lane, _ = tip(contact)
         return [lane.name, float(lane.distances(contact.at))]
 
-    moves = [m for m in movements if all((c.road, c.section, c.lane) in lanes for c in m)]
+    moves = [m for m in movements if all(contact.key in lanes for contact in m)]
     end_to_end = {
         move: (tip(move[0]), tip(move[1]))
         for move in moves

@@ -26,6 +26,10 @@ class Contact(NamedTuple):
     at: str | float
     lane: int = 0
 
+    @property
+    def key(self) -> tuple[str, int, int]:
+        return self.road, self.section, self.lane
+
     def across(self) -> Contact:
         """The same lane's other end."""
         return self._replace(at=_OTHER[str(self.at)])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import pathlib
+from collections import defaultdict
 
 from arcpath.formats._counting import check_size
 from arcpath.formats._files import read_text
@@ -11,9 +12,9 @@ from arcpath.formats._xml import Element, parse_xml
 from arcpath.formats.level._schema import Table
 from arcpath.formats.opendrive._joints import Lanes, join_lanes
 from arcpath.formats.opendrive._lane_path import LanePath
-from arcpath.formats.opendrive._links import Contacts
+from arcpath.formats.opendrive._links import Contact, Contacts
 from arcpath.formats.opendrive._records import below, number, text
-from arcpath.formats.opendrive._roads import Road
+from arcpath.formats.opendrive._roads import Lane, Road
 
 _MOST_WARNINGS = 10
 _UNREAD = "include", "crossSectionSurface", "elevationGrid"
@@ -27,17 +28,18 @@ def read(file: pathlib.Path, encoding: str | None = None) -> Imported:
         for tag in sorted({element.tag for element in root.descendants()}.intersection(_UNREAD))
     ]
     roads = _read_roads(root, found)
-    lanes = _fit_lanes(roads, found)
+    contacts = Contacts(roads, below(root, "junction"))
+    movements = list(contacts.movements())
+    lanes = _fit_lanes(_wanted(roads, movements), found)
     if not lanes:
         raise ValueError("; ".join(["it holds no drivable lanes", *found.notes[:3]]))
-    contacts = Contacts(roads, below(root, "junction"))
     dangling = [f"a link is left out: {cause}" for cause in contacts.dangling]
     found.notes += dangling[:_MOST_WARNINGS]
     if len(dangling) > _MOST_WARNINGS:
         found.notes.append(
             f"so are links to {len(dangling) - _MOST_WARNINGS:,} more missing things"
         )
-    links = join_lanes(lanes, contacts.movements())
+    links = join_lanes(lanes, movements)
     junctions: dict[str | None, int] = {None: 0}
     for lane in lanes.values():
         junction = junctions.setdefault(lane.road.junction, len(junctions))
@@ -79,14 +81,35 @@ def _read_roads(root: Element, found: Imported) -> dict[str, Road]:
     return roads
 
 
-def _fit_lanes(roads: dict[str, Road], found: Imported) -> Lanes:
-    wanted = [
-        (road, index, lane)
+def _wanted(
+    roads: dict[str, Road], movements: list[tuple[Contact, Contact]]
+) -> list[tuple[Road, int, Lane]]:
+    """The drivable lanes, but for shared turning lanes that only a change of lanes could enter."""
+    drivable = {
+        (road.id, index, lane.id): (road, index, lane)
         for road in roads.values()
         for index, section in enumerate(road.sections)
         for lane in section.lanes.values()
         if lane.drivable and not road.is_empty(index)
-    ]
+    }
+    beside_ordinary = {key[:2] for key, (*_, it) in drivable.items() if it.kind != "bidirectional"}
+    doubtful = {
+        key
+        for key, (*_, lane) in drivable.items()
+        if lane.kind == "bidirectional" and key[:2] in beside_ordinary
+    }
+    linked = defaultdict(list)
+    for source, target in movements:
+        linked[source.key].append(target.key)
+        linked[target.key].append(source.key)
+    pending = [key for key in drivable if key not in doubtful]
+    for key in pending:
+        pending += (reached := doubtful.intersection(linked[key]))
+        doubtful -= reached
+    return [entry for key, entry in drivable.items() if key not in doubtful]
+
+
+def _fit_lanes(wanted: list[tuple[Road, int, Lane]], found: Imported) -> Lanes:
     lanes: Lanes = {}
     points = 0
     for road, index, lane in wanted:

@@ -179,6 +179,18 @@ def test_level_lanes_heights_shapes_and_crossfall(load):
     assert across([lane(-1)], shapes) == (-2, 0.6, math.atan(0.1))
 
 
+def test_speed_limits_are_steps_in_metres_a_second(load):
+    types = '<type s="0"><speed max="36" unit="km/h"/></type>'
+    types += '<type s="30"><speed max="50" unit="mph"/></type>'
+    own = '<speed sOffset="60" max="7"/><speed sOffset="80" max="no limit"/>'
+    level = load(road(lanes=section(lane(1), lane(-1, inside=own)), inside=types))
+    forward = level.paths["1/0/-1"].channel("speed_limit", [0, 29.9, 30.1, 59.9, 60.1, 79.9, 80.1])
+    assert forward[:-1] == pytest.approx([10, 10, 22.352, 22.352, 7, 7])
+    assert forward[-1] > 1e9
+    backward = level.paths["1/0/1"].channel("speed_limit", [0, 69.9, 70.1, 100])
+    assert backward == pytest.approx([22.352, 22.352, 10, 10])
+
+
 @pytest.mark.parametrize(
     ("second", "least_radius"),
     [
@@ -297,6 +309,12 @@ def test_two_way_lanes(load):
     assert network.route(("1/1/-1", 50), ("1/0/-1", 10)).length == pytest.approx(80)
 
 
+@pytest.mark.parametrize(("after", "count"), [(None, 2), (-1, 3)])
+def test_a_shared_turning_lane_is_kept_only_if_it_is_linked(load, after, count):
+    lanes = section(lane(1, kind="bidirectional", after=after), lane(-1)) + section(lane(-1), s=50)
+    assert len(load(road(lanes=lanes)).paths) == count
+
+
 @pytest.mark.parametrize("merging", [True, False])
 def test_a_lane_that_tapers_to_nothing_is_joined_gently(load, merging):
     if merging:
@@ -329,10 +347,6 @@ def test_a_lane_that_tapers_to_nothing_is_joined_gently(load, merging):
         ([road(), road(2, geometry(hdg="nan"))], "hdg of <geometry> must be a number"),
         ([road(), road(2, geometry('<spiral curvStart="0" curvEnd="1e9"/>'))], "spiral turns"),
         ([road(), road(2, lanes=section(lane(-1, (1, 0, 0, 1e20))))], "kilometres away"),
-        (
-            [road(), road(2, geometry('<arc curvature="1"/>', 1e7), section(lane(-1)), 1e7)],
-            "segments",
-        ),
         ([road(inside=lateral("<crossSectionSurface/>"))], "<crossSectionSurface> is not read"),
     ],
 )
@@ -340,6 +354,9 @@ def test_what_is_left_out_warns_and_the_rest_loads(load, parts, cause):
     with pytest.warns(UserWarning, match=cause):
         level = load(*parts)
     assert {name[0] for name in level.paths} == {"1"}
+
+
+ENDLESS = road(2, geometry('<arc curvature="1"/>', 1e7), section(lane(-1)), 1e7)
 
 
 @pytest.mark.parametrize(
@@ -354,6 +371,7 @@ def test_what_is_left_out_warns_and_the_rest_loads(load, parts, cause):
         ),
         ('<!DOCTYPE a [<!ENTITY b SYSTEM "other.xml">]><OpenDRIVE/>', "entity"),
         ("<OpenDRIVE>" + "<a>" * 300, "nested"),
+        (f"<OpenDRIVE>{road()}{ENDLESS}</OpenDRIVE>", "limit of 100,000 segments"),
     ],
 )
 def test_refusals(load_text, text, cause):
