@@ -1,0 +1,1 @@
+"""Centre lines become lanes and junctions."""

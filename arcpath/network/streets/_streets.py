@@ -1,0 +1,179 @@
+"""From named centre lines to named lanes, connectors and links."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import statistics
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+
+from arcpath.core._path import Path
+from arcpath.core.base._checks import MAX_COORDINATE, positive, whole_number
+from arcpath.network._drawing import diagonal
+from arcpath.network._places import Roster
+from arcpath.network.streets._connectors import connectors
+from arcpath.network.streets._contacts import Contact, contacts, near_pairs, padded_box
+from arcpath.network.streets._junctions import Block, Junction, cut_roads
+from arcpath.network.streets._lanes import Lane, with_mouths
+from arcpath.network.streets._memo import StreetMemo
+from arcpath.network.streets._movements import Move, usual_moves
+from arcpath.network.streets._reaching import Wiring, with_every_lane_reachable
+from arcpath.network.streets._road import Markings, Road, drawn_size
+
+_MOST_LANES = 8
+_USUAL_LANE_WIDTH = 3.5
+
+
+def build_streets(
+    paths: Mapping[str, Path],
+    *,
+    lanes: int = 1,
+    lane_width: float | None = None,
+    side: str = "right",
+    one_way: bool | str | Iterable[str] = (),
+    memo: StreetMemo | None = None,
+) -> tuple[dict[str, Path], list[tuple[str, str]]]:
+    """The paths and links of `Network.from_roads`. Every link is from an end to a start.
+
+    With a `memo`, junctions keep the numbers that they had, and nothing warns.
+    """
+    quiet, memo = memo is not None, memo or StreetMemo()
+    roads = _roads(Roster(paths), lanes, lane_width, side, one_way, memo)
+    blocks, junctions = cut_roads(*_meet(roads, memo), memo)
+    if not blocks:
+        raise ValueError("the roads leave no room for lanes: they are too short for their width")
+    if not quiet:
+        _warn_of_lost_roads(paths, blocks, junctions)
+    built = _assemble(blocks, junctions, memo)
+    memo.forget_the_rest()
+    return built
+
+
+def _assemble(
+    blocks: Sequence[Block], junctions: Sequence[Junction], memo: StreetMemo
+) -> tuple[dict[str, Path], list[tuple[str, str]]]:
+    lanes, names = [memo.call(_lanes, block) for block in blocks], _lane_names(blocks)
+    streets = {name: lanes[k][n].path for k, row in enumerate(names) for n, name in enumerate(row)}
+    links: list[tuple[str, str]] = []
+    all_moves, numbers = _moves(blocks, junctions, memo), _numbers(junctions, memo)
+    for junction, moves, number in zip(junctions, all_moves, numbers, strict=True):
+        key = junction.arms, junction.passages, moves, number
+        made = memo.recall(key, connectors, junction, moves, number, lanes)
+        arms = [names[block] for block in junction.blocks]
+        for (source, source_lane, target, target_lane), path in zip(moves, made, strict=True):
+            before, after = arms[source][source_lane], arms[target][target_lane]
+            if (name := f"{before}->{after}") in streets:
+                raise ValueError(f"two lanes would be named {name!r}; rename a road")
+            streets[name] = path
+            links += (before, name), (name, after)
+    return streets, links
+
+
+def _moves(
+    blocks: Sequence[Block], junctions: Sequence[Junction], memo: StreetMemo
+) -> list[tuple[Move, ...]]:
+    usual = tuple(
+        Wiring(it.blocks, tuple(arm.way for arm in it.arms), memo.call(usual_moves, it.arms))
+        for it in junctions
+    )
+    markings = tuple(block.road.markings for block in blocks)
+    return [wiring.moves for wiring in memo.call(with_every_lane_reachable, markings, usual)]
+
+
+def _roads(
+    roster: Roster,
+    lanes: int,
+    lane_width: float | None,
+    side: str,
+    one_way: bool | str | Iterable[str],
+    memo: StreetMemo,
+) -> list[Road]:
+    lanes = whole_number(lanes, "lanes", 1, _MOST_LANES)
+    if (
+        lane_width is not None
+        and (lane_width := positive(lane_width, "lane_width")) > MAX_COORDINATE
+    ):
+        raise ValueError(f"lane_width is {lane_width}; the limit is {MAX_COORDINATE}")
+    if not isinstance(side, str) or side not in ("left", "right"):
+        raise ValueError(f'side must be "left" or "right", not {side!r}')
+    if isinstance(one_way, bool):
+        one_way = roster.names if one_way else ()
+    one_ways = set(roster.several(one_way, "one_way"))
+    drawn = [
+        (name, path, Markings(lanes, number not in one_ways, side == "right"))
+        for number, (name, path) in enumerate(zip(roster.names, roster.paths, strict=True))
+        if path.length > 0
+    ]
+    _check_ups(roster)
+    own: dict[str, float] = {}
+    if lane_width is None:
+        sizes = ((name, memo.call(drawn_size, name, path), it) for name, path, it in drawn)
+        own = {name: size[0] / markings.total for name, size, markings in sizes if size}
+        if len(own) < len(drawn):
+            lane_width = _default_lane_width(roster, [*own.values()])
+    return [memo.call(Road, *road, None if road[0] in own else lane_width) for road in drawn]
+
+
+def _check_ups(roster: Roster) -> None:
+    first = roster.paths[0]
+    for name, path in zip(roster.names, roster.paths, strict=True):
+        if path.dim == 3 and math.dist(path.up, first.up) > 1e-6:
+            raise ValueError(f"paths[{name!r}] and paths[{roster.names[0]!r}] differ in their up")
+
+
+def _default_lane_width(roster: Roster, others: list[float]) -> float:
+    if others:
+        return statistics.median_low(others)
+    return min(_USUAL_LANE_WIDTH, diagonal(roster.paths) / 20)
+
+
+def _meet(roads: Sequence[Road], memo: StreetMemo) -> tuple[list[Road], list[Contact]]:
+    """The roads and their contacts, without any road that lies wholly on a longer one."""
+    pairs = near_pairs([memo.call(padded_box, road) for road in roads]) if roads else []
+    found = [contact for a, b in pairs for contact in memo.call(contacts, roads[a], roads[b])]
+    covered = set()
+    for first, second in found:
+        shorter = first if first.road.path.length < second.road.path.length else second
+        if shorter.is_whole and first.road is not second.road:
+            covered.add(shorter.road)
+    return (
+        [road for road in roads if road not in covered],
+        [(a, b) for a, b in found if a.road not in covered and b.road not in covered],
+    )
+
+
+def _warn_of_lost_roads(
+    names: Iterable[str], blocks: Sequence[Block], junctions: Sequence[Junction]
+) -> None:
+    used = {block.road.name for block in blocks}
+    used |= {own.road.name for it in junctions for *_, met in it.passages for own, _ in met}
+    if lost := [repr(name) for name in names if name not in used]:
+        listed = ", ".join(lost[:5]) + f" and {len(lost) - 5} more" * (len(lost) > 5)
+        warnings.warn(
+            f"no lanes were made for {listed}: too short, or lying on another road", stacklevel=3
+        )
+
+
+def _lanes(block: Block) -> list[Lane]:
+    return [with_mouths(path) for path in block.road.lanes(block.low, block.high)]
+
+
+def _lane_names(blocks: Sequence[Block]) -> list[list[str]]:
+    """Such as "high/0/forward" and, for the second lane from the kerb, "high/0/back2"."""
+    counts = ["", *map(str, range(2, blocks[0].road.markings.each_way + 1))]
+    words = [way + count for way in ("forward", "back") for count in counts]
+    return [
+        [f"{road.name}/{index}/{word}" for word in words[: road.markings.total]]
+        for road, along in itertools.groupby(blocks, lambda block: block.road)
+        for index, _ in enumerate(along)
+    ]
+
+
+def _numbers(junctions: Sequence[Junction], memo: StreetMemo) -> list[int]:
+    """1 and up, or 0 for fewer than three arms. Renumbering a junction would rebuild it."""
+    real = [junction.arms for junction in junctions if len(junction.arms) > 2]
+    kept = {arms: memo.junction_numbers[arms] for arms in real if arms in memo.junction_numbers}
+    free = itertools.filterfalse(set(kept.values()).__contains__, itertools.count(1))
+    memo.junction_numbers = {arms: kept.get(arms) or next(free) for arms in real}
+    return [memo.junction_numbers.get(junction.arms, 0) for junction in junctions]
