@@ -1,8 +1,10 @@
-from collections.abc import Sequence
-from typing import Any, Literal, Protocol, TypeAlias, final, overload
+# A later overload takes single values too, since one may be broadcast against many.
+# mypy: disable-error-code="overload-overlap"
+from collections.abc import Iterator, Sequence
+from typing import Any, Literal, Protocol, TypeAlias, final, overload, type_check_only
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from arcpath.core._results import Frame, Nearest
 from arcpath.core.base._checks import Floats
@@ -15,24 +17,38 @@ ITERATION_CAP: int
 
 def require_path(value: object, name: str) -> Path: ...
 
-_Point: TypeAlias = tuple[float, ...]
+@type_check_only
+class _EngineVector(Protocol):
+    @property
+    def x(self) -> float: ...
+    def __len__(self) -> int: ...
+
+@type_check_only
+class _NumberOrVector(float):
+    """A float or a tuple of them. Only the path knows which, so it may be used as either."""
+
+    def __len__(self) -> int: ...
+    def __iter__(self) -> Iterator[float]: ...
+    def __getitem__(self, index: int, /) -> float: ...
+
+_Number: TypeAlias = float | np.floating[Any] | np.integer[Any]
 _Many: TypeAlias = NDArray[Any] | Sequence[Any]
+_Numbers: TypeAlias = _Number | _Many
+_Point: TypeAlias = tuple[float, ...]
+_Spot: TypeAlias = Sequence[_Number] | _EngineVector
+_Spots: TypeAlias = _Spot | _Many
 _Out: TypeAlias = NDArray[Any] | None
-
-class _NumberAt(Protocol):
-    @overload
-    def __call__(self, s: float, out: None = None, *, workers: int = 1) -> float: ...
-    @overload
-    def __call__(self, s: _Many, out: _Out = None, *, workers: int = 1) -> Floats: ...
-
-class _VectorAt(Protocol):
-    @overload
-    def __call__(self, s: float, out: None = None, *, workers: int = 1) -> _Point: ...
-    @overload
-    def __call__(self, s: _Many, out: _Out = None, *, workers: int = 1) -> Floats: ...
+_NumberChannel: TypeAlias = Literal["width", "width_left", "width_right", "speed_limit", "fov"]
 
 @final
 class Path:
+    """An immutable curve, measured by distance. Make one with `catmull_rom` or its relatives.
+
+    A single distance or point gives floats and tuples. An array gives an array, written into
+    `out` (float64 or float32) if that is given, and shared among `workers` threads.
+    Distances are in the units of its points. A closed path wraps them and an open one clamps them.
+    """
+
     def __new__(cls, *parts: object) -> Path: ...
     @property
     def _baked(self) -> Baked: ...
@@ -41,101 +57,279 @@ class Path:
     def _parts(self) -> Parts: ...
     def _iterations(self, p: Any, hint: Any, window: Any) -> float | Floats: ...
     @property
-    def length(self) -> float: ...
+    def length(self) -> float:
+        """The distance from start to end, in the units of the points; one lap, if closed."""
     @property
-    def dim(self) -> int: ...
+    def dim(self) -> int:
+        """How many coordinates a point has: 2 or 3."""
     @property
-    def closed(self) -> bool: ...
+    def closed(self) -> bool:
+        """Whether the end meets the start, so that distances wrap round."""
     @property
-    def bounds(self) -> tuple[_Point, _Point]: ...
+    def bounds(self) -> tuple[_Point, _Point]:
+        """The lowest and the highest corner of the source curve's box."""
     @property
-    def tolerance(self) -> float: ...
+    def tolerance(self) -> float:
+        """The most that point(s) may stray from the source curve."""
     @property
-    def pieces(self) -> int: ...
+    def pieces(self) -> int:
+        """How many cubics the baked table holds."""
     @property
-    def nbytes(self) -> int: ...
+    def nbytes(self) -> int:
+        """The memory taken by the table, its indexes, the source curve and the channels."""
     @property
-    def beziers(self) -> Floats: ...
+    def beziers(self) -> Floats:
+        """The source curve: a read-only (n, 4, dim) array of cubic Bezier controls."""
     @property
-    def point_distances(self) -> Floats: ...
+    def point_distances(self) -> Floats:
+        """The distance at which the path passes, or answers to, each point it was made from."""
     @property
-    def up(self) -> tuple[float, float, float]: ...
+    def up(self) -> tuple[float, float, float]:
+        """The world's up, which level frames lean toward and headings turn about in 3D."""
     @property
-    def channels(self) -> tuple[str, ...]: ...
-    point: _VectorAt
-    tangent: _VectorAt
-    heading: _NumberAt
-    curvature: _NumberAt
-    parameter_at: _NumberAt
-    roll: _NumberAt
+    def channels(self) -> tuple[str, ...]:
+        """The names that `channel` takes."""
     @overload
-    def distance_at(self, u: float, out: None = None, *, workers: int = 1) -> float: ...
+    def point(self, s: _Number, out: None = None, *, workers: int = 1) -> _Point:
+        """The point at distance s from the start, in constant time.
+
+        An array gives an array, written into `out` if that is given, by `workers` threads.
+        """
+    @overload
+    def point(self, s: _Many, out: _Out = None, *, workers: int = 1) -> Floats: ...
+    @overload
+    def tangent(self, s: _Number, out: None = None, *, workers: int = 1) -> _Point:
+        """The unit tangent at distance s; at a corner, the outgoing one.
+
+        An array gives an array, written into `out` if that is given, by `workers` threads.
+        """
+    @overload
+    def tangent(self, s: _Many, out: _Out = None, *, workers: int = 1) -> Floats: ...
+    @overload
+    def heading(self, s: _Number, out: None = None, *, workers: int = 1) -> float:
+        """The direction at distance s in radians: atan2(ty, tx) in 2D, yaw about `up` in 3D.
+
+        An array gives an array, written into `out` if that is given, by `workers` threads.
+        """
+    @overload
+    def heading(self, s: _Many, out: _Out = None, *, workers: int = 1) -> Floats: ...
+    @overload
+    def curvature(self, s: _Number, out: None = None, *, workers: int = 1) -> float:
+        """One over the radius at distance s. In 2D it is positive when turning toward `left`.
+
+        An array gives an array, written into `out` if that is given, by `workers` threads.
+        """
+    @overload
+    def curvature(self, s: _Many, out: _Out = None, *, workers: int = 1) -> Floats: ...
+    @overload
+    def parameter_at(self, s: _Number, out: None = None, *, workers: int = 1) -> float:
+        """The index into `beziers` plus the local t, at distance s.
+
+        An array gives an array, written into `out` if that is given, by `workers` threads.
+        """
+    @overload
+    def parameter_at(self, s: _Many, out: _Out = None, *, workers: int = 1) -> Floats: ...
+    @overload
+    def distance_at(self, u: _Number, out: None = None, *, workers: int = 1) -> float:
+        """The distance at u, an index into `beziers` plus the local t; undoes `parameter_at`.
+
+        An array gives an array, written into `out` if that is given, by `workers` threads.
+        """
     @overload
     def distance_at(self, u: _Many, out: _Out = None, *, workers: int = 1) -> Floats: ...
     @overload
-    def frame(
+    def project(
         self,
-        s: float,
+        p: _Spot,
+        hint: _Number | None = None,
+        window: _Number | None = None,
         out: None = None,
         *,
-        offset: float = 0.0,
-        loft: float = 0.0,
         workers: int = 1,
-    ) -> Frame[_Point]: ...
+    ) -> float:
+        """The distance along the path of the point closest to p.
+
+        With `hint`, a distance such as the last frame's answer, it is the first minimum downhill
+        from there, which keeps to one branch at a crossing. With `window` too, it is the closest
+        point within that distance of `hint` along the path.
+
+        Many points give arrays, written into `out` if that is given, by `workers` threads. Type
+        checkers take every array for many points: give them a tuple of floats for one.
+        """
+    @overload
+    def project(
+        self,
+        p: _Spots,
+        hint: _Numbers | None = None,
+        window: _Numbers | None = None,
+        out: _Out = None,
+        *,
+        workers: int = 1,
+    ) -> Floats: ...
+    @overload
+    def nearest(
+        self,
+        p: _Spot,
+        hint: _Number | None = None,
+        window: _Number | None = None,
+        out: None = None,
+        *,
+        workers: int = 1,
+    ) -> Nearest[float, _Point]:
+        """Nearest(distance, point, gap) for the point of the path that is closest to p.
+
+        `hint` and `window` are distances along the path, as for `project`. Many points give arrays,
+        written into `out` if that is given, by `workers` threads. Each row of `out` holds the
+        distance, the point and the gap.
+        """
+    @overload
+    def nearest(
+        self,
+        p: _Spots,
+        hint: _Numbers | None = None,
+        window: _Numbers | None = None,
+        out: _Out = None,
+        *,
+        workers: int = 1,
+    ) -> Nearest[Floats, Floats]: ...
     @overload
     def frame(
         self,
-        s: float | _Many,
+        s: _Number,
+        out: None = None,
+        *,
+        offset: _Number = 0.0,
+        loft: _Number = 0.0,
+        workers: int = 1,
+    ) -> Frame[_Point]:
+        """Frame(position, forward, left, up) at distance s; in 2D, `up` is None.
+
+        The position is `offset` to the left and, in 3D, `loft` above, in the path's units. Arrays
+        give a Frame of arrays, by `workers` threads. `out` holds each frame's vectors as rows.
+        """
+    @overload
+    def frame(
+        self,
+        s: _Numbers,
         out: _Out = None,
         *,
-        offset: float | _Many = 0.0,
-        loft: float | _Many = 0.0,
+        offset: _Numbers = 0.0,
+        loft: _Numbers = 0.0,
         workers: int = 1,
     ) -> Frame[Floats]: ...
     @overload
     def matrix(
         self,
-        s: float,
+        s: _Number,
         out: None = None,
         *,
-        offset: float = 0.0,
-        loft: float = 0.0,
+        offset: _Number = 0.0,
+        loft: _Number = 0.0,
         workers: int = 1,
-    ) -> _Point: ...
+    ) -> _Point:
+        """The model matrix at distance s, in OpenGL order: 16 floats, or (n, 4, 4).
+
+        A 2D model faces +X, and a 3D one -Z with +Y up. It stands `offset` to the left and, in 3D,
+        `loft` above, in the path's units. An array gives an array, written into `out` if that is
+        given, by `workers` threads.
+        """
     @overload
     def matrix(
         self,
-        s: float | _Many,
+        s: _Numbers,
         out: _Out = None,
         *,
-        offset: float | _Many = 0.0,
-        loft: float | _Many = 0.0,
+        offset: _Numbers = 0.0,
+        loft: _Numbers = 0.0,
         workers: int = 1,
     ) -> Floats: ...
-    # An array may be one point or many, so these cannot say which result they give.
-    def project(
-        self, p: Any, hint: Any = None, window: Any = None, out: _Out = None, *, workers: int = 1
-    ) -> Any: ...
-    def nearest(
-        self, p: Any, hint: Any = None, window: Any = None, out: _Out = None, *, workers: int = 1
-    ) -> Nearest[Any, Any]: ...
-    def to_ribbon(
-        self, p: Any, hint: Any = None, window: Any = None, out: _Out = None, *, workers: int = 1
-    ) -> Any: ...
+    @overload
     def from_ribbon(
-        self, s: Any, offset: Any = 0.0, loft: Any = 0.0, out: _Out = None, *, workers: int = 1
-    ) -> Any: ...
-    def channel(self, name: str, s: Any, out: _Out = None, *, workers: int = 1) -> Any: ...
-    def flatten(self, tolerance: float) -> Floats: ...
-    def sample(self, count: int) -> Floats: ...
+        self,
+        s: _Number,
+        offset: _Number = 0.0,
+        loft: _Number = 0.0,
+        out: None = None,
+        *,
+        workers: int = 1,
+    ) -> _Point:
+        """The point `offset` to the left of distance s and, in 3D, `loft` above it.
+
+        All are in the path's units. Past an open path's ends it goes on along the tangent. Arrays
+        broadcast and give an array, written into `out` if that is given, by `workers` threads.
+        """
+    @overload
+    def from_ribbon(
+        self,
+        s: _Numbers,
+        offset: _Numbers = 0.0,
+        loft: _Numbers = 0.0,
+        out: _Out = None,
+        *,
+        workers: int = 1,
+    ) -> Floats: ...
+    @overload
+    def to_ribbon(
+        self,
+        p: _Spot,
+        hint: _Number | None = None,
+        window: _Number | None = None,
+        out: None = None,
+        *,
+        workers: int = 1,
+    ) -> _Point:
+        """(s, offset) of p in 2D and (s, offset, loft) in 3D; undoes `from_ribbon`.
+
+        `hint` and `window` are distances along the path, as for `project`. Many points give arrays,
+        written into `out` if that is given, by `workers` threads.
+        """
+    @overload
+    def to_ribbon(
+        self,
+        p: _Spots,
+        hint: _Numbers | None = None,
+        window: _Numbers | None = None,
+        out: _Out = None,
+        *,
+        workers: int = 1,
+    ) -> Floats: ...
+    @overload
+    def channel(
+        self, name: _NumberChannel, s: _Number, out: None = None, *, workers: int = 1
+    ) -> float:
+        """The value at distance s of one of `channels`: a float, or a tuple if it holds vectors.
+
+        An array gives an array, written into `out` if that is given, by `workers` threads.
+        """
+    @overload
+    def channel(
+        self, name: str, s: _Number, out: None = None, *, workers: int = 1
+    ) -> _NumberOrVector: ...
+    @overload
+    def channel(self, name: str, s: _Many, out: _Out = None, *, workers: int = 1) -> Floats: ...
+    @overload
+    def roll(self, s: _Number, out: None = None, *, workers: int = 1) -> float:
+        """The roll at distance s, in radians. A positive one raises the left edge.
+
+        An array gives an array, written into `out` if that is given, by `workers` threads.
+        """
+    @overload
+    def roll(self, s: _Many, out: _Out = None, *, workers: int = 1) -> Floats: ...
+    def flatten(self, tolerance: float) -> Floats:
+        """(n, dim) vertices, from start to end, whose lines stay within `tolerance` of the path.
+
+        They are few, and corners are among them. `tolerance` is in the path's units.
+        """
+    def sample(self, count: int) -> Floats:
+        """(count, dim) evenly spaced points: both ends, or a closed path's seam once."""
     @overload
     def raycast(
         self,
-        origin: Sequence[float],
-        direction: Sequence[float],
+        origin: _Spot,
+        direction: _Spot,
         *,
-        reach: float | None = None,
-        radius: float = 0.0,
+        reach: _Number | None = None,
+        radius: _Number = 0.0,
         out: None = None,
         workers: int = 1,
     ) -> Hit[float, _Point] | None:
@@ -148,39 +342,39 @@ class Path:
     @overload
     def raycast(
         self,
-        origin: _Many,
-        direction: _Many,
+        origin: _Spots,
+        direction: _Spots,
         *,
-        reach: float | _Many | None = None,
-        radius: float | _Many = 0.0,
+        reach: _Numbers | None = None,
+        radius: _Numbers = 0.0,
         out: _Out = None,
         workers: int = 1,
     ) -> Hit[Floats, Floats]: ...
     @overload
-    def within(self, centre: Sequence[Sequence[float]], radius: float | _Many) -> list[Floats]:
+    def within(self, centre: _Spot, radius: _Number) -> Floats:
         """The (n, 2) ranges of distance that lie within `radius` of `centre`, in order.
 
         A range across a closed path's seam stops past `length`, as `cut` takes it. Many centres
         give a list of such arrays.
         """
     @overload
-    def within(self, centre: Sequence[float] | NDArray[Any], radius: float) -> Floats: ...
+    def within(self, centre: _Spots, radius: _Numbers) -> list[Floats]: ...
     def intersections(self, other: Path | None = None) -> Floats:
         """(n, 2) distances, on this path and on `other`, where they cross; or its own crossings.
 
         A touch is one row, and a shared stretch two: its ends. 3D paths are seen along `up`.
         """
     @overload
-    def contains(self, p: Sequence[float], *, workers: int = 1) -> bool:
+    def contains(self, p: _Spot, *, workers: int = 1) -> bool:
         """Whether p is inside this closed path, by the non-zero winding rule, or on it.
 
         Many points give an array of booleans. A 3D path is seen along `up`.
         """
     @overload
-    def contains(self, p: _Many, *, workers: int = 1) -> NDArray[np.bool_]: ...
+    def contains(self, p: _Spots, *, workers: int = 1) -> NDArray[np.bool_]: ...
     @overload
     def distance_at_chord(
-        self, s: float, length: float, out: None = None, *, workers: int = 1
+        self, s: _Number, length: _Number, out: None = None, *, workers: int = 1
     ) -> float:
         """The first distance after s whose point is `length` from point(s) in a straight line.
 
@@ -189,7 +383,7 @@ class Path:
         """
     @overload
     def distance_at_chord(
-        self, s: float | _Many, length: float | _Many, out: _Out = None, *, workers: int = 1
+        self, s: _Numbers, length: _Numbers, out: _Out = None, *, workers: int = 1
     ) -> Floats: ...
     def spaced(self, spacing: float) -> Floats:
         """Evenly spaced distances, as near `spacing` apart as fits both ends or the seam."""
@@ -203,7 +397,23 @@ class Path:
         """
     def edges(self, width: float | None = None) -> tuple[Path, Path]:
         """The road's (left, right) edges as parallels, from `width` or else the width channels."""
-    def reversed(self) -> Path: ...
-    def cut(self, start: float, stop: float) -> Path: ...
-    def transformed(self, matrix: Any) -> Path: ...
-    def with_channels(self, /, **values: Any) -> Path: ...
+    def reversed(self) -> Path:
+        """The same road, driven the other way: roll is negated, and the side widths swap."""
+    def cut(self, start: _Number, stop: _Number) -> Path:
+        """The open stretch from distance `start` to `stop`, with its frames, roll and channels.
+
+        On a closed path it crosses the seam if `stop` is before `start`, or past `length`.
+        """
+    def transformed(self, matrix: ArrayLike) -> Path:
+        """The path under an affine map. `up` turns with it, and channels are not scaled.
+
+        `matrix` acts on column vectors, with any translation in its last column, or is 16 numbers
+        in OpenGL order. A row of a batch `matrix` or of `Fleet.matrices` is in that order, and so
+        transposed: pass `matrices[i].ravel()`.
+        """
+    def with_channels(self, /, **values: object) -> Path:
+        """The same path, sharing its table, with channels added, replaced or (None) dropped.
+
+        Each value is a number, one value for each of `point_distances`, a mapping from distance
+        to value, or `steps(...)`.
+        """

@@ -132,15 +132,18 @@ cdef object frozen_copy(value, str name):
 
 @cython.final
 cdef class Path:
-    """An immutable curve, measured by distance. Make one with `catmull_rom` or its relatives.
+    """Path(*parts)
+--
+
+    An immutable curve, measured by distance. Make one with `catmull_rom` or its relatives.
 
     A single distance or point gives floats and tuples. An array gives an array, written into
     `out` (float64 or float32) if that is given, and shared among `workers` threads.
-    A closed path wraps distances and an open one clamps them.
+    Distances are in the units of its points. A closed path wraps them and an open one clamps them.
     """
 
-    def __cinit__(self, *parts):
-        if len(parts) != 3 or not isinstance(parts[0], Frames):
+    def __cinit__(self, *parts, **keywords):
+        if keywords or len(parts) != 3 or not isinstance(parts[0], Frames):
             raise TypeError("make a Path with arcpath.catmull_rom, arcpath.bezier or a relative")
         self._frames, self.channel_data = parts[0], dict(parts[1])
         self._baked = self._frames.baked
@@ -173,14 +176,17 @@ cdef class Path:
 
     @property
     def length(self):
+        """The distance from start to end, in the units of the points; one lap, if closed."""
         return self.table.length
 
     @property
     def dim(self):
+        """How many coordinates a point has: 2 or 3."""
         return self.table.dim
 
     @property
     def closed(self):
+        """Whether the end meets the start, so that distances wrap round."""
         return self.table.closed
 
     @property
@@ -229,7 +235,10 @@ cdef class Path:
         return tuple(self.channel_data)
 
     def point(self, s, out=None, *, workers=1):
-        """The point at distance s, in constant time."""
+        """The point at distance s from the start, in constant time.
+
+        An array gives an array, written into `out` if that is given, by `workers` threads.
+        """
         cdef double distance
         cdef double value[3]
         if is_single(s, out, workers, &distance):
@@ -241,31 +250,50 @@ cdef class Path:
         return ask(self, self.table, point_row, point_rows, self.table.dim, s, out, workers)
 
     def tangent(self, s, out=None, *, workers=1):
-        """The unit tangent at distance s; at a corner, the outgoing one."""
+        """The unit tangent at distance s; at a corner, the outgoing one.
+
+        An array gives an array, written into `out` if that is given, by `workers` threads.
+        """
         return ask(self, self.table, tangent_row, tangent_rows, self.table.dim, s, out, workers)
 
     def heading(self, s, out=None, *, workers=1):
-        """The direction at distance s in radians: atan2(ty, tx) in 2D, yaw about `up` in 3D."""
+        """The direction at distance s in radians: atan2(ty, tx) in 2D, yaw about `up` in 3D.
+
+        An array gives an array, written into `out` if that is given, by `workers` threads.
+        """
         return ask(self, self.ribbon, heading_row, heading_rows, 0, s, out, workers)
 
     def curvature(self, s, out=None, *, workers=1):
-        """One over the radius at distance s. In 2D it is positive when turning toward `left`."""
+        """One over the radius at distance s. In 2D it is positive when turning toward `left`.
+
+        An array gives an array, written into `out` if that is given, by `workers` threads.
+        """
         return ask(self, <void*>self._baked, curvature_row, curvature_rows, 0, s, out, workers)
 
     def parameter_at(self, s, out=None, *, workers=1):
-        """The index into `beziers` plus the local t, at distance s."""
+        """The index into `beziers` plus the local t, at distance s.
+
+        An array gives an array, written into `out` if that is given, by `workers` threads.
+        """
         return ask(self, <void*>self._baked, parameter_row, NULL, 0, s, out, workers)
 
     def distance_at(self, u, out=None, *, workers=1):
-        """The distance at parameter u; the inverse of `parameter_at`."""
+        """The distance at u, an index into `beziers` plus the local t; undoes `parameter_at`.
+
+        An array gives an array, written into `out` if that is given, by `workers` threads.
+        """
         cdef Query query = query_of(self, <void*>self._baked, distance_row, 0)
         return answer(query, ("u",), (u,), out, workers)
 
     def project(self, p, hint=None, window=None, out=None, *, workers=1):
         """The distance along the path of the point closest to p.
 
-        With `hint`, the local minimum downhill from that distance, which keeps to one branch at a
-        crossing. With `window` too, the closest point within `window` of `hint`.
+        With `hint`, a distance such as the last frame's answer, it is the first minimum downhill
+        from there, which keeps to one branch at a crossing. With `window` too, it is the closest
+        point within that distance of `hint` along the path.
+
+        Many points give arrays, written into `out` if that is given, by `workers` threads. Type
+        checkers take every array for many points: give them a tuple of floats for one.
         """
         cdef double point[3]
         cdef double start
@@ -278,7 +306,12 @@ cdef class Path:
         return ask_about_point(self, project_row, project_rows, 0, p, hint, window, out, workers)
 
     def nearest(self, p, hint=None, window=None, out=None, *, workers=1):
-        """As `project`, giving (distance, point, gap). `out` holds them side by side."""
+        """Nearest(distance, point, gap) for the point of the path that is closest to p.
+
+        `hint` and `window` are distances along the path, as for `project`. Many points give arrays,
+        written into `out` if that is given, by `workers` threads. Each row of `out` holds the
+        distance, the point and the gap.
+        """
         cdef int dim = self.table.dim
         cdef double given[4]
         cdef double values[5]
@@ -294,7 +327,11 @@ cdef class Path:
         return Nearest(found[..., 0], found[..., 1:dim + 1], found[..., dim + 1])
 
     def frame(self, s, out=None, *, offset=0.0, loft=0.0, workers=1):
-        """(position, forward, left, up) at distance s. `out` holds them as rows."""
+        """Frame(position, forward, left, up) at distance s; in 2D, `up` is None.
+
+        The position is `offset` to the left and, in 3D, `loft` above, in the path's units. Arrays
+        give a Frame of arrays, by `workers` threads. `out` holds each frame's vectors as rows.
+        """
         cdef int dim = self.table.dim
         cdef double given[3]
         cdef Pose pose
@@ -311,36 +348,58 @@ cdef class Path:
         return Frame(*vectors) if dim == 3 else Frame(*vectors, None)
 
     def matrix(self, s, out=None, *, offset=0.0, loft=0.0, workers=1):
-        """The model matrix at distance s, in OpenGL order: 16 floats, or (n, 4, 4)."""
+        """The model matrix at distance s, in OpenGL order: 16 floats, or (n, 4, 4).
+
+        A 2D model faces +X, and a 3D one -Z with +Y up. It stands `offset` to the left and, in 3D,
+        `loft` above, in the path's units. An array gives an array, written into `out` if that is
+        given, by `workers` threads.
+        """
         return ask_beside(self, matrix_row, matrix_rows, 4, 4, (s, offset, loft), out, workers)
 
     def from_ribbon(self, s, offset=0.0, loft=0.0, out=None, *, workers=1):
-        """The point `offset` to the left of distance s and, in 3D, `loft` above it."""
+        """The point `offset` to the left of distance s and, in 3D, `loft` above it.
+
+        All are in the path's units. Past an open path's ends it goes on along the tangent. Arrays
+        broadcast and give an array, written into `out` if that is given, by `workers` threads.
+        """
         return ask_beside(self, place_row, place_rows, 0, self.table.dim, (s, offset, loft), out,
                           workers)
 
     def to_ribbon(self, p, hint=None, window=None, out=None, *, workers=1):
-        """(s, offset) of p in 2D and (s, offset, loft) in 3D; the inverse of `from_ribbon`."""
+        """(s, offset) of p in 2D and (s, offset, loft) in 3D; undoes `from_ribbon`.
+
+        `hint` and `window` are distances along the path, as for `project`. Many points give arrays,
+        written into `out` if that is given, by `workers` threads.
+        """
         return ask_about_point(self, ribbon_row, ribbon_rows, self.table.dim, p, hint, window, out,
                                workers)
 
     def channel(self, name, s, out=None, *, workers=1):
-        """The value of a channel at distance s."""
+        """The value at distance s of one of `channels`: a float, or a tuple if it holds vectors.
+
+        An array gives an array, written into `out` if that is given, by `workers` threads.
+        """
         channel = self.channel_data.get(name)
         if channel is None:
             raise ValueError(f"the path has no channel {name!r}; it has {list(self.channel_data)}")
         return ask_channel(self, channel, s, out, workers)
 
     def roll(self, s, out=None, *, workers=1):
-        """The roll at distance s, in radians."""
+        """The roll at distance s, in radians. A positive one raises the left edge.
+
+        An array gives an array, written into `out` if that is given, by `workers` threads.
+        """
         return ask_channel(self, self._frames.roll, s, out, workers)
 
     def flatten(self, tolerance):
-        """Few vertices, from start to end, whose lines stay within tolerance. Corners are kept."""
+        """(n, dim) vertices, from start to end, whose lines stay within `tolerance` of the path.
+
+        They are few, and corners are among them. `tolerance` is in the path's units.
+        """
         return flatten(self._baked, tolerance)
 
     def sample(self, count):
-        """Evenly spaced points: both ends of an open path, and the seam of a closed one once."""
+        """(count, dim) evenly spaced points: both ends, or a closed path's seam once."""
         count = whole_number(count, "count", 0, 1 << 30)
         return self.point(np.linspace(0, self.length, count, endpoint=not self.closed))
 
@@ -402,15 +461,23 @@ cdef class Path:
         return Path(*left), Path(*right)
 
     def reversed(self):
-        """The same road, driven the other way."""
+        """The same road, driven the other way: roll is negated, and the side widths swap."""
         return Path(*_derive.reverse(self._parts()))
 
     def cut(self, start, stop):
-        """The open stretch from start to stop, across the seam if the path is closed."""
+        """The open stretch from distance `start` to `stop`, with its frames, roll and channels.
+
+        On a closed path it crosses the seam if `stop` is before `start`, or past `length`.
+        """
         return Path(*_derive.cut(self._parts(), start, stop))
 
     def transformed(self, matrix):
-        """The path under an affine map: a matrix on column vectors, or 16 in OpenGL order."""
+        """The path under an affine map. `up` turns with it, and channels are not scaled.
+
+        `matrix` acts on column vectors, with any translation in its last column, or is 16 numbers
+        in OpenGL order. A row of a batch `matrix` or of `Fleet.matrices` is in that order, and so
+        transposed: pass `matrices[i].ravel()`.
+        """
         return Path(*_derive.transform(self._parts(), matrix))
 
     def with_channels(self, /, **values):
