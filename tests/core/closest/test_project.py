@@ -136,3 +136,14 @@ def test_a_hint_never_sticks_on_a_corner(seed):
     gaps = [norms(path.point(s + step) - queries) for step in (0, -1e-5, 1e-5)]
     assert (gaps[0] <= np.minimum(gaps[1], gaps[2]) + 1e-9).all()
     assert arcpath.polyline(SQUARE).project((5, 0), hint=15) == 5
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+@pytest.mark.parametrize(("size", "origin"), [(1e-20, 0), (1, 0), (1, 1e7), (1e25, 0)])
+def test_a_batch_from_anywhere_on_a_long_tangle(dim, size, origin):
+    rng = np.random.default_rng(dim)
+    path = arcpath.catmull_rom(origin + size * rng.normal(size=(300, dim)).cumsum(axis=0))
+    queries = rng.uniform(*path.bounds, (600, dim))
+    found = path.nearest(queries)
+    assert found.distance.tolist() == [path.project(query) for query in queries]
+    assert (found.gap <= Curve(path.beziers, 20).gaps(queries) + 2 * path.tolerance).all()

@@ -1,5 +1,6 @@
 """Scalar and batch lookups, in every form of argument."""
 
+import os
 import threading
 from fractions import Fraction
 
@@ -24,8 +25,9 @@ def path(request):
 
 @pytest.fixture
 def plain_kernels():
-    yield lambda: _lookups.use_vectors(False)
     _lookups.use_vectors(True)
+    yield lambda: _lookups.use_vectors(False)
+    _lookups.use_vectors(os.environ.get("ARCPATH_SIMD") != "0")
 
 
 @pytest.mark.parametrize("name", BY_DISTANCE)
@@ -88,6 +90,50 @@ def test_heading_and_curvature():
     assert arcpath.polyline([(0, 0, 0), (1, 1, 5)], up=(0, 0, 2)).heading(0) == approx(np.pi / 4)
 
 
+def test_heading_and_roll_match_the_c_library():
+    angles = np.append(np.random.default_rng(0).uniform(-4, 4, 3000), np.arange(-8, 9) * np.pi / 8)
+    star = arcpath.polyline(np.cumsum(np.transpose(circle(1)(angles)), axis=0))
+    s = np.arange(len(angles) - 1) + 0.5
+    assert star.heading(s) == approx(np.arctan2(*star.tangent(s).T[::-1] + 0.0), abs=1e-15, rel=0)
+    screw = arcpath.polyline([(0, 0, 0), (0, 0, -1)], roll=[-1000, 1000])
+    s = np.linspace(0, 1, 5000)
+    expected = np.transpose(circle(1)(screw.roll(s)))[:, ::-1]
+    assert screw.frame(s).up[:, :2] == approx(expected, abs=3e-15, rel=0)
+
+
+@given(paths())
+def test_curvature_is_that_of_the_source(path):
+    curve = Curve(path.beziers, 23)
+    calm = (curve.speed(curve.u) > 0.05 * curve.speed(curve.u).max()) & (
+        abs(curve.u - curve.u.round()) > 1e-3
+    )
+    v, a = (np.pad(curve.local(curve.u[calm], k), ((0, 0), (0, 3 - path.dim))) for k in (1, 2))
+    expected = np.linalg.norm(np.cross(v, a), axis=1) / np.linalg.norm(v, axis=1) ** 3
+    assert abs(path.curvature(curve.s[calm])) == approx(expected, rel=1e-5, abs=1e-6)
+
+
+def test_numpy_numbers_are_read_as_floats_are():
+    line = arcpath.polyline([(0, 0), (10, 0)])
+    for kind in np.float16, np.float32, np.longdouble, np.uint8, np.int32, np.int64, np.uint64:
+        assert (
+            line.from_ribbon(kind(3), kind(2)) == line.to_ribbon(np.array([3, 2], kind)) == (3, 2)
+        )
+        assert line.project(np.array([[4, 0], [1, 0]], kind)[:, 0], kind(1)) == 4
+    assert line.project(np.array([3, 2], ">f4")) == 3
+    with pytest.raises(ValueError, match="s must be finite"):
+        line.point(np.float32("inf"))
+    with pytest.raises(TypeError, match="s must be a real number"):
+        line.point(np.complex64(1))
+
+
+def test_a_batch_wraps_exactly_however_many_laps_it_is_on():
+    ring = arcpath.catmull_rom(TRACK, closed=True)
+    rng = np.random.default_rng(0)
+    for laps in 1, 1e3, 9e6, 1e12:
+        s = ring.length * np.append(rng.uniform(-laps, laps, 200), rng.integers(-laps, laps, 50))
+        assert (ring.point(s) == ring.point(s % ring.length)).all()
+
+
 @given(paths())
 def test_parameter_and_distance_invert_each_other(path):
     curve = Curve(path.beziers, 20)
@@ -108,11 +154,17 @@ def test_vector_and_plain_kernels_agree(path, plain_kernels):
     s = np.random.default_rng(0).uniform(-2, 3, 5003) * path.length
     s[:6] = 0, -0.0, path.length, -path.length, -1e-300, 1e300
     queries = path.point(s) + np.random.default_rng(1).normal(size=(len(s), path.dim))
-    quick = path.point(s), path.project(queries), path.project(queries, s + 1)
+    anywhere = np.random.default_rng(2).uniform(*path.bounds, queries.shape)
+
+    def answers():
+        yield from (getattr(path, name)(s) for name in BY_DISTANCE)
+        yield from (path.project(queries), path.project(queries, s + 1), path.project(anywhere))
+        yield from (path.to_ribbon(queries), path.nearest(queries).gap)
+
+    quick = list(answers())
     assert plain_kernels() is False
-    assert (path.point(s) == quick[0]).all()
-    assert (path.project(queries) == quick[1]).all()
-    assert (path.project(queries, s + 1) == quick[2]).all()
+    for ours, plain in zip(quick, answers(), strict=True):
+        assert (ours == plain).all()
 
 
 def test_workers_give_identical_results(path):
