@@ -77,24 +77,27 @@ def jobs_on(path: arcpath.Path) -> Jobs:
     return jobs | {name: (each(*job), SINGLES) for name, job in singles.items()}
 
 
-def measure(jobs: Jobs, vectors: bool, rounds: int) -> dict[str, float]:
-    """Nanoseconds for one item of each job."""
-    use_vectors(vectors)
-    try:
-        times = best_times({name: action for name, (action, _) in jobs.items()}, rounds)
-    finally:
+def on_plain_path(action: Callable[[], object]) -> Callable[[], None]:
+    """action without AVX2, as under ARCPATH_SIMD=0."""
+
+    def plainly() -> None:
+        use_vectors(False)
+        action()
         use_vectors(True)
-    return {name: 1e9 * times[name] / count for name, (_, count) in jobs.items()}
+
+    return plainly
 
 
 def report(rounds: int = 9) -> str:
-    columns = {
-        f"{dim}D, {'vector' if vectors else 'plain'}": measure(
-            jobs_on(circuit(dim)), vectors, rounds
-        )
-        for dim in (2, 3)
-        for vectors in (True, False)
-    }
+    actions, counts = {}, {}
+    for dim in 2, 3:
+        for name, (action, count) in jobs_on(circuit(dim)).items():
+            counts[name] = count
+            actions[f"{dim}D, vector", name] = action
+            actions[f"{dim}D, plain", name] = on_plain_path(action)
+    columns: dict[str, dict[str, float]] = {}
+    for (column, name), seconds in best_times(actions, rounds).items():
+        columns.setdefault(column, {})[name] = 1e9 * seconds / counts[name]
 
     def cell(times: dict[str, float], job: str, unit: str) -> str:
         return duration(times[job]) if job == unit else f"{times[job] / times[unit]:.1f}"

@@ -11,6 +11,7 @@ import numpy as np
 
 import arcpath
 from benchmarks import rivals
+from benchmarks.calls import on_plain_path
 from benchmarks.timing import best_times, duration, each, table
 from benchmarks.tracks import TOLERANCE, Floats, Track, Work, work_for
 
@@ -25,6 +26,9 @@ ROWS = [
     ("Scalar `project` / libigl", "project", "libigl"),
     ("Batch `project` / numba grid", "projects", "numba_grid"),
     ("Batch `project`, hinted / numba grid", "hinted", "numba_grid"),
+    ("Batch `point`, plain path / numba table", "plain_points", "numba_table"),
+    ("Batch `project`, plain path / numba grid", "plain_projects", "numba_grid"),
+    ("Batch `project`, hinted, plain path / numba grid", "plain_hinted", "numba_grid"),
     ("Build / numba table and grid", "build", "numba_build"),
 ]
 COSTS = [
@@ -108,6 +112,8 @@ def measure(track: Track) -> dict[str, float]:
     """Nanoseconds for one item of each job."""
     work = work_for(track)
     jobs = our_jobs(track, work) | _rival_jobs(track, work)
+    for name in "points", "projects", "hinted":
+        jobs[f"plain_{name}"] = on_plain_path(jobs[name][0]), jobs[name][1]
     times = best_times({name: action for name, (action, _) in jobs.items()}, rounds=20)
     return {name: 1e9 * times[name] / count for name, (_, count) in jobs.items()}
 
