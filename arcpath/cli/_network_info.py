@@ -17,21 +17,14 @@ def _site(site: Site) -> dict[str, Any]:
 
 
 def _junctions(network: Network, report: NetworkReport) -> list[Site]:
-    """One site for each. All the forks and merges of a street junction count as one."""
-
-    def numbered(name: str) -> float | None:
-        path = network.paths[name]
-        number = path.channel("junction", 0.0) if "junction" in path.channels else None
-        return number if isinstance(number, float) else None
-
-    beside = {
-        place: number
-        for link in network.links
-        for place, other in (link, link[::-1])
-        if (number := numbered(other[0]) or numbered(place[0]))
+    """One site for each. Streets and road maps number theirs, in a channel."""
+    numbered = {
+        path.channel("junction", 0.0): Site((name, 0.0), path.point(0.0))
+        for name, path in network.paths.items()
+        if "junction" in path.channels
     }
-    sites = {beside.get(site.place, site.point): site for site in report.forks + report.merges}
-    return list(sites.values())
+    found = numbered or {site.point: site for site in report.forks + report.merges}
+    return list(found.values())
 
 
 def describe_network(level: Level) -> dict[str, Any] | None:

@@ -151,3 +151,11 @@ def test_info_suggests_smoothing_noise(tmp_path, capsys):
     main(["info", file, "--json", "--smooth", deviation])
     lap = json.loads(capsys.readouterr().out)["paths"][0]
     assert (lap["tightest_radius"], lap["suggested_smooth"]) == (approx(100, rel=0.05), None)
+
+
+def test_a_road_map_keeps_its_links_and_junctions_in_a_level(data, tmp_path, capsys):
+    town, level = data / "xodr" / "Town01.xodr", tmp_path / "town.toml"
+    assert main(["convert", str(town), str(level)]) == 0
+    assert arcpath.load(level).network.links == arcpath.load(town).network.links
+    main(["info", str(level), "--json"])
+    assert len(json.loads(capsys.readouterr().out)["network"]["junctions"]) == 12
