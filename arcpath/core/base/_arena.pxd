@@ -9,19 +9,16 @@ cdef extern from *:
     """
     const bint CHECKED "ARCPATH_CHECKED"
 
-cdef enum:
-    MAX_BLOCKS = 32
-
-ctypedef struct Block:
-    char* raw
+# The head of each allocation. Its data follows.
+cdef struct Block:
+    Block* earlier
     char* data
     size_t size
 
 
 @cython.final
 cdef class Arena:
-    cdef Block blocks[MAX_BLOCKS]
-    cdef int count
+    cdef Block* latest
     cdef void* take(self, size_t size) except NULL nogil
     cdef void* zeros(self, size_t size) except NULL nogil
     cdef void* resize(self, void* data, size_t size) except NULL nogil

@@ -14,61 +14,72 @@ cdef extern from *:
     /* Large pages spare a large table most of its page faults and TLB misses. */
     static void arc_prefer_large_pages(char *data, size_t size) {
     #ifdef MADV_HUGEPAGE
-        size_t into = (size_t)data % (size_t)sysconf(_SC_PAGESIZE);
-        if (size >= (4u << 20)) madvise(data - into, size + into, MADV_HUGEPAGE);
+        if (size >= (4u << 20)) {
+            size_t into = (size_t)data % (size_t)sysconf(_SC_PAGESIZE);
+            madvise(data - into, size + into, MADV_HUGEPAGE);
+        }
     #endif
     }
     """
     void arc_prefer_large_pages(char* data, size_t size) noexcept nogil
 
-# A checked build gives up the alignment, so that a sanitizer sees the very first stray byte.
-cdef size_t SLACK = 0 if CHECKED else 63
+cdef enum:
+    HEAD = 32   # at least sizeof(Block), and a multiple of malloc's own alignment
+    SMALL = 1024
 
 
 cdef int out_of_memory(size_t size) except -1 with gil:
     raise MemoryError(f"cannot allocate {size:,} bytes")
 
 
-cdef void* reallocate(Block* block, size_t size) except NULL nogil:
-    cdef size_t old_shift = block.data - block.raw
-    cdef char* raw = <char*>realloc(block.raw, max(size + SLACK, <size_t>1))
-    if raw == NULL:
+cdef Block* reallocate(Block* old, size_t size) except NULL nogil:
+    """A small block is not worth aligning. Nor is any in a checked build, so that a sanitizer
+    sees the very first byte past its end."""
+    cdef size_t slack = 0 if CHECKED or size < SMALL else 63
+    cdef size_t old_shift = old.data - <char*>old if old else 0
+    cdef size_t kept = min(size, old.size) if old else 0
+    cdef size_t total = max(HEAD + slack + size, old_shift + kept)
+    cdef Block* block = <Block*>realloc(old, total) if total > size else NULL
+    if block == NULL:
         out_of_memory(size)
-    arc_prefer_large_pages(raw, size + SLACK)
-    block.raw = raw
-    block.data = <char*>((<uintptr_t>raw + SLACK) & ~<uintptr_t>SLACK)
-    if block.data != raw + old_shift:
-        memmove(block.data, raw + old_shift, min(size, block.size))
+    arc_prefer_large_pages(<char*>block, total)
+    block.data = <char*>((<uintptr_t>block + HEAD + slack) & ~<uintptr_t>slack)
+    if kept and block.data != <char*>block + old_shift:
+        memmove(block.data, <char*>block + old_shift, kept)
     block.size = size
-    return block.data
+    return block
 
 
 @cython.final
 @cython.auto_pickle(False)
 cdef class Arena:
     def __dealloc__(self):
-        for i in range(self.count):
-            free(self.blocks[i].raw)
+        cdef Block* block
+        while self.latest:
+            block, self.latest = self.latest, self.latest.earlier
+            free(block)
 
     cdef void* take(self, size_t size) except NULL nogil:
-        if self.count == MAX_BLOCKS:
-            out_of_memory(size)
-        self.count += 1
-        return reallocate(&self.blocks[self.count - 1], size)
+        cdef Block* block = reallocate(NULL, size)
+        block.earlier, self.latest = self.latest, block
+        return block.data
 
     cdef void* zeros(self, size_t size) except NULL nogil:
         return memset(self.take(size), 0, size)
 
     cdef void* resize(self, void* data, size_t size) except NULL nogil:
         """Grow or shrink a block that take() gave, keeping its contents."""
-        cdef int i = 0
-        while self.blocks[i].data != data:
-            i += 1
-        return reallocate(&self.blocks[i], size)
+        cdef Block** link = &self.latest
+        while link[0].data != data:
+            link = &link[0].earlier
+        if size != link[0].size:
+            link[0] = reallocate(link[0], size)
+        return link[0].data
 
     cdef size_t size(self) noexcept nogil:
-        cdef int i
+        cdef Block* block = self.latest
         cdef size_t total = 0
-        for i in range(self.count):
-            total += self.blocks[i].size
+        while block:
+            total += block.size
+            block = block.earlier
         return total

@@ -25,7 +25,7 @@ def _place(name: str, index: tuple[int, ...]) -> str:
 def _as_float(value: object, name: str) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if not isinstance(value, (Real, Decimal, np.bool_)):
+    if not isinstance(value, (int, float, Real, Decimal, np.bool_)):  # the first two are quick
         raise TypeError(f"{name} must be a real number, not {type(value).__name__}")
     try:
         return float(value)
@@ -56,7 +56,7 @@ def not_negative(value: object, name: str) -> float:
 
 def number_before_flags(value: object, name: str) -> float:
     """A maker's second argument, where True was most likely meant for `closed`."""
-    if isinstance(value, (bool, np.bool_)):
+    if type(value) is bool or type(value) is np.bool_:
         warnings.warn(
             f"{value} was taken as {name}={int(value)}; did you mean closed={value}?", stacklevel=3
         )

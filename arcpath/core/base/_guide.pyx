@@ -5,6 +5,9 @@ from libc.string cimport memcpy
 
 from arcpath.core.base._arena cimport poll
 
+cdef enum:
+    FEW_KEYS = 256
+
 ctypedef struct Builder:
     int32_t* cells
     size_t used
@@ -50,7 +53,7 @@ cdef int fill(Builder* builder, Arena arena, size_t offset, int width, int key, 
     return 0
 
 
-cdef int fill_guide(Guide* guide, Arena arena, Arena scratch, int density) except -1 nogil:
+cdef int fill_guide(Guide* guide, Arena arena, double* scaled, int density) except -1 nogil:
     cdef int key
     cdef int width = density * guide.last + 1
     cdef double span = guide.keys[guide.last]
@@ -58,12 +61,18 @@ cdef int fill_guide(Guide* guide, Arena arena, Arena scratch, int density) excep
     guide.rate = (width - 0.5) / span if span > 1e-290 else 0.0
     builder.used = builder.capacity = width
     builder.cells = <int32_t*>arena.take(width * sizeof(int32_t))
-    builder.scaled = <double*>scratch.take((guide.last + 1) * sizeof(double))
+    builder.scaled = scaled
     for key in range(guide.last + 1):
         builder.scaled[key] = guide.keys[key] * guide.rate
     fill(&builder, arena, 0, width, 1, guide.last + 1, 0)
     guide.cells = <int32_t*>arena.resize(builder.cells, builder.used * sizeof(int32_t))
     return 0
+
+
+cdef int fill_large_guide(Guide* guide, Arena arena, int density) except -1 with gil:
+    cdef Arena scratch = Arena()
+    return fill_guide(guide, arena, <double*>scratch.take((guide.last + 1) * sizeof(double)),
+                      density)
 
 
 cdef int build_guide(Guide* guide, Arena arena, double* keys, int last,
@@ -74,12 +83,14 @@ cdef int build_guide(Guide* guide, Arena arena, double* keys, int last,
     guide.last = last
     for key in range(last + 1, last + 1 + SCAN):
         guide.keys[key] = INFINITY
-    with gil:
-        fill_guide(guide, arena, Arena(), density)
-    return 0
+    cdef double scaled[FEW_KEYS]
+    if last < FEW_KEYS:
+        return fill_guide(guide, arena, scaled, density)
+    return fill_large_guide(guide, arena, density)
 
 
 cdef int guide_over(Guide* guide, Arena arena, const double* keys, int last) except -1 nogil:
     """Index a copy of keys[0:last + 1]."""
-    cdef size_t size = (last + 1) * sizeof(double)
-    return build_guide(guide, arena, <double*>memcpy(arena.take(size), keys, size), last, 2)
+    cdef void* copy = arena.take((last + 1 + SCAN) * sizeof(double))
+    return build_guide(guide, arena, <double*>memcpy(copy, keys, (last + 1) * sizeof(double)),
+                       last, 2)

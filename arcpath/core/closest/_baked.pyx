@@ -159,14 +159,14 @@ cdef class Baked:
 
     def distances_at(self, parameters):
         """distance_at for an array, clamped and never wrapped."""
-        cdef cnp.ndarray values = doubles(parameters, "parameters").copy()
+        cdef cnp.ndarray values = cnp.PyArray_Copy(doubles(parameters, "parameters"))
         for i in range(cnp.PyArray_SIZE(values)):
             (<double*>values.data)[i] = self.distance_at((<double*>values.data)[i])
         return values
 
     def parameters_at(self, distances):
         """parameter_at for an array, clamped and never wrapped."""
-        cdef cnp.ndarray values = doubles(distances, "distances").copy()
+        cdef cnp.ndarray values = cnp.PyArray_Copy(doubles(distances, "distances"))
         for i in range(cnp.PyArray_SIZE(values)):
             (<double*>values.data)[i] = self.parameter_at((<double*>values.data)[i])
         return values

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from arcpath.core.base._bezier import portions
-from arcpath.core.base._checks import Floats, bounded_array
+from arcpath.core.base._checks import MAX_COORDINATE, Floats, bounded_array
 from arcpath.core.closest._baked import Baked
 from arcpath.core.ribbon._channel import Channel
 from arcpath.core.ribbon._channel import interpolate as interpolate
@@ -63,8 +64,10 @@ def _through(distances: Floats, values: Floats, baked: Baked) -> Channel:
     return cut(interpolate(distances - first, values, False), -first, length - first)
 
 
-def channel_of(given: object, name: str, point_distances: Floats, baked: Baked) -> Channel:
+def channel_of(given: Any, name: str, point_distances: Floats, baked: Baked) -> Channel:
     """A constant, one value per point, a mapping from distance to value, or steps."""
+    if type(given) in (int, float) and abs(given) <= MAX_COORDINATE:
+        return constant(given, baked.length)
     if isinstance(given, Mapping):
         make = _held if isinstance(given, Steps) else _through
         return make(*read_keyed(given, name), baked)

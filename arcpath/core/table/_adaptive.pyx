@@ -10,7 +10,7 @@ from libc.math cimport ceil, fabs, nextafter, sqrt
 from arcpath.core.base._arena cimport poll
 from arcpath.core.base._cubic cimport (
     acceleration, fit_hermite, from_bezier, position, travel, velocity)
-from arcpath.core.base._guide cimport build_guide
+from arcpath.core.base._guide cimport SCAN, build_guide
 from arcpath.core.base._roots cimport sign_changes
 from arcpath.core.table._source cimport gauss_node, gauss_weight
 from arcpath.core.table._table cimport MAX_PIECES
@@ -80,13 +80,16 @@ cdef int too_many_pieces() except -1 with gil:
                      "raise the tolerance or use fewer points")
 
 
+cdef void* regrown(Arena arena, void* data, size_t size) except NULL nogil:
+    return arena.resize(data, size) if data else arena.take(size)
+
+
 cdef int reserve(Baker* baker, int capacity, size_t piece_size) except -1 nogil:
+    cdef size_t keys = (capacity + SCAN) * sizeof(double)  # as a guide will want them
     baker.capacity = capacity
-    baker.coefs = <double*>(<Arena>baker.table_arena).resize(baker.coefs, capacity * piece_size)
-    baker.starts = <double*>(<Arena>baker.source_arena).resize(
-        baker.starts, capacity * sizeof(double))
-    baker.parameters = <double*>(<Arena>baker.source_arena).resize(
-        baker.parameters, capacity * sizeof(double))
+    baker.coefs = <double*>regrown(<Arena>baker.table_arena, baker.coefs, capacity * piece_size)
+    baker.starts = <double*>regrown(<Arena>baker.source_arena, baker.starts, keys)
+    baker.parameters = <double*>regrown(<Arena>baker.source_arena, baker.parameters, keys)
     return 0
 
 
@@ -252,7 +255,7 @@ cdef int bake_segment(Baker* baker, Vec* b, int index) except -1 nogil:
 
 cdef int bake_chain(Baker* baker, Vec* beziers, int segments) except -1 nogil:
     cdef int index
-    reserve(baker, min(12 * <Py_ssize_t>segments, 1 << 20) + 2, 4 * sizeof(Vec))
+    reserve(baker, min(12 * <Py_ssize_t>segments, 1 << 20) + 64, 4 * sizeof(Vec))
     for index in range(segments if baker.shortest > 0 else 0):
         poll(index)
         bake_segment(baker, beziers + 4 * <size_t>index, index)
@@ -273,9 +276,7 @@ cdef int bake_adaptive(Table* table, Source* source, const Extent* extent, doubl
     baker.length_limit = min(0.1 * tolerance / extent.polygon, 1e-8)
     baker.shortest = 4 * DBL_EPSILON * extent.polygon if extent.polygon > 1e-30 else 0.0
     baker.table_arena, baker.source_arena = <void*>table_arena, <void*>source_arena
-    baker.coefs = <double*>table_arena.take(0)
-    baker.starts = <double*>source_arena.take(8)
-    baker.parameters = <double*>source_arena.take(8)
+    baker.coefs = baker.starts = baker.parameters = NULL
     baker.count = baker.attempts = 0
     baker.distance = baker.carry = 0.0
     if table.dim == 2:
