@@ -7,6 +7,7 @@ from libc.string cimport memcpy
 
 from arcpath.core.table._adaptive cimport bake_adaptive
 from arcpath.core.base._arrays cimport doubles, view_of
+from arcpath.core.closest._capsules cimport build_capsules
 from arcpath.core.closest._clearance cimport build_clearance
 from arcpath.core.base._cubic cimport acceleration, velocity
 from arcpath.core.table._extent cimport measure_extent
@@ -135,6 +136,7 @@ cdef class Baked:
             build_turning(&self.turning, table, &self.indexed.tree, self.arena)
         sort_in_space(&self.indexed.spatial, &self.indexed.tree, table, self.arena)
         self.indexed.clearance = build_clearance(table, &self.indexed.spatial, self.arena)
+        build_capsules(&self.indexed.capsules, table, &self.extent, self.arena)
         return build_seeds(&self.indexed.seeds, table, &self.extent, self.arena)
 
     cdef double distance_at(self, double u) noexcept nogil:
