@@ -120,6 +120,12 @@ costs: by name, what a path's length is multiplied by when routes are compared.
         """2 or 3, as for every one of its paths."""
         return self.dimension
 
+    def _kernel_bytes(self):
+        """The memory that Python does not see."""
+        return (require_network(self, "self").graph.arena.size()
+                + (self.index.arena.size() if self.index is not None else 0)
+                + (self.router.arena.size() if self.router is not None else 0))
+
     cdef int read_place(self, place, str what, bint at_end, double* distance) except -1:
         """Gives the path's number. The usual forms are read here, and the rest by the roster."""
         number = None

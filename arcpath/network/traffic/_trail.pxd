@@ -1,0 +1,11 @@
+from arcpath.core.ribbon._frames cimport Pose
+from arcpath.network._graph cimport Berth
+from arcpath.network.traffic._world cimport Agent, World
+
+
+cdef Berth locate(const World* world, const Agent* agent, double reading) noexcept nogil
+cdef void trail_pose(const World* world, const Agent* agent, double reading,
+                     Pose* pose) noexcept nogil
+cdef void body_pose(const World* world, const Agent* agent, double middle,
+                    Pose* pose) noexcept nogil
+cdef void write_positions(World* world, double* out) noexcept nogil

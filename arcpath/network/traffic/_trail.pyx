@@ -1,0 +1,137 @@
+"""From a reading of an agent's odometer to a place in the world."""
+
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport uint32_t
+from libc.string cimport memcpy
+
+from arcpath.core.base._cubic cimport position
+from arcpath.core.base._guide cimport find
+from arcpath.core.base._vec cimport Vec, Vec2, Vec3, along, cross, norm2, sub, unit
+from arcpath.core.table._table cimport Table
+from arcpath.network._graph cimport Stretch, distance_on_path
+from arcpath.network.traffic._ways cimport finish_on, way_back, way_on
+from arcpath.network.traffic._world cimport MAX_VISITS, NONE, Sight
+from arcpath.network.traffic.survey._ground cimport point_on, pose_on, rigid_length
+
+
+cdef Berth locate_behind(const World* world, const Agent* agent, double reading) noexcept nogil:
+    """By its visits, then by its history, and then by the likeliest way."""
+    cdef int visit = agent.here, stretch = agent.stretch, k, earlier
+    cdef double origin = agent.origin
+    while reading < origin and visit != NONE and world.visits[visit].earlier != NONE:
+        visit = world.visits[visit].earlier
+        stretch, origin = world.visits[visit].stretch, world.visits[visit].origin
+    for k in range(MAX_VISITS):
+        if reading >= origin:
+            break
+        earlier = agent.history[k] if k < agent.remembered else way_back(world, stretch)
+        if earlier == NONE:
+            break
+        stretch, origin = earlier, origin - world.stretches[earlier].length
+    return Berth(stretch, reading - origin)
+
+
+cdef Berth locate_ahead(const World* world, const Agent* agent, double reading) noexcept nogil:
+    """By its visits, and then by what it would now choose."""
+    cdef int visit = agent.here, stretch = agent.stretch, later
+    cdef double origin = agent.origin
+    cdef uint32_t k
+    for k in range(2 * MAX_VISITS):
+        if reading <= origin + world.stretches[stretch].length:
+            break
+        visit = NONE if visit == NONE else world.visits[visit].later
+        if visit != NONE:
+            later = world.visits[visit].stretch
+        elif finish_on(world, agent, stretch, origin) < INFINITY:
+            break
+        else:
+            later = way_on(world, agent, stretch, agent.passed + k)
+        if later == NONE:
+            break
+        stretch, origin = later, origin + world.stretches[stretch].length
+    return Berth(stretch, reading - origin)
+
+
+cdef Berth locate(const World* world, const Agent* agent, double reading) noexcept nogil:
+    """Where the way runs out, the place is off the end of the last stretch."""
+    if reading < agent.origin:
+        return locate_behind(world, agent, reading)
+    return locate_ahead(world, agent, reading)
+
+
+cdef inline Vec3 point_at_reading(const World* world, const Agent* agent,
+                                  double reading) noexcept nogil:
+    cdef Berth berth = locate(world, agent, reading)
+    return point_on(&world.ground, berth.stretch, berth.along)
+
+
+cdef void trail_pose(const World* world, const Agent* agent, double reading,
+                     Pose* pose) noexcept nogil:
+    """The path's own frame, in the agent's lane."""
+    cdef Berth berth = locate(world, agent, reading)
+    pose_on(&world.ground, berth.stretch, berth.along, pose)
+    pose.position = along(pose.position, pose.left, agent.offset)
+
+
+cdef void body_pose(const World* world, const Agent* agent, double middle,
+                    Pose* pose) noexcept nogil:
+    """A body heads along the chord of its middle half, and so turns smoothly even at a corner."""
+    cdef Berth berth = locate(world, agent, middle)
+    cdef double quarter = rigid_length(agent.length, agent.width) / 4
+    cdef Vec3 chord
+    pose_on(&world.ground, berth.stretch, berth.along, pose)
+    if quarter > 0:
+        chord = sub(point_at_reading(world, agent, middle + quarter),
+                    point_at_reading(world, agent, middle - quarter))
+        if norm2(cross(pose.up, chord)) > 1e-12 * quarter * quarter:
+            pose.forward = unit(chord)
+            pose.left = unit(cross(pose.up, pose.forward))
+            pose.up = cross(pose.forward, pose.left)
+    pose.position = along(pose.position, pose.left, agent.offset)
+
+
+cdef bint take_sight(World* world, int row) noexcept nogil:
+    """Note the piece that an agent's position is on, if it is on one."""
+    cdef const Agent* agent = world.agents + row
+    cdef Sight* sight = world.sights + row
+    cdef double half = agent.length / 2, origin = agent.origin
+    cdef int number = agent.stretch, visit = agent.here
+    while world.fronts[row] - half < origin and visit != NONE:
+        visit = world.visits[visit].earlier
+        if visit != NONE:
+            number, origin = world.visits[visit].stretch, world.visits[visit].origin
+    if agent.offset != 0 or world.fronts[row] - half < origin:
+        return False
+    cdef const Stretch* stretch = world.stretches + number
+    cdef const Table* table = world.ground.lanes[stretch.path].ribbon.table
+    cdef int piece = find(&table.starts, distance_on_path(stretch,
+                                                          world.fronts[row] - half - origin))
+    cdef double first = stretch.way * (table.starts.keys[piece] - stretch.start)
+    cdef double last = stretch.way * (table.starts.keys[min(piece + 1, table.count)]
+                                      - stretch.start)
+    sight.piece = table.coefs + <size_t>piece * 4 * table.dim
+    sight.zero = origin + half + first
+    sight.low = origin + half + max(min(first, last), 0.0)
+    sight.high = origin + half + min(max(first, last), stretch.length)
+    return True
+
+
+cdef inline void write_each(World* world, Vec* out) noexcept nogil:
+    cdef const double* fronts = world.fronts
+    cdef const Sight* sights = world.sights
+    cdef Pose pose
+    cdef int row
+    for row in range(world.count):
+        if sights[row].low < fronts[row] < sights[row].high or take_sight(world, row):
+            out[row] = position(<Vec*>sights[row].piece, fabs(fronts[row] - sights[row].zero))
+        else:
+            body_pose(world, world.agents + row, fronts[row] - world.agents[row].length / 2, &pose)
+            memcpy(out + row, &pose.position, sizeof(Vec))
+
+
+cdef void write_positions(World* world, double* out) noexcept nogil:
+    """The positions of `body_pose`. Most agents are on the same piece as when last asked."""
+    if world.ground.dim == 2:
+        write_each(world, <Vec2*>out)
+    else:
+        write_each(world, <Vec3*>out)

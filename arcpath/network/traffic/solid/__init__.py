@@ -1,0 +1,1 @@
+"""Agents with a length: how they queue, ask for leave to pass, and drive."""

@@ -1,0 +1,90 @@
+"""Rectangles on the ground, each with a range of heights. Points here are (x, y, height)."""
+
+from libc.math cimport INFINITY, fabs, sqrt
+
+from arcpath.core.base._vec cimport Vec2, Vec3, dot, highest, lowest, vec3
+
+# The world's axes that become x, y and height.
+ctypedef struct Plan:
+    Vec3 ahead
+    Vec3 aside
+    Vec3 up
+
+ctypedef struct Box:
+    Vec2 centre
+    Vec2 axis   # of unit length
+    double half_length
+    double half_width
+    double low
+    double high
+
+# A box in the making: the extent of some points along an axis, across it, and in height.
+ctypedef struct Hull:
+    Vec2 origin
+    Vec2 axis
+    Vec3 least
+    Vec3 most
+
+
+cdef inline Vec3 on_plan(const Plan* plan, Vec3 p) noexcept nogil:
+    return vec3(dot(p, plan.ahead), dot(p, plan.aside), dot(p, plan.up))
+
+
+cdef inline Vec2 bearing(Vec3 start, Vec3 stop) noexcept nogil:
+    cdef Vec2 axis
+    cdef double x = stop.x - start.x, y = stop.y - start.y, size = sqrt(x * x + y * y)
+    axis.x, axis.y = (x / size if size > 0 else 1.0), (y / size if size > 0 else 0.0)
+    return axis
+
+
+cdef inline Hull empty_hull(Vec3 origin, Vec2 axis) noexcept nogil:
+    cdef Hull hull
+    hull.origin.x, hull.origin.y, hull.axis = origin.x, origin.y, axis
+    hull.least = vec3(INFINITY, INFINITY, INFINITY)
+    hull.most = vec3(-INFINITY, -INFINITY, -INFINITY)
+    return hull
+
+
+cdef inline void take_in(Hull* hull, Vec3 p) noexcept nogil:
+    cdef double x = p.x - hull.origin.x, y = p.y - hull.origin.y
+    p.x, p.y = x * hull.axis.x + y * hull.axis.y, y * hull.axis.x - x * hull.axis.y
+    hull.least, hull.most = lowest(hull.least, p), highest(hull.most, p)
+
+
+cdef inline Vec3 shifted(Vec3 p, Vec2 axis, double onward, double left) noexcept nogil:
+    return vec3(p.x + onward * axis.x - left * axis.y, p.y + onward * axis.y + left * axis.x, p.z)
+
+
+cdef inline void take_in_box(Hull* hull, const Box* box) noexcept nogil:
+    cdef int corner
+    for corner in range(4):
+        take_in(hull, shifted(vec3(box.centre.x, box.centre.y, box.low if corner else box.high),
+                              box.axis, box.half_length if corner & 1 else -box.half_length,
+                              box.half_width if corner & 2 else -box.half_width))
+
+
+cdef inline Box box_round(const Hull* hull, double margin) noexcept nogil:
+    cdef Box box
+    cdef Vec3 centre = shifted(vec3(hull.origin.x, hull.origin.y, 0), hull.axis,
+                               (hull.least.x + hull.most.x) / 2, (hull.least.y + hull.most.y) / 2)
+    box.centre.x, box.centre.y, box.axis = centre.x, centre.y, hull.axis
+    box.half_length = (hull.most.x - hull.least.x) / 2 + margin
+    box.half_width = (hull.most.y - hull.least.y) / 2 + margin
+    box.low, box.high = hull.least.z, hull.most.z
+    return box
+
+
+cdef inline bint touch(const Box* a, const Box* b, double headroom) noexcept nogil:
+    """Whether no side of either separates them, and neither clears the other by headroom."""
+    cdef double x = b.centre.x - a.centre.x, y = b.centre.y - a.centre.y
+    cdef double cosine = fabs(a.axis.x * b.axis.x + a.axis.y * b.axis.y)
+    cdef double sine = fabs(a.axis.x * b.axis.y - a.axis.y * b.axis.x)
+    return (fabs(x * a.axis.x + y * a.axis.y)
+            <= a.half_length + cosine * b.half_length + sine * b.half_width
+            and fabs(y * a.axis.x - x * a.axis.y)
+            <= a.half_width + sine * b.half_length + cosine * b.half_width
+            and fabs(x * b.axis.x + y * b.axis.y)
+            <= b.half_length + cosine * a.half_length + sine * a.half_width
+            and fabs(y * b.axis.x - x * b.axis.y)
+            <= b.half_width + sine * a.half_length + cosine * a.half_width
+            and a.low - b.high < headroom and b.low - a.high < headroom)

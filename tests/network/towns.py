@@ -1,0 +1,110 @@
+"""Networks to drive on, and an independent check that bodies do not overlap."""
+
+import functools
+import itertools
+import pathlib
+
+import arcpath.levels
+import numpy as np
+import shapely
+
+import arcpath
+from arcpath import Network
+
+
+def line(*points, **options):
+    return arcpath.polyline(points, **options)
+
+
+def circle(radius, centre=(0, 0)):
+    angles = np.linspace(0, 2 * np.pi, 24, endpoint=False)
+    return arcpath.natural(centre + radius * np.c_[np.cos(angles), np.sin(angles)], closed=True)
+
+
+@functools.cache
+def city(size=4, block=80, lanes=1):
+    """Streets from a square grid of centre lines."""
+    far, roads = (size - 1) * block, {}
+    for k in range(size):
+        roads[f"street {k}"] = line((0, k * block), (far, k * block))
+        roads[f"avenue {k}"] = line((k * block, 0), (k * block, far))
+    return Network.from_roads(roads, lanes=lanes)
+
+
+@functools.cache
+def one_way_grid(size=4, block=60, pieces=1):
+    """Alternating one-way streets that meet at sharp corners, each block cut into `pieces`."""
+    paths = {}
+    for row, k, piece in itertools.product(range(size), range(size - 1), range(pieces)):
+        ends = np.array([(k + piece / pieces, row), (k + (piece + 1) / pieces, row)]) * block
+        paths[f"x {row} {k} {piece}"] = line(*ends[:: -1 if row % 2 else 1])
+        paths[f"y {row} {k} {piece}"] = line(*ends[:: 1 if row % 2 else -1, ::-1])
+    return Network(paths, snap=0.01)
+
+
+@functools.cache
+def roundabout(radius=22):
+    """A ring with four petals, each of which leaves it and comes back."""
+    paths = {"ring": circle(radius)}
+    for arm in range(4):
+        polar = [(radius, -0.45), (radius + 14, -0.14), (90, -0.2), (120, 0)]
+        polar += [(r, -angle) for r, angle in polar[-2::-1]]
+        angles = [angle + arm * np.pi / 2 for _, angle in polar]
+        points = np.c_[np.cos(angles), np.sin(angles)] * [[r] for r, _ in polar]
+        paths[f"petal {arm}"] = arcpath.catmull_rom(points)
+    return Network(paths, snap=0.5)
+
+
+@functools.cache
+def merges():
+    """Three untidily drawn roads run into one, which then forks at a shallow angle."""
+    return Network(
+        {
+            "main": line((0, 0), (400, 0)),
+            "ramp": arcpath.catmull_rom([(0, 30), (80, 9), (160, 0.2)]),
+            "side": line((200, -90), (200, 0.3)),
+            "exit": arcpath.catmull_rom([(270.2, -0.1), (340, -6), (400, -25)]),
+        }
+    )
+
+
+@functools.cache
+def eight():
+    return Network(arcpath.load(pathlib.Path(arcpath.levels.__file__).parent / "eight.toml").paths)
+
+
+@functools.cache
+def railway():
+    return Network(
+        {
+            "main": line((0, 0), (1000, 0)),
+            "siding": arcpath.bezier([(400, 0), (500, 0), (550, 60), (900, 60)]),
+        },
+        two_way=True,
+        max_turn=0.5,
+    )
+
+
+def rectangles(traffic):
+    """Each solid agent's body on the ground, and its height, from the public read-outs alone."""
+    solid = traffic.lengths > 0
+    middles, heights = traffic.positions[solid], np.zeros(solid.sum())
+    forward = np.c_[np.cos(traffic.headings), np.sin(traffic.headings)][solid]
+    if traffic.network.dim == 3:
+        up = int(np.argmax(next(iter(traffic.network.paths.values())).up))
+        middles, heights = np.delete(middles, up, axis=1), middles[:, up]
+        forward = np.delete(-traffic.matrices[solid, 2, :3], up, axis=1).astype(float)
+        forward /= np.linalg.norm(forward, axis=1, keepdims=True)
+    along = forward * traffic.lengths[solid, None] / 2
+    across = forward[:, ::-1] * (-1, 1) * traffic.widths[solid, None] / 2
+    corners = [middles + a * along + b * across for a, b in [(1, 1), (-1, 1), (-1, -1), (1, -1)]]
+    return shapely.polygons(np.stack(corners, axis=1)), heights
+
+
+def overlaps(traffic):
+    """The pairs of ids whose bodies meet."""
+    bodies, heights = rectangles(traffic)
+    first, second = shapely.STRtree(bodies).query(bodies, predicate="intersects")
+    ids = traffic.ids[traffic.lengths > 0]
+    meet = (first < second) & (np.abs(heights[first] - heights[second]) < 2)
+    return list(zip(ids[first[meet]].tolist(), ids[second[meet]].tolist(), strict=True))
