@@ -1,5 +1,5 @@
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, final, overload
+from typing import Any, Literal, final, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +38,24 @@ class Network:
         max_turn: float | None = None,
         costs: Mapping[str, float] | None = None,
     ) -> None: ...
+    @classmethod
+    def from_roads(
+        cls,
+        paths: Mapping[str, Path],
+        *,
+        lanes: int = 1,
+        lane_width: float | None = None,
+        side: Literal["right", "left"] = "right",
+        one_way: bool | Iterable[str] = (),
+    ) -> Network:
+        """Streets from centre lines: lanes, and a connector for each turn at each junction.
+
+        paths: a mapping from names to centre lines, which may cross or meet anywhere.
+        lanes: how many each way, from 1 to 8.
+        lane_width: overrules the roads' width channels; with neither it is 3.5.
+        side: "right" or "left", the side that is driven on, with y up.
+        one_way: the names of the roads that are travelled only as drawn, or True for all.
+        """
     def __copy__(self) -> Network: ...
     def __deepcopy__(self, _memo: object, /) -> Network: ...
     def _kernel_bytes(self) -> int: ...

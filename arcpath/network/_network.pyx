@@ -17,6 +17,7 @@ import numpy as np
 from arcpath.core.base._pickling import pickled, reads
 from arcpath.network._layout import Layout, lay_out, layout_from_state
 from arcpath.network._places import NearestPlace
+from arcpath.network.streets._streets import build_streets
 
 cdef object ONE = 1
 cdef object new_tuple = tuple.__new__
@@ -79,6 +80,19 @@ costs: by name, what a path's length is multiplied by when routes are compared.
         self.path_list, self.dimension = self.roster.paths, self.roster.paths[0].dim
         self.graph = graph
         return 0
+
+    @classmethod
+    def from_roads(cls, paths, *, lanes=1, lane_width=None, side="right", one_way=()):
+        """Streets from centre lines: lanes, and a connector for each turn at each junction.
+
+        paths: a mapping from names to centre lines, which may cross or meet anywhere.
+        lanes: how many each way, from 1 to 8.
+        lane_width: overrules the roads' width channels; with neither it is 3.5.
+        side: "right" or "left", the side that is driven on, with y up.
+        one_way: the names of the roads that are travelled only as drawn, or True for all.
+        """
+        return cls(*build_streets(paths, lanes=lanes, lane_width=lane_width, side=side,
+                                  one_way=one_way))
 
     def __reduce__(self):
         return pickled("Network", 1, *require_network(self, "self")._layout.state())
