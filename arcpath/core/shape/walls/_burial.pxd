@@ -8,6 +8,7 @@ ctypedef struct Ball:
 # A point of the rail.
 ctypedef struct Spot:
     Vec3 point
+    Vec3 heading
     double own       # the distance that it came from
     bint on_corner   # on the arc or the mitre round a corner
 

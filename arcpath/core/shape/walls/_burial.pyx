@@ -1,14 +1,19 @@
 """Whether a point of the rail is nearer than it should be to some stretch of the path."""
 
-from libc.math cimport fabs
+cimport numpy as cnp
+from libc.math cimport ceil, fabs
 
+from arcpath.core.base._arena cimport poll
 from arcpath.core.base._cubic cimport position, velocity
-from arcpath.core.base._vec cimport Vec2, box_gap2, dot, norm, sub
+from arcpath.core.base._vec cimport Vec2, along, box_gap2, clamp, dot, norm, sub, vec3
 from arcpath.core.closest._tree cimport LEAF, LEAF_SHIFT, Tree, box_of
-from arcpath.core.ribbon._frames cimport Pose, pose_at
 from arcpath.core.shape.touching._sphere cimport turning_places
-from arcpath.core.shape.walls._rail cimport load_in_space, radius_at, shift_in
+from arcpath.core.shape.walls._rail cimport Link, Offset, checked_links, load_in_space, radius_at
 from arcpath.core.table._table cimport Table, piece_length
+
+import numpy as np
+
+cnp.import_array()
 
 ctypedef struct Probe:
     const Side* side
@@ -19,20 +24,19 @@ ctypedef struct Probe:
     Ball* ball
 
 
-cdef void try_foot(Probe* probe, Vec3 foot, double s) noexcept nogil:
+cdef void try_foot(Probe* probe, Vec3* c, double start, double t) noexcept nogil:
+    cdef Vec3 foot = position(c, t)
+    cdef double s = start + t
     cdef const Side* side = probe.side
-    cdef Vec3 spoke = sub(probe.spot.point, foot)
-    cdef double radius = radius_at(side, s), gap = norm(spoke)
-    cdef Pose pose
+    cdef double radius = radius_at(side, s), gap = norm(sub(probe.spot.point, foot))
     cdef double apart = fabs(s - probe.spot.own)
     if side.ribbon.table.closed:
         apart = min(apart, fabs(side.ribbon.table.length - apart))
-    if (radius + 4 * side.tolerance - gap <= probe.depth
-            or probe.spot.on_corner and apart <= side.tolerance):
+    if probe.spot.on_corner and apart <= side.tolerance:
         return
-    pose_at(side.ribbon, s, &pose)
-    if dot(spoke, shift_in(side, &pose, s)) < -0.5 * radius * radius:
-        # Where a path turns right round, the rail lies on the far edge. That is no place for it.
+    if dot(velocity(c, t), probe.spot.heading) < -0.99:
+        # In a slot just two offsets wide, or where the path doubles back, the rail lies right on
+        # the edge of the other leg. That would leave a wall with no room beside it.
         radius += 4 * side.tolerance
     elif apart < 0.02 * radius:  # the table may have its own foot a little out of place
         radius = min(radius, radius_at(side, probe.spot.own))
@@ -43,7 +47,7 @@ cdef void try_foot(Probe* probe, Vec3 foot, double s) noexcept nogil:
 cdef void try_piece(Probe* probe, int piece) noexcept nogil:
     """Only true feet count, since the edge of a widening road lies within its neighbours' reach."""
     cdef const Table* table = probe.side.ribbon.table
-    cdef double start = table.starts.keys[piece], length = piece_length(table, piece), t
+    cdef double start = table.starts.keys[piece], length = piece_length(table, piece)
     cdef double places[7]
     cdef Vec3 c[4]
     cdef Vec3 after[4]
@@ -55,16 +59,15 @@ cdef void try_piece(Probe* probe, int piece) noexcept nogil:
     cdef int k
     for k in range(1, turning_places(&c[0], away, length, places) - 1):
         if probe.low <= start + places[k] <= probe.high:
-            try_foot(probe, position(&c[0], places[k]), start + places[k])
+            try_foot(probe, c, start, places[k])
     if start <= probe.low:
-        t = probe.low - start
-        try_foot(probe, position(&c[0], t), probe.low)
+        try_foot(probe, c, start, probe.low - start)
     if start + length >= probe.high:
-        t = probe.high - start
-        try_foot(probe, position(&c[0], t), probe.high)
+        try_foot(probe, c, start, probe.high - start)
     elif dot(beyond, velocity(&c[0], length)) <= probe.side.tolerance and dot(
             beyond, after[1]) >= -probe.side.tolerance:
-        try_foot(probe, after[0], start + length)
+        try_foot(probe, c, start, length)
+        try_foot(probe, after, start + length, 0.0)
 
 
 cdef double gap2_to(const Probe* probe, const Tree* tree, int level, int j) noexcept nogil:
@@ -112,3 +115,26 @@ cdef bint is_buried(const Side* side, Spot spot, double low, double high,
             probe.spot.own = spot.own + shift
             try_node(&probe, side.ribbon.indexed.tree.levels - 1, 0)
     return probe.depth > shallow
+
+
+cdef bint runs_into_road(const Side* side, Link* line) noexcept nogil:
+    cdef Vec3 chord = sub(line.b[3], line.b[0])
+    cdef int k, count = <int>clamp(ceil(16 * norm(chord) / side.widest), 1, 256)
+    cdef Ball ball
+    cdef Spot spot
+    spot.heading, spot.own, spot.on_corner = vec3(0, 0, 0), line.start, True
+    for k in range(count):
+        spot.point = along(line.b[0], chord, (k + 0.5) / count)
+        if is_buried(side, spot, 0.0, side.ribbon.table.length, &ball):
+            return True
+    return False
+
+
+def lines_in_road(Offset offset not None, links):
+    """For each link, whether its chord runs into any part of the road."""
+    cdef cnp.ndarray rows = checked_links(links), found = np.zeros(len(rows), bool)
+    cdef Py_ssize_t i
+    for i in range(rows.shape[0] if offset.side.ribbon.table.count else 0):
+        poll(i)
+        found.data[i] = runs_into_road(&offset.side, <Link*>rows.data + i)
+    return found

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from arcpath.core.base._bezier import portions
@@ -14,24 +16,28 @@ from arcpath.core.ribbon._frames import Frames
 from arcpath.core.ribbon._parts import Parts
 from arcpath.core.ribbon._widths import required_sides
 from arcpath.core.shape._derive import asked_tolerance
+from arcpath.core.shape.touching._crossings import intersections
+from arcpath.core.shape.walls._burial import lines_in_road
 from arcpath.core.shape.walls._links import START, STOP, beziers_of
 from arcpath.core.shape.walls._pockets import without_pockets
 from arcpath.core.shape.walls._rail import Offset
 from arcpath.core.shape.walls._trace import trace
 from arcpath.core.shape.walls._trim import trim
 
+_MITRE_TRIES = 16
+
 
 def _is_constant(channel: Channel) -> bool:
     return bool((channel.controls == channel.controls[0, 0]).all())
 
 
-def _traced(offset: Offset, mitre: bool) -> Floats:
+def _traced(offset: Offset, mitre: bool, rounded: Iterable[float] = ()) -> Floats:
     baked = offset.frames.baked
     guide = baked if baked.uniform_pieces is None else Baked(baked.beziers, baked.closed)
     shaping = [offset.reach, offset.frames.roll if baked.beziers.shape[2] == 3 else None]
     kinks = [guide.starts[guide.corners], *(channel.breaks for channel in shaping if channel)]
     breaks = np.append(np.arange(len(guide.beziers) + 1.0), guide.parameters_at(np.hstack(kinks)))
-    return trace(offset, guide, np.sort(breaks), mitre)
+    return trace(offset, guide, np.sort(breaks), mitre, rounded)
 
 
 def _baked(offset: Offset, links: Floats, name: str) -> Frames:
@@ -42,9 +48,7 @@ def _baked(offset: Offset, links: Floats, name: str) -> Frames:
         baked = Baked(beziers, old.closed, asked_tolerance(old), None, True)
         if baked.length > min(64 * offset.tolerance, old.length / 2):
             return Frames(baked, frames.up, frames.mode, None, frames.unrolled_up(links[0, START]))
-    raise ValueError(
-        f"{name} leaves nothing: the path is nowhere that far from itself on that side"
-    )
+    raise ValueError(f"{name} leaves nothing: all of it lies inside a tighter bend or corner")
 
 
 def _carried(channel: Channel, origins: Floats, ends: Floats) -> Channel:
@@ -78,12 +82,35 @@ def _moved_point(path: Parts, offset: Offset, loft: float) -> Parts:
     return path._replace(frames=Frames(baked, path.frames.up, path.frames.mode, path.frames.roll))
 
 
-def _wall(path: Parts, offset: Offset, mitre: bool, name: str) -> Parts:
-    links = trim(offset, _traced(offset, mitre))
+def _cleaned(offset: Offset, rail: Floats, name: str) -> tuple[Frames, Floats]:
+    links = trim(offset, rail)
     wall = _baked(offset, links, name)
     if (fewer := without_pockets(offset, wall, links)) is not None:
         links = trim(offset, fewer)
         wall = _baked(offset, links, name)
+    return wall, links
+
+
+def _mitred(offset: Offset, name: str) -> tuple[Frames, Floats]:
+    """A corner whose mitre runs into the road or another mitre is rounded, which may show more."""
+    rounded: set[float] = set()
+    for _ in range(_MITRE_TRIES):
+        wall, links = _cleaned(offset, _traced(offset, True, rounded), name)
+        at_corner = links[:, START] == links[:, STOP]
+        lines = at_corner & ~np.isin(links[:, START], list(rounded))
+        lines[lines] = lines_in_road(offset, links[lines])
+        crossing = wall.baked.parameters_at(intersections(wall, None)).astype(np.intp) % len(links)
+        lines[crossing[at_corner[crossing].all(axis=1)]] = True
+        # A line that bridges a failed cut blames the mitres on either side of it.
+        blamed = set(links[at_corner & (lines | np.roll(lines, 1) | np.roll(lines, -1)), START])
+        if blamed <= rounded:
+            return wall, links
+        rounded |= blamed
+    return _cleaned(offset, _traced(offset, False), name)
+
+
+def _wall(path: Parts, offset: Offset, mitre: bool, name: str) -> Parts:
+    wall, links = _mitred(offset, name) if mitre else _cleaned(offset, _traced(offset, False), name)
     origins, ends = links[:, START : STOP + 1], wall.baked.distances_at(np.arange(len(links) + 1))
     if path.frames.roll or path.frames.twist:
         roll = path.frames.roll and _carried(path.frames.roll, origins, ends)

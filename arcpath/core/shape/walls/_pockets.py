@@ -2,6 +2,7 @@
 
 The wall runs into the road at the neck, comes out to go round the pocket, and goes back the same
 way. A small pocket is the inside of a hairpin, and is cut off. A large one is most of a wall.
+A whisker, where the wall goes out and back along one line, is a pocket with no width.
 """
 
 from __future__ import annotations
@@ -15,6 +16,8 @@ from arcpath.core.shape.touching._crossings import intersections
 from arcpath.core.shape.walls._links import links_between, origins_of
 from arcpath.core.shape.walls._rail import Offset
 
+Flags = NDArray[np.bool_]
+
 _LARGEST_POCKET = 8 * np.pi  # the way round it, in offsets
 
 
@@ -26,58 +29,78 @@ def _every_loop(crossings: Floats, length: float, closed: bool) -> Floats:
     return crossings[np.argsort(crossings[:, 0])]
 
 
-def _holds_any(ranges: Floats, loops: Floats) -> NDArray[np.bool_]:
+def _holds_any(ranges: Floats, loops: Floats) -> Flags:
     soonest_stop = np.minimum.accumulate(np.append(loops[:, 1], np.inf)[::-1])[::-1]
     return np.asarray(soonest_stop[np.searchsorted(loops[:, 0], ranges[:, 0])] <= ranges[:, 1])
 
 
-def _strays(offset: Offset, wall: Frames, links: Floats, loops: Floats) -> list[tuple[float, ...]]:
-    """(start, stop, offset) of each loop that starts into the road, and is not the path's own."""
-    path, length = offset.frames.baked, wall.baked.length
-    laps = (loops > length).astype(np.float64)
-    origins = origins_of(links, wall.baked.parameters_at(loops - laps * length))
-    offsets = np.array([offset.at(s) for s in origins[:, 0]])
+def _are_whiskers(loops: Floats, slack: float) -> Flags:
+    """The tip of a whisker is reported as a loop of no length, half way round it."""
+    lengths, middles = loops[:, 1] - loops[:, 0], loops.mean(axis=1)
+    tips = np.append(middles[lengths <= slack], np.inf)
+    return (lengths > slack) & (tips[np.searchsorted(tips, middles - slack)] <= middles + slack)
+
+
+def _manners(wall: Frames, loops: Floats, offsets: Floats) -> tuple[Flags, Flags]:
+    """Whether a loop starts into the road, and whether along its other visit, as two mitres may."""
     leaving, returning = wall.poses(loops[:, 0]), wall.poses(loops[:, 1])
-    up = wall.up if path.beziers.shape[2] == 3 else (0, 0, 1)
-    inward = np.cross(leaving[1], returning[1]) @ up * np.sign(offsets) > 1e-3
+    up = wall.up if wall.baked.beziers.shape[2] == 3 else (0, 0, 1)
     level = np.linalg.norm(leaving[0] - returning[0], axis=1) < np.abs(offsets)
-    own = _every_loop(intersections(offset.frames, None), path.length, path.closed)
-    stray = inward & level & ~_holds_any(origins + laps * path.length, own)
-    return list(zip(*loops[stray].T, np.abs(offsets[stray]), strict=True))
+    inward = np.cross(leaving[1], returning[1]) @ up * np.sign(offsets) > 1e-3
+    return level & inward, level & (np.linalg.norm(leaving[1] - returning[1], axis=1) <= 1e-3)
+
+
+def _pocket_size(loops: Floats, visits: Floats, start: float, stop: float) -> float:
+    """The longest loop inside another; infinity if it is tangled with the rest of the wall."""
+    inner = loops[slice(*np.searchsorted(loops[:, 0], [np.nextafter(start, stop), stop]))]
+    inner = inner[inner[:, 1] < stop]
+    passed = np.searchsorted(visits, stop) - np.searchsorted(visits, start, "right")
+    return float(np.diff(inner).max(initial=0)) if passed == 2 * len(inner) else np.inf
 
 
 def _pockets(offset: Offset, wall: Frames, links: Floats, crossings: Floats) -> Floats:
-    """The ranges of the wall to cut out, which may nest. Of two that overlap, the smaller goes."""
-    length = wall.baked.length
-    loops = _every_loop(crossings, length, wall.baked.closed)
+    """The ranges of the wall that could be cut out, from the smallest pocket up."""
+    path, length = offset.frames.baked, wall.baked.length
+    loops = _every_loop(crossings, length, path.closed)
+    laps = np.floor(loops / length) if path.closed else np.zeros_like(loops)
+    origins = origins_of(links, wall.baked.parameters_at(loops - laps * length))
+    offsets = np.array([offset.at(s) for s in origins[:, 0]])
+    own = _every_loop(intersections(offset.frames, None), path.length, path.closed)
+    stray = (laps[:, 0] == 0) & ~_holds_any(origins + laps * path.length, own)
+    # Seen from above, a wall that climbs back over itself looks like a whisker too.
+    flat = path.beziers.shape[2] == 2 or np.ptp(wall.baked.beziers @ wall.up) <= offset.tolerance
+    sizes = np.where(stray & flat & _are_whiskers(loops, 8 * offset.tolerance), 0.0, np.inf)
     visits = np.sort(np.concatenate([crossings.ravel(), crossings.ravel() + length]))
-    found = []
-    for start, stop, radius in _strays(offset, wall, links, loops[loops[:, 0] < length]):
-        inner = loops[slice(*np.searchsorted(loops[:, 0], [np.nextafter(start, stop), stop]))]
-        inner = inner[inner[:, 1] < stop]
-        passed = np.searchsorted(visits, stop) - np.searchsorted(visits, start, "right")
-        size = np.diff(inner).max(initial=0)
-        # A visit whose other visit is outside means that the loop is tangled with the rest.
-        if passed == 2 * len(inner) and size <= _LARGEST_POCKET * radius:
-            found.append((size, start, stop))
-    cuts = np.empty((0, 2))
-    for _, start, stop in sorted(found):
-        others = np.concatenate([cuts - length, cuts, cuts + length])
-        if (
-            not (((start < others) & (others < stop)).sum(axis=1) == 1).any()
-            and not ((others[:, 0] < start) & (start < others[:, 1])).any()
-        ):
-            cuts = np.append(cuts, [(start, stop)], axis=0)
-    return cuts
+    inward, alongside = _manners(wall, loops, offsets)
+    spans = loops[:, 1] - loops[:, 0]
+    sizes = np.where(stray & alongside & (spans > 0), spans, sizes)
+    for k in np.flatnonzero(stray & inward & (sizes > 0)):
+        sizes[k] = _pocket_size(loops, visits, *loops[k])
+    small = sizes <= _LARGEST_POCKET * np.abs(offsets)
+    return np.asarray(loops[small][np.lexsort([spans[small], sizes[small]])])
+
+
+def _compatible(ranges: Floats, length: float) -> Floats:
+    """Without those that overlap an earlier one, unless they hold it, or are all the rest."""
+    chosen = np.empty((0, 2))
+    for start, stop in ranges:
+        low, high = np.concatenate([chosen - length, chosen, chosen + length]).T
+        overlaps = (low < stop) & (start < high) & ((low < start) | (stop < high))
+        rest = np.abs(high - start) + np.abs(low + length - stop) <= 1e-9 * length
+        if not (overlaps | rest).any():
+            chosen = np.append(chosen, [(start, stop)], axis=0)
+    return chosen
 
 
 def without_pockets(offset: Offset, wall: Frames, links: Floats) -> Floats | None:
     """The links that remain, with gaps to be closed; or None if there is nothing to cut."""
-    crossings = intersections(wall, None)
-    if len(crossings) == 0 or len(cuts := _pockets(offset, wall, links, crossings)) == 0:
+    crossings, length = intersections(wall, None), wall.baked.length
+    if len(crossings) == 0:
         return None
-    length = wall.baked.length
-    kept, reached = [], max(cuts[:, 1].max() - length, 0.0)
+    cuts = _compatible(_pockets(offset, wall, links, crossings), length)
+    if len(cuts) == 0:
+        return None
+    kept, reached = [links[:0]], max(cuts[:, 1].max() - length, 0.0)
     for start, stop in [*sorted(cuts.tolist()), (length, length)]:
         if start > reached:
             kept.append(links_between(links, *wall.baked.parameters_at([reached, start])))

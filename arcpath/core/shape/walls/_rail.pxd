@@ -37,6 +37,7 @@ cdef class Offset:
 
 
 cdef object rows_of(const Rail* rail)
+cdef object checked_links(links)
 
 
 cdef inline double offset_at(const Side* side, double s) noexcept nogil:

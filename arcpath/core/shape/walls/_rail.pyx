@@ -5,7 +5,7 @@ cimport numpy as cnp
 from libc.float cimport DBL_EPSILON
 from libc.math cimport hypot
 
-from arcpath.core.base._arrays cimport view_of
+from arcpath.core.base._arrays cimport doubles, view_of
 from arcpath.core.ribbon._channel cimport Channel
 from arcpath.core.ribbon._frames cimport Frames
 from arcpath.core.shape.touching._slack cimport slack_of
@@ -38,3 +38,10 @@ cdef class Offset:
 
 cdef object rows_of(const Rail* rail):
     return view_of(<Arena>rail.arena, rail.links, (rail.count, 15), cnp.NPY_FLOAT64, True)
+
+
+cdef object checked_links(links):
+    cdef cnp.ndarray rows = doubles(links, "links")
+    if rows.ndim != 2 or rows.shape[1] != 15:
+        raise ValueError("a link is a row of 15 numbers")
+    return rows

@@ -21,6 +21,8 @@ from arcpath.core.shape.walls._rail cimport (
     Link, Offset, Rail, Side, append, load_in_space, rows_of, shift_in, straight_link)
 from arcpath.core.table._table cimport tightest_radius
 
+import numpy as np
+
 cnp.import_array()
 
 cdef enum:
@@ -49,6 +51,7 @@ ctypedef struct Tracer:
     const Side* side
     void* guide     # a Baked of the path's Beziers, whose pieces are their spans
     bint mitre
+    const double* rounded   # ascending: the corners that are not to be mitred, and then infinity
     bint plain      # a constant offset in 2D, which needs no distances
     double limit
     Stretch stretch
@@ -127,6 +130,13 @@ cdef int too_many_links() except -1 with gil:
                      "raise the path's tolerance")
 
 
+cdef int join(Tracer* tracer, Station* before, Station* after) except -1 nogil:
+    while tracer.rounded[0] < before.s:
+        tracer.rounded += 1
+    return turn_corner(&tracer.rail, tracer.side, before, after,
+                       tracer.mitre and tracer.rounded[0] != before.s)
+
+
 cdef int march(Tracer* tracer, Station here, Station* end) except -1 nogil:
     """Cover a run that advances. Error goes as step^4, which predicts each next step."""
     cdef double step = end.t - here.t, left, error
@@ -148,7 +158,7 @@ cdef int march(Tracer* tracer, Station here, Station* end) except -1 nogil:
             link.start, link.stop, link.fold = here.s, there.s, 0.0
             append(&tracer.rail, link)
         else:  # the frame jumps here, as a level one does through a vertical
-            turn_corner(&tracer.rail, tracer.side, &here, &there, tracer.mitre)
+            join(tracer, &here, &there)
         here = there
     return 0
 
@@ -263,7 +273,7 @@ cdef int trace_rail(Tracer* tracer, const double* breaks, Py_ssize_t count) exce
         first.s, last.s = stretch.start, stretch.stop
         if started:
             fall_in_line(&first, &previous)
-            turn_corner(&tracer.rail, tracer.side, &previous, &first, tracer.mitre)
+            join(tracer, &previous, &first)
         else:
             opening, started = first, True
         if closing:
@@ -271,13 +281,17 @@ cdef int trace_rail(Tracer* tracer, const double* breaks, Py_ssize_t count) exce
         trace_stretch(tracer, &first, &last)
         previous = last
     if started and tracer.side.ribbon.table.closed:
-        turn_corner(&tracer.rail, tracer.side, &previous, &opening, tracer.mitre)
+        join(tracer, &previous, &opening)
     return 0
 
 
-def trace(Offset offset not None, Baked guide not None, breaks, bint mitre):
-    """The rail's links. `breaks` are the parameters, ascending, between which it is smooth."""
+def trace(Offset offset not None, Baked guide not None, breaks, bint mitre, rounded=()):
+    """The rail's links. `breaks` are the parameters, ascending, between which it is smooth.
+
+    With `mitre`, only the corners at the distances in `rounded` are round.
+    """
     cdef cnp.ndarray parameters = doubles(breaks, "breaks")
+    cdef cnp.ndarray corners = np.array([*sorted(rounded), np.inf], np.float64)
     if (guide.uniform_pieces is not None or guide.indexed.table.count == 0
             or guide.indexed.table.dim != offset.side.ribbon.table.dim
             or not 0 <= parameters.min() <= parameters.max() <= guide.source.segments):
@@ -286,6 +300,7 @@ def trace(Offset offset not None, Baked guide not None, breaks, bint mitre):
     cdef Tracer tracer
     tracer.rail = Rail(<void*>arena, <Link*>arena.take(0), 0, 0)
     tracer.side, tracer.guide, tracer.mitre, tracer.attempts = &offset.side, <void*>guide, mitre, 0
+    tracer.rounded = <double*>corners.data
     tracer.plain = guide.indexed.table.dim == 2 and offset.reach is None
     tracer.limit = max(0.1 * offset.side.tolerance,
                        4 * DBL_EPSILON * (guide.extent.magnitude + offset.side.widest))

@@ -9,7 +9,6 @@ cimport numpy as cnp
 from libc.math cimport INFINITY, fabs
 
 from arcpath.core.base._arena cimport Arena, poll
-from arcpath.core.base._arrays cimport doubles
 from arcpath.core.base._cubic cimport from_bezier, to_bezier
 from arcpath.core.base._vec cimport (
     Vec3, add, along, clamp, cross, dot, norm, norm2, sub, unit, vec3)
@@ -18,7 +17,7 @@ from arcpath.core.shape.walls._cursor cimport (
     Cursor, Track, distance_under, entering, exists, leave_ball, link_at, point_under, precedes,
     slide, tangent_under)
 from arcpath.core.shape.walls._rail cimport (
-    Link, Offset, Rail, Side, append, rows_of, straight_link)
+    Link, Offset, Rail, Side, append, checked_links, rows_of, straight_link)
 
 cnp.import_array()
 
@@ -57,12 +56,13 @@ cdef bint push_end(Trimmer* trimmer, Cut* cut, int end) noexcept nogil:
     if link.fold:
         cursor[0] = entering(cursor.link + way, way)
         return True
-    # What buries an end may lie a little past the other one.
-    cdef double low = distance_of_end(track, cut.ends[BACK]) - trimmer.side.widest
-    cdef double high = distance_of_end(track, cut.ends[ON]) + trimmer.side.widest
+    # What buries an end may lie past the other one: as far as round the end of a slot.
+    cdef double margin = 2.5 * trimmer.side.widest
+    cdef double low = distance_of_end(track, cut.ends[BACK]) - margin
+    cdef double high = distance_of_end(track, cut.ends[ON]) + margin
     cdef Spot spot
     spot.point, spot.own = point_under(track, cursor[0]), distance_under(track, cursor[0])
-    spot.on_corner = link.start == link.stop
+    spot.heading, spot.on_corner = tangent_under(track, cursor[0]), link.start == link.stop
     if not is_buried(trimmer.side, spot, low, high, &ball):
         return False
     leave_ball(track, cursor, ball, way)
@@ -217,7 +217,7 @@ cdef int attach(Rail* wall, Link link, double tolerance) except -1 nogil:
         if norm(gap) <= 2 * tolerance:
             link.b[0], link.b[1] = last.b[3], add(link.b[1], gap)
         else:
-            append(wall, straight_link(last.b[3], link.b[0], last.stop, max(link.start, last.stop)))
+            append(wall, straight_link(last.b[3], link.b[0], last.stop, last.stop))
     straighten(&link, tolerance)
     return append(wall, link)
 
@@ -270,9 +270,7 @@ cdef int build_wall(Trimmer* trimmer, Rail* wall) except -1 nogil:
 
 def trim(Offset offset not None, links):
     """The links that are left, end to end. There may be none."""
-    cdef cnp.ndarray rows = doubles(links, "links")
-    if rows.ndim != 2 or rows.shape[1] != 15:
-        raise ValueError("a link is a row of 15 numbers")
+    cdef cnp.ndarray rows = checked_links(links)
     cdef Arena arena = Arena(), scratch = Arena()
     cdef Rail wall = Rail(<void*>arena, <Link*>arena.take(0), 0, 0)
     cdef Trimmer trimmer
