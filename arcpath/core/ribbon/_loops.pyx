@@ -16,6 +16,7 @@ from arcpath.core.table._table cimport piece_length, tightest_radius
 # Sines of the pitch. Through a slope that never reaches SHEER, a level frame turns calmly.
 cdef double STEEP = sin(50 * M_PI / 180)
 cdef double SHEER = sin(60 * M_PI / 180)
+cdef double OVERHEAD = sin(75 * M_PI / 180)
 # The top of a loop is at most this many times as long as its sides.
 cdef double LONGEST_TOP = 3.0
 
@@ -125,16 +126,6 @@ cdef list slopes_of(const Table* table, Vec3 up):
     return slopes
 
 
-cdef bint level_flips(const Table* table, Vec3 up) except -1:
-    """Whether a level frame swings round as the path goes over the top. At a corner it may."""
-    cdef Slope slope
-    if nears_vertical(table, up, SHEER):
-        for slope in slopes_of(table, up):
-            if slope.flips() and not slope.has_sharp_corner:
-                return True
-    return False
-
-
 cdef list possible_tops(list slopes, const Table* table):
     """(how unlikely, the index of the slope before) for each run that may be ridden inverted."""
     cdef Slope slope, other
@@ -151,6 +142,24 @@ cdef list possible_tops(list slopes, const Table* table):
             # On a ring, the top and the bottom are as long as each other.
             tops.append((gap if slope.rise > 0 else 2 * gap, index))
     return sorted(tops)
+
+
+cdef bint level_flips(const Table* table, Vec3 up) except -1:
+    """Whether the path goes over the top: in a whole loop, or in half of one that is plainly no
+    steep hairpin. At a sharp corner a level frame only turns, as the path does."""
+    cdef Slope slope, other
+    if not nears_vertical(table, up, SHEER):
+        return False
+    cdef list slopes = slopes_of(table, up)
+    for _, index in possible_tops(slopes, table):
+        slope, other = slopes[index], slopes[(index + 1) % len(slopes)]
+        if other.flips() and not slope.has_sharp_corner and not other.has_sharp_corner:
+            return True
+    for slope in slopes:
+        if (slope.flips() and fabs(slope.rise) > OVERHEAD and fabs(slope.twist) > 0.75 * M_PI
+                and not slope.has_sharp_corner):
+            return True
+    return False
 
 
 cdef list steep_or_inverted(const Table* table, Vec3 up):

@@ -43,6 +43,23 @@ def test_auto_rides_an_ordinary_loop_on_the_inside():
     assert ups(ride("loop", frame="level"))[:, 1].min() > 0
 
 
+@pytest.mark.parametrize("drift", [6, 15, 28])
+def test_auto_knows_a_loop_however_it_leans(drift):
+    def looping(t):
+        turn = np.clip(t, 0, 2 * np.pi)
+        return 10 * (np.sin(turn) + t - turn), 10 * (1 - np.cos(turn)), drift * t / (2 * np.pi)
+
+    path = arcpath.from_function(looping, -2, 2 * np.pi + 2)
+    assert path.frame(path.length / 2).up == approx((0, -1, 0), abs=0.02)
+
+
+def test_auto_keeps_a_steep_hairpin_level():
+    path = arcpath.catmull_rom([(-30, 0, 0), (0, 2, 0), (6, 20, 6), (0, 38, 12), (-30, 40, 12)])
+    frames = path.frame(np.linspace(0, path.length, 999))
+    assert frames.forward[:, 1].max() > np.sin(np.radians(60))
+    assert abs(frames.left[:, 1]).max() < 1e-9
+
+
 @pytest.mark.parametrize("degrees", [55, 70, 84])
 def test_auto_keeps_a_spiral_lift_level(degrees):
     s = np.linspace(0, 1, 200)
