@@ -20,7 +20,8 @@ from arcpath.core.closest._hybrid cimport MAX_ITERATIONS
 from arcpath.core.closest._project cimport project_global, project_hinted
 from arcpath.core.ribbon._channel cimport Channel
 from arcpath.core.shape.touching._queries cimport raycast
-from arcpath.core.table._lookups cimport point_row, point_rows, tangent_row, tangent_rows
+from arcpath.core.table._lookups cimport (
+    point_row, point_rows, point_shortcut, tangent_row, tangent_rows)
 from arcpath.core.table._table cimport confine, point_at
 
 import numpy as np
@@ -247,7 +248,9 @@ cdef class Path:
             else:
                 point_at(self.table, confine(self.table, distance), <Vec3*>value)
             return point_tuple(value, self.table.dim)
-        return ask(self, self.table, point_row, point_rows, self.table.dim, s, out, workers)
+        cdef Query query = query_of(self, self.table, point_row, self.table.dim)
+        query.rows, query.shortcut = point_rows, point_shortcut
+        return answer(query, DISTANCE, (s,), out, workers)
 
     def tangent(self, s, out=None, *, workers=1):
         """The unit tangent at distance s; at a corner, the outgoing one.

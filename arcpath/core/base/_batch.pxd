@@ -11,12 +11,17 @@ ctypedef void (*Row)(const void* subject, const double* given, double* out) noex
 # A quicker way through up to BLOCK rows. Each argument is an array with an entry for each row.
 ctypedef void (*Rows)(const void* subject, const double** inputs, int count,
                       double* out) noexcept nogil
+# Quicker still, for one number a row that has not been checked. It gives False, having written
+# only right answers, if it meets one that it does not like; `rows` then does the block again.
+ctypedef bint (*Shortcut)(const void* subject, const double* given, int count,
+                          double* out) noexcept nogil
 
 ctypedef struct Query:
     void* owner     # the object that keeps subject alive
     const void* subject
     Row row
     Rows rows       # or NULL
+    Shortcut shortcut   # or NULL
     int point_dim   # of the leading arguments, or 0 if all are numbers
     int points      # how many those are
     int outer       # the shape of one answer is (outer, inner), less any that is 0
@@ -29,5 +34,6 @@ cdef object answer(Query query, tuple names, tuple arguments, object out, object
 cdef inline Query query_of(object owner, const void* subject, Row row, int inner) noexcept:
     cdef Query query
     query.owner, query.subject, query.row, query.rows = <void*>owner, subject, row, NULL
+    query.shortcut = NULL
     query.point_dim, query.points, query.outer, query.inner = 0, 1, 0, inner
     return query

@@ -43,12 +43,18 @@ cdef class Job:
     cdef Py_ssize_t share
     cdef bint failed
 
-    cdef void run_block(self, const double** inputs, int count, double* out) noexcept nogil:
+    cdef bint run_block(self, const double** inputs, int count, double* out) noexcept nogil:
+        """Gives False on meeting a value that is not finite."""
         cdef int i, row, k, used
         cdef double given[MAX_INPUTS * 3]
+        if self.query.shortcut and self.query.shortcut(self.query.subject, inputs[0], count, out):
+            return True
+        for i in range(self.arity):
+            if not all_finite(inputs[i], (count if self.steps[i] else 1) * self.widths[i]):
+                return False
         if self.query.rows:
             self.query.rows(self.query.subject, inputs, count, out)
-            return
+            return True
         for row in range(count):
             used = 0
             for i in range(self.arity):
@@ -56,17 +62,16 @@ cdef class Job:
                     given[used + k] = inputs[i][row * self.widths[i] + k]
                 used += self.widths[i]
             self.query.row(self.query.subject, given, out + row * self.width)
+        return True
 
     cdef bint run_rows(self, Py_ssize_t first, Py_ssize_t stop) noexcept nogil:
-        """Gives False on meeting a value that is not finite."""
+        cdef double* target
         cdef double staged[BLOCK * MAX_WIDTH]
         cdef double repeated[MAX_INPUTS][BLOCK * 3]
         cdef const double* inputs[MAX_INPUTS]
         cdef int i, k, count = <int>min(stop - first, BLOCK)
         for i in range(self.arity):
             if self.steps[i] == 0:
-                if not all_finite(self.inputs[i], self.widths[i]):
-                    return False
                 inputs[i] = repeated[i]
                 for k in range(count * self.widths[i]):
                     repeated[i][k] = self.inputs[i][k % self.widths[i]]
@@ -75,14 +80,12 @@ cdef class Job:
             for i in range(self.arity):
                 if self.steps[i]:
                     inputs[i] = self.inputs[i] + first * self.steps[i]
-                    if not all_finite(inputs[i], count * self.widths[i]):
-                        return False
+            target = &staged[0] if self.single else <double*>self.out + first * self.width
+            if not self.run_block(inputs, count, target):
+                return False
             if self.single:
-                self.run_block(inputs, count, staged)
                 for k in range(count * self.width):
                     (<float*>self.out)[first * self.width + k] = <float>staged[k]
-            else:
-                self.run_block(inputs, count, <double*>self.out + first * self.width)
             first += count
         return True
 

@@ -1,11 +1,14 @@
 """Table lookups in the form that the batch driver runs."""
 
+from libc.stdint cimport int32_t, uint64_t
+
+from arcpath.core.base._array_tests cimport bits_of
 from arcpath.core.base._cubic cimport position
 from arcpath.core.base._guide cimport Guide
 from arcpath.core.base._vec cimport Vec, Vec2, Vec3
 from arcpath.core.base._wide cimport has_vectors, wide
 from arcpath.core.table._blocks cimport (
-    CACHED_PIECES, Places, cells_of, confine_all, find_in_cell, locate, positions_at, tangents_at)
+    CACHED_PIECES, Places, find_in_cell, locate, positions_at, tangents_at)
 from arcpath.core.table._table cimport Table, confine, point_at, tangent_at
 
 import os
@@ -32,28 +35,39 @@ cdef void point_row(const void* table, const double* given, double* out) noexcep
         point_at(<Table*>table, s, <Vec3*>out)
 
 
-cdef inline void points_in(const Table* table, const double* s, int count, Vec* out) noexcept nogil:
-    cdef Places places
+cdef inline bint points_in_one_loop(const Table* table, const double* given, int count,
+                                    Vec* out) noexcept nogil:
     cdef Guide starts = table.starts
     cdef Vec* coefs = <Vec*>table.coefs
+    cdef uint64_t end = bits_of(&table.length)
     cdef Py_ssize_t i, piece
-    if table.count > CACHED_PIECES:
-        locate(table, s, count, &places)
-        positions_at(table, &places, count, out)
-        return
-    # With no cache miss to overlap, one loop does less work than two.
-    confine_all(table, s, count, places.s)
-    cells_of(&starts, places.s, count, places.piece)
+    cdef double s
     for i in range(count):
-        piece = find_in_cell(&starts, places.piece[i], places.s[i])
-        out[i] = position(coefs + 4 * piece, places.s[i] - starts.keys[piece])
+        s = given[i]
+        if bits_of(&s) >= end:   # as bits, so are NaN and all that is negative
+            return False
+        piece = find_in_cell(&starts, <int32_t>(s * starts.rate), s)
+        out[i] = position(coefs + 4 * piece, s - starts.keys[piece])
+    return True
+
+
+cdef bint point_shortcut(const void* table, const double* given, int count,
+                         double* out) noexcept nogil:
+    """With nothing to wrap and no cache miss to overlap, one loop does less work than stages."""
+    if (<Table*>table).count > CACHED_PIECES:
+        return False
+    if (<Table*>table).dim == 2:
+        return points_in_one_loop(<Table*>table, given, count, <Vec2*>out)
+    return points_in_one_loop(<Table*>table, given, count, <Vec3*>out)
 
 
 cdef inline void points(const Table* table, const double* s, int count, double* out) noexcept nogil:
+    cdef Places places
+    locate(table, s, count, &places)
     if table.dim == 2:
-        points_in(table, s, count, <Vec2*>out)
+        positions_at(table, &places, count, <Vec2*>out)
     else:
-        points_in(table, s, count, <Vec3*>out)
+        positions_at(table, &places, count, <Vec3*>out)
 
 
 cdef wide wide_points(const Table* table, const double* s, int count, double* out) noexcept nogil:
