@@ -31,6 +31,8 @@ from arcpath.motion._tracker import Tracker
 from arcpath.network._network import Network
 from arcpath.network._places import NearestPlace
 from arcpath.network._route import Route
+from arcpath.network.traffic._agent import TrafficAgent
+from arcpath.network.traffic._traffic import Traffic
 
 __version__ = "0.1.0"
 
@@ -54,6 +56,8 @@ __all__ = [
     "Route",
     "SpeedProfile",
     "Tracker",
+    "Traffic",
+    "TrafficAgent",
     "bezier",
     "bspline",
     "cardinal",

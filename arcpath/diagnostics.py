@@ -10,6 +10,7 @@ from arcpath.core.base._checks import Floats, finite_array
 from arcpath.core.ribbon._widths import side_channels
 from arcpath.core.shape.meshes._road_mesh import folds
 from arcpath.network._report import NearMiss, NetworkReport, Site, network_report
+from arcpath.network.traffic._traffic import waiting_for
 
 __all__ = [
     "MAX_ITERATIONS",
@@ -23,9 +24,10 @@ __all__ = [
     "network_report",
     "piece_distances",
     "projection_iterations",
+    "waiting_for",
 ]
 
-for _member in NearMiss, NetworkReport, Site, network_report:
+for _member in NearMiss, NetworkReport, Site, network_report, waiting_for:
     _member.__module__ = __name__  # so that pickles name nothing private
 
 MAX_ITERATIONS: Final[int] = ITERATION_CAP
