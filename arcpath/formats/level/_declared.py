@@ -133,24 +133,31 @@ def make_fleet(
         )
 
 
+def leaders_of(groups: Sequence[Table], fleets: Sequence[Fleet]) -> dict[str, object]:
+    return {
+        group["name"]: fleet.agent(fleet.ids[0]) if fleet else None
+        for group, fleet in zip(groups, fleets, strict=True)
+        if "name" in group
+    }
+
+
 def make_camera(
     name: str,
     table: Table,
     declared_paths: Mapping[str, DeclaredPath],
-    groups: Sequence[Table],
-    fleets: Sequence[Fleet],
+    leaders: Mapping[str, object],
 ) -> RailCamera | ChaseCamera:
+    """`leaders` has the first vehicle of each named group, or None for an empty group."""
     keywords = {key: value for key, value in table.items() if key not in ("kind", "path")}
     with within_table(key_path("cameras", name), table):
         if isinstance(target := table.get("target"), str):
-            named = {
-                g["name"]: fleet for g, fleet in zip(groups, fleets, strict=True) if "name" in g
-            }
-            if target not in named:
-                raise ValueError(f"target {target!r} names no vehicles{suggestion(target, named)}")
-            if not named[target]:
+            if target not in leaders:
+                raise ValueError(
+                    f"target {target!r} names no vehicles{suggestion(target, leaders)}"
+                )
+            if leaders[target] is None:
                 raise ValueError(f"target {target!r} has a count of 0")
-            keywords["target"] = named[target].agent(named[target].ids[0])
+            keywords["target"] = leaders[target]
         if table["kind"] == "chase":
             return ChaseCamera(**keywords)
         return RailCamera(_path_named_by(table, declared_paths).path, **keywords)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import pathlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any
 
@@ -16,16 +16,25 @@ from arcpath.formats.level._declared import (
     DeclaredPath,
     already_baked,
     declare_path,
+    leaders_of,
     make_camera,
     make_fleet,
 )
-from arcpath.formats.level._networks import check_network, make_network
+from arcpath.formats.level._networks import check_network, is_streets, make_network
 from arcpath.formats.level._plain import key_path, plain
-from arcpath.formats.level._schema import FORMAT, Table, check_level
+from arcpath.formats.level._schema import FORMAT, Table, check_level, groups_of
+from arcpath.formats.level._traffic import (
+    check_traffic,
+    make_traffic,
+    marker_places,
+    traffic_leaders,
+)
 from arcpath.formats.level._versions import oldest_format
 from arcpath.motion._cameras import ChaseCamera, RailCamera
 from arcpath.motion._fleet import Fleet
+from arcpath.motion._follower import Follower
 from arcpath.network._network import Network
+from arcpath.network.traffic._traffic import Traffic
 
 
 class Level:
@@ -62,16 +71,13 @@ class Level:
         paths = {name: declared.path for name, declared in declared_paths.items()}
         is_same = paths == self._paths and data.get("network") == self._data.get("network")
         network = self._network if is_same else check_network(data.get("network"), paths)
-        groups = data.get("vehicles", [])
-        names = [group["name"] for group in groups if "name" in group]
-        if len(set(names)) < len(names):
-            raise LevelError("vehicles: two groups have the same name")
-        trial = [
-            make_fleet(index, group, declared_paths, min(group.get("count", 1), 1))
-            for index, group in enumerate(groups)
-        ]
-        for name, table in data.get("cameras", {}).items():
-            make_camera(name, table, declared_paths, groups, trial)
+
+        def get_network() -> Network:
+            nonlocal network
+            network = network or make_network(data.get("network", {}), paths)
+            return network
+
+        _check_riders(data, declared_paths, get_network)
         self._data, self._declared = data | {"format": oldest_format(data)}, declared_paths
         self._paths, self._network = paths, network
 
@@ -99,10 +105,17 @@ class Level:
         return self._declared[name].path
 
     def add_vehicles(self, path: str, **keys: Any) -> None:
+        """A group of vehicles on the path of that name."""
         groups = [*self._data.get("vehicles", []), plain({"path": path, **keys}, "vehicles")]
         self._adopt(self._data | {"vehicles": groups})
 
+    def add_traffic(self, **keys: Any) -> None:
+        """A group of agents on the level's network."""
+        groups = [*self._data.get("traffic", []), plain(keys, "traffic")]
+        self._adopt(self._data | {"traffic": groups})
+
     def add_camera(self, name: str, kind: str, **keys: Any) -> None:
+        """`kind` is "rail" or "chase"."""
         self._add("cameras", name, {"kind": kind, **keys})
 
     def set_network(self, links: Any = None, **keys: Any) -> None:
@@ -133,6 +146,7 @@ class Level:
 
     @property
     def background_file(self) -> pathlib.Path | None:
+        """Where the picture behind the level is, if it has one."""
         if "background" not in self._data:
             return None
         return (self.folder or pathlib.Path()) / str(self._data["background"]["image"])
@@ -149,6 +163,7 @@ class Level:
         return dict(self._named(path).markers)
 
     def path_properties(self, path: str) -> dict[str, Any]:
+        """A copy of the free properties of the path of that name."""
         return dict(plain(self._named(path).table.get("properties", {})))
 
     def make_fleets(self) -> list[Fleet]:
@@ -156,17 +171,32 @@ class Level:
         groups = self._data.get("vehicles", [])
         return [make_fleet(index, group, self._declared) for index, group in enumerate(groups)]
 
+    def make_traffic(self) -> Traffic:
+        """One new Traffic on `network` for all the traffic groups, so that they heed each other.
+
+        Its ids count up from 0, group by group. A group that finds no room raises LevelError.
+        """
+        markers = _traffic_markers(self._data, self._declared)
+        return make_traffic(self._data.get("traffic", []), self.network, markers)
+
     def make_cameras(
-        self, fleets: Sequence[Fleet] | None = None
+        self, fleets: Sequence[Fleet] | None = None, traffic: Traffic | None = None
     ) -> dict[str, RailCamera | ChaseCamera]:
-        """New cameras by name. Those that follow vehicles need the result of `make_fleets()`."""
+        """New cameras by name. Those that follow vehicles need the result of `make_fleets()`, and
+        those that follow traffic that of `make_traffic()`."""
         groups, cameras = self._data.get("vehicles", []), self._data.get("cameras", {})
-        if fleets is None and not any(isinstance(c.get("target"), str) for c in cameras.values()):
+        targets = {c["target"] for c in cameras.values() if isinstance(c.get("target"), str)}
+        if fleets is None and targets.isdisjoint(group.get("name") for group in groups):
             groups = fleets = []
         if fleets is None or len(fleets) != len(groups):
             raise ValueError("a camera follows vehicles, so pass the list from make_fleets()")
+        leaders = leaders_of(groups, fleets)
+        if targets - leaders.keys():
+            if traffic is None:
+                raise ValueError("a camera follows traffic, so pass what make_traffic() gave")
+            leaders |= traffic_leaders(self._data["traffic"], traffic.agent)
         return {
-            name: make_camera(name, table, self._declared, groups, fleets)
+            name: make_camera(name, table, self._declared, leaders)
             for name, table in cameras.items()
         }
 
@@ -207,6 +237,34 @@ class Level:
 
     def __repr__(self) -> str:
         return f"<Level of {len(self._declared)} path{'s' * (len(self._declared) != 1)}>"
+
+
+def _traffic_markers(data: Table, declared_paths: Mapping[str, DeclaredPath]) -> Table:
+    """Nothing drives on a street's centre line, so its markers are never passed."""
+    return {} if is_streets(data.get("network", {})) else marker_places(declared_paths)
+
+
+def _check_riders(
+    data: Table, declared_paths: Mapping[str, DeclaredPath], get_network: Callable[[], Network]
+) -> None:
+    """Tries out the vehicles, the traffic and the cameras, with one vehicle for each group."""
+    names = [group["name"] for group in groups_of(data) if "name" in group]
+    if len(set(names)) < len(names):
+        raise LevelError("vehicles: two groups have the same name")
+    groups = data.get("vehicles", [])
+    fleets = [
+        make_fleet(index, group, declared_paths, min(group.get("count", 1), 1))
+        for index, group in enumerate(groups)
+    ]
+    leaders = leaders_of(groups, fleets)
+    if traffic := data.get("traffic"):
+        if len({declared.path.dim for declared in declared_paths.values()}) != 1:
+            raise LevelError("traffic needs paths, all 2D or all 3D")
+        check_traffic(traffic, get_network, _traffic_markers(data, declared_paths))
+        stand_in = Follower(next(iter(declared_paths.values())).path)
+        leaders |= traffic_leaders(traffic, lambda _: stand_in)
+    for name, table in data.get("cameras", {}).items():
+        make_camera(name, table, declared_paths, leaders)
 
 
 @reads("Level", 1)

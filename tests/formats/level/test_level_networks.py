@@ -1,4 +1,4 @@
-"""Format 2: a level's network, and which format a level is saved in."""
+"""A level's network and its traffic."""
 
 import pickle
 
@@ -73,4 +73,79 @@ def test_a_refused_network_changes_nothing(level, keys, message):
     before = level.to_dict()
     with pytest.raises(LevelError, match=message):
         level.set_network(**keys)
+    assert level.to_dict() == before
+
+
+def test_street_keys_make_streets(tmp_path):
+    level = Level()
+    level.add_path("high", "polyline", [(-50, 0), (50, 0)])
+    level.add_path("cross", "polyline", [(0, -50), (0, 50)])
+    level.set_network(lane_width=4, side="left")
+    streets = saved(level, tmp_path).network
+    eastbound = streets.nearest((-30, 2))
+    assert eastbound.gap == approx(0, abs=1e-6)
+    assert streets.paths[eastbound.path].tangent(eastbound.distance) == approx((1, 0))
+    with pytest.raises(LevelError, match=r"network\.side"):
+        level.set_network(side="middle")
+
+
+def test_a_wave_sets_off_one_by_one(level, tmp_path):
+    level.add_traffic(count=3, speed=10, start="main", goal="spur", interval=2)
+    traffic = saved(level, tmp_path).make_traffic()
+    traffic.update(5)
+    assert (traffic.paths.tolist(), traffic.distances) == (
+        ["spur", "main", "main"],
+        approx([10, 30, 10]),
+    )
+
+
+def test_groups_share_one_traffic_but_not_their_settings(level):
+    level.add_traffic(name="buses", count=2, speed=5, length=10, width=2, end="loop")
+    level.add_traffic(name="cars", count=3, speed=9, length=4)
+    level.add_camera("tv", "chase", target="cars", damping=0)
+    traffic = level.make_traffic()
+    assert traffic.ids.tolist() == [0, 1, 2, 3, 4]
+    assert traffic.widths == approx([2, 2, 1.6, 1.6, 1.6])
+    assert level.make_cameras(traffic=traffic)["tv"].target.id == 2
+    with pytest.raises(ValueError, match="pass what make_traffic"):
+        level.make_cameras()
+
+
+def test_solid_agents_line_up_from_their_start(level):
+    level.add_traffic(count=3, length=4, start=("main", 10))
+    assert level.make_traffic().distances == approx([22, 16, 10])
+    level.add_traffic(count=90, length=4)
+    with pytest.raises(LevelError, match=r"traffic\[1\]\.count is 90, but only \d+ find room"):
+        level.make_traffic()
+
+
+def test_traffic_stops_at_the_paths_markers(level):
+    data = level.to_dict()
+    data["paths"]["spur"]["markers"] = {"halt": 10}
+    level.update(data)
+    level.add_traffic(speed=10, start="spur", stops={"halt": 2})
+    traffic = level.make_traffic()
+    assert [event for _, event in traffic.update(4)] == [("marker", "halt")]
+    assert traffic.distances == approx([20])
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"speed": -1}, r"traffic\[1\]\.speed"),
+        ({"count": -1}, r"traffic\[1\]\.count must be from 0"),
+        ({"end": "bounce"}, r"traffic\[1\]\.end"),
+        ({"start": "mian"}, r"traffic\[1\]\.start.*'main'"),
+        ({"goal": ("spur", 99)}, r"traffic\[1\].*99"),
+        ({"start": "spur", "goal": "main"}, r"traffic\[1\]\.goal 'main' cannot be reached"),
+        ({"stops": {"halt": 1}}, r"traffic\[1\]\.stops"),
+        ({"seed": 2}, r"traffic\[1\]\.seed differs"),
+        ({"name": "cars"}, "same name"),
+    ],
+)
+def test_refused_traffic_changes_nothing(level, keys, message):
+    level.add_traffic(name="cars", seed=1)
+    before = level.to_dict()
+    with pytest.raises(LevelError, match=message):
+        level.add_traffic(**keys)
     assert level.to_dict() == before

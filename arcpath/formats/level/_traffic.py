@@ -1,0 +1,122 @@
+"""Makes the one Traffic that all of a level's `[[traffic]]` groups declare together."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+from arcpath.core.base._checks import whole_number
+from arcpath.curves._polyline import polyline
+from arcpath.formats._errors import LevelError
+from arcpath.formats.level._declared import DeclaredPath, within_table
+from arcpath.formats.level._networks import place_of
+from arcpath.formats.level._schema import AGENT_NUMBERS, MAX_VEHICLES, Table
+from arcpath.network._network import Network
+from arcpath.network._places import Place
+from arcpath.network.traffic._traffic import Traffic
+
+_QUEUE_SPACING = 1.5  # in lengths, from front to front
+
+
+def agent_keywords(group: Table) -> Table:
+    """What `Traffic.add` takes for each agent of a group, but for its places and its wait."""
+    return {key: group[key] for key in (*AGENT_NUMBERS, "end") if key in group}
+
+
+def marker_places(declared_paths: Mapping[str, DeclaredPath]) -> dict[str, list[Place]]:
+    places: dict[str, list[Place]] = {}
+    for path_name, (_, path, markers, _) in declared_paths.items():
+        for name, distance in markers.items():
+            if path.closed and path.length > 0:
+                distance %= path.length
+            places.setdefault(name, []).append((path_name, min(max(distance, 0), path.length)))
+    return places
+
+
+def _shared_keywords(groups: Sequence[Table]) -> Table:
+    """The seed and the stops, which belong to the whole traffic, whichever group gives them."""
+    shared: Table = {}
+    for index, group in enumerate(groups):
+        for key in group.keys() & {"seed", "stops"}:
+            if shared.setdefault(key, group[key]) != group[key]:
+                raise LevelError(
+                    f"traffic[{index}].{key} differs from an earlier group's, but serves them all"
+                )
+    return shared
+
+
+def _places(group: Table, network: Network) -> Table:
+    return {
+        key: place_of(group[key], network.paths, key) for key in ("start", "goal") if key in group
+    }
+
+
+def _starts(start: str | Place | None, group: Table, network: Network) -> Iterator[Place | None]:
+    """Solid agents cannot share a start, so they line up from it, the first in the lead."""
+    count = group.get("count", 1)
+    if start is None:
+        yield from [None] * count
+        return
+    name, distance = (start, 0.0) if isinstance(start, str) else start
+    spacing = _QUEUE_SPACING * group.get("length", 0)
+    if distance + spacing * (count - 1) > network.paths[name].length:
+        raise ValueError(f"count is {count:,}, and there is no room to line them up on {name!r}")
+    for behind in reversed(range(count)):
+        yield name, distance + spacing * behind
+
+
+def _add_group(traffic: Traffic, group: Table) -> None:
+    places, keywords = _places(group, traffic.network), agent_keywords(group)
+    for rank, start in enumerate(_starts(places.get("start"), group, traffic.network)):
+        wait = rank * group.get("interval", 0)
+        if traffic.add(start, goal=places.get("goal"), wait=wait, **keywords) is None:
+            raise ValueError(f"count is {group.get('count', 1):,}, but only {rank:,} find room")
+
+
+def make_traffic(
+    groups: Sequence[Table], network: Network, markers: Mapping[str, list[Place]]
+) -> Traffic:
+    """Ids count up from 0, group by group."""
+    shared = _shared_keywords(groups) | {"markers": markers}
+    first = groups[0] if groups else {}
+    with within_table("traffic[0]", first):
+        # An even spread packs more in than random places do, but it is for the whole traffic.
+        if len(groups) == 1 and first.keys().isdisjoint({"start", "goal", "interval"}):
+            return Traffic(network, first.get("count", 1), **agent_keywords(first), **shared)
+        traffic = Traffic(network, **shared)
+    for index, group in enumerate(groups):
+        with within_table(f"traffic[{index}]", group):
+            _add_group(traffic, group)
+    return traffic
+
+
+def check_traffic(
+    groups: Sequence[Table], get_network: Callable[[], Network], markers: Mapping[str, object]
+) -> None:
+    """Everything but whether there is room, which takes as long as making the traffic does."""
+    _shared_keywords(groups)
+    for index, group in enumerate(groups):
+        with within_table(f"traffic[{index}]", group):
+            whole_number(group.get("count", 1), "count", 0, MAX_VEHICLES)
+            road = polyline([(0, 0), (10 * abs(group.get("length", 0)) or 1, 0)])
+            stand_ins = dict.fromkeys(markers if "stops" in group else (), 0.0)
+            trial = Traffic(road, markers=stand_ins, **_shared_keywords([group]))
+            trial.add(0.0, **agent_keywords(group))
+            if group.keys() & {"start", "goal"}:
+                _check_places(group, get_network())
+
+
+def _check_places(group: Table, network: Network) -> None:
+    places = _places(group, network)
+    start, goal = (places.get(key, next(iter(places.values()))) for key in ("start", "goal"))
+    if network.route(start, goal) is None and len(places) == 2:
+        raise ValueError(f"goal {goal!r} cannot be reached from {start!r}")
+
+
+def traffic_leaders(groups: Sequence[Table], agent: Callable[[int], object]) -> dict[str, object]:
+    """The first agent of each named group, or None for an empty group."""
+    leaders, first = {}, 0
+    for group in groups:
+        if "name" in group:
+            leaders[group["name"]] = agent(first) if group.get("count", 1) else None
+        first += group.get("count", 1)
+    return leaders
