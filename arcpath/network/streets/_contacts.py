@@ -16,6 +16,8 @@ from arcpath.network.streets._road import Road
 _MISS = 0.5  # how far an end may stop short of a road's edge
 _STEP_IN_LEVEL = 1 / 3  # any more, and it is a bridge
 
+_STRAIGHTEST_CORNER = math.radians(40)
+
 
 class Overlap(NamedTuple):
     """The part of a road that another road's surface covers, round the place where they meet."""
@@ -104,15 +106,18 @@ def _meetings(first: Road, second: Road) -> list[tuple[float, float]]:
         step = abs(_dot(_between(a.point(s), b.point(t)), a.up)) if a.dim == 3 else 0.0
         repeated = meetings and math.dist(meetings[-1], (s, t)) < lane_width
         # A kink in a noisy line crosses itself, and rounding has smoothed that away.
-        kink = first is second and _apart(first, s, t) < 3 * first.reach
+        kink = first is second and _is_one_pass(first, *map(first.rounded.distance, (s, t)))
         if step <= _STEP_IN_LEVEL * lane_width and not repeated and not kink:
             meetings.append((s, t))
     return meetings
 
 
-def _apart(road: Road, s: float, t: float) -> float:
-    along = abs(road.rounded.distance(s) - road.rounded.distance(t))
-    return min(along, road.path.length - along) if road.path.closed else along
+def _is_one_pass(road: Road, s: float, t: float) -> bool:
+    """Whether two places of a road are too near along it for it to have come round to itself."""
+    along = abs(s - t)
+    if road.path.closed:
+        along = abs(math.remainder(along, road.path.length))
+    return along < 3 * road.reach
 
 
 def _clear_of(road: Road, s: float, way: int, other: Road, t: float) -> float:
@@ -126,16 +131,35 @@ def _clear_of(road: Road, s: float, way: int, other: Road, t: float) -> float:
         # How fast the gap grows. The more it does, the less the road's own width points at it.
         growth = min(abs(_dot(path.tangent(s), _between(foot, point))) / gap, 1.0) if gap else 0.0
         lacking = other.reach_at(t) + road.reach_at(s) * math.sqrt(1 - growth**2) - gap
-        if lacking < least_step:
+        if lacking < least_step or (other is road and _is_one_pass(road, s, t)):
             return s
         step = min(lacking / max(growth, 0.1), road.reach + other.reach)
     return limit
+
+
+def _joint(road: Road, s: float, other: Road, t: float) -> float | None:
+    """How little of each is taken where one road carries on from the end of another, if it does.
+
+    A road may be drawn in many short pieces, and each should keep its lanes.
+    """
+    outward = []
+    for each, at in (road, s), (other, t):
+        if each.path.closed or min(at, each.path.length - at) > each.lane_width / 50:
+            return None
+        outward.append([x if 2 * at > each.path.length else -x for x in each.path.tangent(at)])
+    bend = math.acos(max(min(-_dot(*outward), 1.0), -1.0))
+    if bend > _STRAIGHTEST_CORNER:
+        return None
+    misfit = math.dist(road.path.point(s), other.path.point(t)) + abs(road.reach - other.reach)
+    return max(road.reach, other.reach) * math.tan(bend / 2) + misfit + road.lane_width / 10
 
 
 def contacts(first: Road, second: Road) -> list[Contact]:
     """Where two roads meet, or one meets itself."""
 
     def overlap(road: Road, s: float, other: Road, t: float) -> Overlap:
+        if taken := _joint(road, s, other, t):
+            return Overlap(road, s, s - taken, s + taken)
         return Overlap(road, s, _clear_of(road, s, -1, other, t), _clear_of(road, s, 1, other, t))
 
     found: list[Contact] = []

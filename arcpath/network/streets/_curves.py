@@ -97,15 +97,26 @@ def _fillet(chord: float, first: float, second: float) -> tuple[float, Pieces]:
 
 
 def _dubins(goal: complex, heading: complex, radius: float) -> Iterator[Pieces]:
-    """Dubins's ways of an arc, a straight and an arc. A side is 1 for left and -1 for right."""
+    """Dubins's ways: two arcs with a straight or a third between. A side is 1 for left."""
+
+    def arc(side: int, start: float, stop: float) -> tuple[float, float]:
+        angle = side * (stop - start) % math.tau
+        return side * angle, radius * angle
+
+    final = cmath.phase(heading)
     for first, last in (1, 1), (-1, -1), (1, -1), (-1, 1):
-        between = goal + 1j * radius * (last * heading - first)
+        apart, bearing = cmath.polar(
+            goal + 1j * radius * (last * heading - first)
+        )  # of the centres
         aside = (last - first) * radius
-        if abs(between) >= abs(aside):
-            straight = math.sqrt(abs(between) ** 2 - aside**2)
-            course = cmath.phase(between) - math.atan2(aside, straight)
-            into, out = first * course % math.tau, last * (cmath.phase(heading) - course) % math.tau
-            yield [(first * into, radius * into), (0.0, straight), (last * out, radius * out)]
+        if apart >= abs(aside):
+            straight = math.sqrt(apart**2 - aside**2)
+            course = bearing - math.atan2(aside, straight)
+            yield [arc(first, 0, course), (0.0, straight), arc(last, course, final)]
+        if first == last and apart < 4 * radius:
+            swing = first * (math.acos(apart / (4 * radius)) + math.pi / 2)
+            into, out = bearing + swing, bearing - swing
+            yield [arc(first, 0, into), arc(-first, into, out), arc(last, out, final)]
 
 
 def _length(pieces: Pieces) -> float:
@@ -135,15 +146,29 @@ def _walk(pieces: Pieces) -> list[list[complex]]:
     return beziers
 
 
-def _plan(view: _View, least_radius: float) -> list[list[complex]]:
+def _simplest(view: _View) -> tuple[float, Pieces]:
+    """The least radius of the gentler simple way, and its pieces: none if it is one cubic."""
     chord, (first, second) = abs(view.goal), view.angles
     radius, pieces = _fillet(chord, first, second)
-    if chord > 0 and max(abs(first), abs(second)) < _GENTLE:
-        # About the greatest curvature of one cubic, which is at an end.
-        bend = max(abs(4 * first - 2 * second), abs(4 * second - 2 * first)) / chord
-        if bend * radius < 0.99:
-            return [[0j, chord / 3 + 0j, view.goal - chord / 3 * view.heading, view.goal]]
-    elif radius < least_radius:
+    if max(abs(first), abs(second)) < _GENTLE:
+        # A cubic bends most at an end.
+        cubic = chord / max(abs(4 * first - 2 * second), abs(4 * second - 2 * first), 1e-9)
+        if 0.99 * cubic > radius:
+            return cubic, []
+    return radius, pieces
+
+
+def simple_radius(start: Pose, stop: Pose, up: Vector) -> float:
+    """How tightly one must turn on the way, short of swinging out; 0 if there is no such way."""
+    return _simplest(_view(start, stop, up))[0]
+
+
+def _plan(view: _View, least_radius: float) -> list[list[complex]]:
+    radius, pieces = _simplest(view)
+    if radius and not pieces:
+        handle = abs(view.goal) / 3
+        return [[0j, handle + 0j, view.goal - handle * view.heading, view.goal]]
+    if radius < least_radius:
         pieces = _swinging_out(view, least_radius)
     beziers = _walk(pieces)
     beziers[0][1] = abs(beziers[0][1]) + 0j

@@ -81,9 +81,12 @@ def _spans(road: Road, contacts: Sequence[Contact]) -> list[Span[Contact]]:
     elif not spans:
         spans = [_dead_end(road, 0.0), _dead_end(road, path.length)]
     else:
-        if spans[0].low > _OVERSHOOT * road.lane_width:
+        # A short spur is no overshoot: it is all that there is of its road.
+        is_spur = len(spans) == 1 and (spans[0].low <= 0 or spans[0].high >= path.length)
+        overshoot = least if is_spur else _OVERSHOOT * road.lane_width
+        if spans[0].low > overshoot:
             spans.insert(0, _dead_end(road, 0.0))
-        if spans[-1].high < path.length - _OVERSHOOT * road.lane_width:
+        if spans[-1].high < path.length - overshoot:
             spans.append(_dead_end(road, path.length))
     widen(spans, path, least)
     return spans

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +53,11 @@ def drawn_size(name: str, path: Path) -> tuple[float, float] | None:
     if width <= 0 or min(side.controls.min() for side in sides) < -1e-9 * width:
         raise ValueError(f"paths[{name!r}] must have a width greater than 0")
     return width, max(float(side.controls.max()) for side in sides)
+
+
+def is_speck(path: Path, markings: Markings, lane_width: float) -> bool:
+    """Whether a path is too small to be a road: a stray click, or a ring with no room inside."""
+    return math.dist(*path.bounds) <= lane_width * (markings.total if path.closed else 1)
 
 
 def _check(name: str, path: Path, lane_width: float) -> None:
@@ -107,11 +113,8 @@ class Road:
         self._even = all(map(_is_constant, self._sides))
         self._carried = {k: it for k, it in parts.channels.items() if k not in _NOT_CARRIED}
         self._roll = parts.frames.roll
-        self._varying = {
-            key
-            for key, channel in [*self._carried.items(), (None, self._roll)]
-            if channel and not _is_constant(channel)
-        }
+        self._varying = {name for name, it in self._carried.items() if not _is_constant(it)}
+        self._twists = self._roll is not None and not _is_constant(self._roll)
         self._knots = self._find_knots()
         from_kerb = (np.arange(markings.each_way) + 0.5) / markings.total
         shares = np.concatenate([from_kerb, 1 - from_kerb])[: markings.total]
@@ -120,7 +123,7 @@ class Road:
     def _find_knots(self) -> Floats:
         """The table's pieces are short where the road bends, so lanes need no fitting."""
         shaping = [] if self._even else self._sides
-        if self._roll and None in self._varying:
+        if self._roll and self._twists:
             shaping = [*shaping, self._roll]
         fine = [subdivide(it.breaks, np.where(np.ptp(it.controls, axis=1), 6, 1)) for it in shaping]
         knots = np.unique(np.concatenate([self.path._baked.starts, *fine]))
@@ -150,11 +153,12 @@ class Road:
         each_way = self.markings.each_way
         return knots, [*chains[:each_way], *chains[each_way:, ::-1, ::-1]]
 
-    def lanes(self, low: float, high: float, junction: int | None = None) -> list[Path]:
+    def lanes(self, low: float, high: float, junction: int = 0) -> list[Path]:
         """Every lane from low to high, with the road's roll and channels."""
         knots, chains = self.beziers(low, high)
         widths = np.add(*self._reaches(knots)) / self.markings.total
-        frames, channels, _ = (self.path.cut(low, high) if self._varying else self.path)._parts()
+        stretch = self.path.cut(low, high) if self._varying or self._twists else self.path
+        frames, channels, _ = stretch._parts()
         paths = []
         for lane, chain in enumerate(chains):
             baked, forward = Baked(chain, False), lane < self.markings.each_way
@@ -168,7 +172,7 @@ class Road:
             )
             if junction:
                 moved["junction"] = easing(junction, junction, baked.length)
-            roll = frames.roll and carry(frames.roll, None in self._varying)
+            roll = frames.roll and carry(frames.roll, self._twists)
             if roll and not forward:
                 roll = _channel_tools.negate(roll)
             paths.append(lane_path(baked, self.path.up, roll, moved))

@@ -14,10 +14,12 @@ from arcpath.core.closest._baked import Baked
 from arcpath.core.ribbon._channel import Channel
 from arcpath.core.ribbon._channel_tools import rebreak
 from arcpath.core.ribbon._frames import Frames
-from arcpath.network.streets._curves import Pose, chain_through, turn, unit
+from arcpath.network.streets._curves import Pose, chain_through, simple_radius, turn, unit
 from arcpath.network.streets._spans import Span, merged, neighbours, widen
 
 _SLIGHT = 2e-3  # radians; lanes smooth over less than this by themselves
+_LEEWAY = 0.95  # of the tightest radius, so that what only just fits is let be
+_MOST_SKIPPED = 3  # stations in a row, round a sharp turn amid noise
 _SHARPEST = 2.65  # a sharper corner would be cut back without limit
 
 
@@ -61,15 +63,29 @@ def _flaws(path: Path, tightest: float) -> list[tuple[float, float, float]]:
     return [(float(low), float(high), float(turn)) for low, high, turn in flaws if turn > _SLIGHT]
 
 
+def _pose(path: Path, s: float) -> Pose:
+    return Pose(path.point(s), path.tangent(s))
+
+
+def _eased(path: Path, bend: Span[float], tightest: float) -> Span[float]:
+    """The bend, made longer if that lets one curve take it, as it does a narrow hairpin."""
+    for more in (factor * tightest for factor in (0, 1, 2, 4, 8)):
+        low, high = bend.low - more, bend.high + more
+        if simple_radius(_pose(path, low), _pose(path, high), path.up) >= _LEEWAY * tightest:
+            return Span(low, high, bend.wanted, bend.causes)
+    return bend
+
+
 def _bends(path: Path, tightest: float, lane_width: float) -> list[Span[float]]:
     """Each takes what a radius of `tightest` needs, and wants a lane's width more of radius."""
     bends = []
     for low, high, angle in _flaws(path, tightest):
         tangent = math.tan(min(angle, _SHARPEST) / 2)
         reach = (tightest - (high - low) / angle) * tangent
-        wanted = max(1.25 * lane_width * tangent, lane_width - reach)
+        wanted = max(lane_width * tangent, lane_width - reach)
         bends.append(Span(low - reach, high + reach, wanted, [angle]))
-    if bends := merged(bends, path, lane_width / 2):
+    bends = merged(bends, path, lane_width / 2)
+    if bends := merged((_eased(path, it, tightest) for it in bends), path, lane_width / 2):
         widen(bends, path, 0.0)
         if not path.closed:
             bends[0].low = max(bends[0].low - bends[0].wanted, 0.0)
@@ -91,25 +107,46 @@ def _mean_pose(path: Path, s: float, reach: float) -> Pose:
     )
 
 
-def _stations(path: Path, bend: Span[float], radius: float) -> list[tuple[float, Pose]]:
+def _stations(
+    path: Path, bend: Span[float], tightest: float, lane_width: float
+) -> list[tuple[float, Pose]]:
     """A bend's ends; and if it is a long run of flaws, such as noise, calm places between."""
-    count = 1 if len(bend.causes) < 3 else max(int((bend.high - bend.low) / (2 * radius)), 1)
-    whole_ring = path.closed and bend.high - bend.low >= path.length
-    places = np.linspace(bend.low, bend.high, max(count, 3 * whole_ring) + 1).tolist()
-    stations = []
-    for s in places:
-        clear = s in (bend.low, bend.high) and (
-            not whole_ring if path.closed else 0 < s < path.length
-        )
-        reach = min(radius, places[1] - places[0]) / (1 if bend.low < s < bend.high else 2)
-        pose = Pose(path.point(s), path.tangent(s)) if clear else _mean_pose(path, s, reach)
-        stations.append((s, pose))
-    return stations
+    span, radius = bend.high - bend.low, tightest + lane_width
+    whole_ring = path.closed and span >= path.length
+    count = max(int(span / (2 * radius)) * (len(bend.causes) > 2), 3 if whole_ring else 1)
+    reach = min(radius, span / count)
+
+    def end(s: float) -> tuple[float, Pose]:
+        is_clear = not whole_ring if path.closed else 0 < s < path.length
+        return s, _pose(path, s) if is_clear else _mean_pose(path, s, reach / 2)
+
+    def fits(before: Pose, after: Pose) -> bool:
+        return simple_radius(before, after, path.up) >= _LEEWAY * tightest
+
+    stations, last, skipped = [end(bend.low)], end(bend.high), 0
+    for s in np.linspace(bend.low, bend.high, count + 1)[1:-1].tolist():
+        pose = _mean_pose(path, s, reach)
+        skipped += 1
+        if fits(stations[-1][1], pose) or skipped > _MOST_SKIPPED:
+            stations.append((s, pose))
+            skipped = 0
+    if len(stations) > 1 + whole_ring and not fits(stations[-1][1], last[1]):
+        stations.pop()
+    return [*stations, last]
+
+
+def _finely_baked(path: Path, tolerance: float) -> Path:
+    """Bends are found, and lanes are drawn, by the table's pieces, so they must not be coarse."""
+    if path.tolerance <= tolerance:
+        return path
+    baked = Baked(path.beziers, path.closed, tolerance, None, True)
+    return _with_channels(baked, path, np.array([0, path.length]), np.array([0, baked.length]))
 
 
 def rounded(path: Path, reach: float, lane_width: float) -> Rounded:
     """The path made fit for a road that reaches so far to either side. Most need no change."""
-    tightest, sliver = max(reach - lane_width / 4, lane_width / 2), lane_width / 50
+    tightest, sliver = max(reach, lane_width / 2), lane_width / 50
+    path = _finely_baked(path, lane_width / 1000)
     if not (bends := _bends(path, tightest, lane_width)):
         ends = np.array([0.0, path.length])
         return Rounded(path, ends, ends)
@@ -128,27 +165,28 @@ def rounded(path: Path, reach: float, lane_width: float) -> Rounded:
     for bend in bends:
         follow_to(bend.low)
         bend.high = min(bend.high, stop)
-        for (_, before), (s, after) in pairwise(_stations(path, bend, tightest + lane_width)):
-            chains.append(turn(before, after, path.up, tightest / 2))
+        for (_, before), (s, after) in pairwise(_stations(path, bend, tightest, lane_width)):
+            chains.append(turn(before, after, path.up, _LEEWAY * tightest))
             drawn.append(s)
     follow_to(stop)
     drawn[-1] = stop
-    return _with_channels_of(path, chains, np.array(drawn))
-
-
-def _with_channels_of(path: Path, chains: list[Floats], drawn: Floats) -> Rounded:
     beziers = np.concatenate(chains)
     beziers[1:, 0] = beziers[:-1, 3]
     if path.closed:
         beziers[-1, 3] = beziers[0, 0]
-    baked = Baked(beziers, path.closed)
+    baked, there = Baked(beziers, path.closed), np.array(drawn) - start
     here = baked.distances_at(np.cumsum([0, *map(len, chains)]))
-    frames, channels, _ = (path.cut(drawn[0], drawn[-1]) if path.closed else path)._parts()
+    spine = _with_channels(baked, path.cut(start, stop) if path.closed else path, there, here)
+    return Rounded(spine, there + start % path.length, here)
+
+
+def _with_channels(baked: Baked, source: Path, there: Floats, here: Floats) -> Path:
+    """A path with the roll and channels that source has at the matching distances."""
+    frames, channels, _ = source._parts()
 
     def carried(channel: Channel) -> Channel:
-        return rebreak(channel, np.interp(channel.breaks, drawn - drawn[0], here), baked.length)
+        return rebreak(channel, np.interp(channel.breaks, there, here), baked.length)
 
     roll = frames.roll and carried(frames.roll)
     moved = {name: carried(channel) for name, channel in channels.items()}
-    spine = Path(Frames(baked, path.up, "auto", roll), moved, here[[0, -1]])
-    return Rounded(spine, drawn - path.length * (drawn[0] // path.length), here)
+    return Path(Frames(baked, source.up, "auto", roll), moved, here[[0, -1]])

@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 
 from arcpath.core._path import Path
-from arcpath.core.base._checks import MAX_COORDINATE, positive, whole_number
+from arcpath.core.base._checks import positive, whole_number
 from arcpath.network._drawing import diagonal
 from arcpath.network._places import Roster
 from arcpath.network.streets._connectors import connectors
@@ -19,7 +19,7 @@ from arcpath.network.streets._lanes import Lane, with_mouths
 from arcpath.network.streets._memo import StreetMemo
 from arcpath.network.streets._movements import Move, usual_moves
 from arcpath.network.streets._reaching import Wiring, with_every_lane_reachable
-from arcpath.network.streets._road import Markings, Road, drawn_size
+from arcpath.network.streets._road import Markings, Road, drawn_size, is_speck
 
 _MOST_LANES = 8
 _USUAL_LANE_WIDTH = 3.5
@@ -90,11 +90,8 @@ def _roads(
     memo: StreetMemo,
 ) -> list[Road]:
     lanes = whole_number(lanes, "lanes", 1, _MOST_LANES)
-    if (
-        lane_width is not None
-        and (lane_width := positive(lane_width, "lane_width")) > MAX_COORDINATE
-    ):
-        raise ValueError(f"lane_width is {lane_width}; the limit is {MAX_COORDINATE}")
+    if lane_width is not None:
+        lane_width = positive(lane_width, "lane_width")
     if not isinstance(side, str) or side not in ("left", "right"):
         raise ValueError(f'side must be "left" or "right", not {side!r}')
     if isinstance(one_way, bool):
@@ -112,7 +109,11 @@ def _roads(
         own = {name: size[0] / markings.total for name, size, markings in sizes if size}
         if len(own) < len(drawn):
             lane_width = _default_lane_width(roster, [*own.values()])
-    return [memo.call(Road, *road, None if road[0] in own else lane_width) for road in drawn]
+    return [
+        memo.call(Road, name, path, markings, None if name in own else lane_width)
+        for name, path, markings in drawn
+        if not is_speck(path, markings, own.get(name) or lane_width or 0.0)
+    ]
 
 
 def _check_ups(roster: Roster) -> None:

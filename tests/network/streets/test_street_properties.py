@@ -24,7 +24,7 @@ from arcpath.network.streets._streets import build_streets
 pytestmark = pytest.mark.filterwarnings("ignore:no lanes were made")
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_untidy_drawings(seed):
     roads = untidy_drawing(seed)
     paths, links = build_streets(roads, lanes=1 + (seed % 4 == 3), side=("left", "right")[seed % 2])

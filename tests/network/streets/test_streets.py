@@ -107,6 +107,7 @@ DRAWINGS = {
     "overshoots": ({"main": MAIN, "side": line((0, -8), (0, 60))}, 1, 3),
     "end to end": ({"main": MAIN, "on": line((50.5, 0.3), (120, 0))}, 0, 2),
     "overlapping ends": ({"main": MAIN, "on": line((120, 0), (20, 0))}, 0, 2),
+    "in short pieces": ({str(k): ring(60).cut(9 * k, 9 * k + 9) for k in range(20)}, 0, 20),
     "an L of two": ({"main": MAIN, "on": line((48, -3), (48, 90))}, 0, 2),
     "ring": ({"ring": ring(40)}, 0, 1),
     "ring and spokes": ({"ring": ring(45), **spokes(45, 0, 100, 220)}, 3, 6),
@@ -121,6 +122,13 @@ DRAWINGS = {
     "close but apart": ({"main": MAIN, "a": ray(90), "b": ray(-90, centre=(22, 0))}, 2, 5),
     "noisy": ({"a": line(*(NOISE + [(x - 50, 0) for x in range(100)])), "b": ray(90)}, 1, 3),
     "hairpin": ({"a": line((0, 0), (150, 0), (0, 50))}, 0, 1),
+    "narrow hairpin": ({"a": line((0, 0), (150, 0), (150, 5), (60, 5), (0, 60))}, 0, 1),
+    "thin loop": ({"a": line((-190, 19), (60, -1), (60, 1), (-190, -19))}, 0, 2),
+    "coarse": (
+        {"a": arcpath.natural([(3 * x, y) for x, y in enumerate(NOISE[:, 0])], pieces=40)},
+        0,
+        1,
+    ),
     "last step back": ({"a": line((0, 0), (50, 0), (100, 0), (99.9, 0))}, 0, 1),
     "short": ({"a": line((0, 0), (5, 0))}, 0, 1),
     "city": (city(4), 12, 24),
@@ -143,6 +151,10 @@ def test_drawings(name, lanes):
 @pytest.mark.parametrize("name", ["T", "ring", "ring and spokes", "end to end", "city"])
 def test_middle_lanes_are_reachable(name, lanes):
     assert nx.is_strongly_connected(graph_of(*build_streets(DRAWINGS[name][0], lanes=lanes)))
+
+
+def test_a_short_spur_is_no_overshoot():
+    assert "spur/0/forward" in build_streets({"main": MAIN, "spur": ray(90, 9)})[0]
 
 
 def test_a_ring_too_small_for_its_junctions_is_one():
@@ -285,7 +297,9 @@ def test_lanes_lie_on_a_banked_road():
         assert np.c_[offset, loft] == pytest.approx(np.tile([outward, 0], (90, 1)), abs=0.01)
 
 
-@pytest.mark.parametrize("extra", [MAIN, MAIN.reversed(), line((9, 9), (9, 9)), ray(90, 2)])
+@pytest.mark.parametrize(
+    "extra", [MAIN, MAIN.reversed(), line((9, 9), (9, 9)), ray(90, 2), ring(1)]
+)
 def test_a_road_that_can_have_no_lanes_warns_and_harms_nothing(extra):
     with pytest.warns(UserWarning, match="no lanes were made for 'extra'"):
         paths, _ = build_streets({**CROSS, "extra": extra})
@@ -321,3 +335,10 @@ COMB = {"main": line((-50, 0), (700, 0))} | {str(k): ray(90, centre=(9 * k, 0)) 
 def test_bad_input(roads, options, error, cause):
     with pytest.raises(error, match=cause):
         build_streets(roads, **options)
+
+
+def test_from_roads_routes_without_a_corner_or_a_connector_of_its_own():
+    roads = city(3)
+    network = arcpath.Network.from_roads(roads, lanes=2, side="left")
+    assert network.paths.keys() == build_streets(roads, lanes=2, side="left")[0].keys()
+    assert least_radius(network.route("street 0 0/0/forward", "avenue 2 0/0/back2").path) > 6
