@@ -138,6 +138,27 @@ def test_a_limit_of_zero_stops_it_for_good(rates, offset, end, zone):
     assert beyond.distance == approx(rest)
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_ends_and_corners_hold_at_any_size_and_rate(seed):
+    """On a line with right angles, each stop's own parabola gives the answer."""
+    rng = np.random.default_rng(seed)
+    legs = 10 ** rng.uniform(-2, 6) * rng.uniform(0.1, 1, rng.integers(1, 5))
+    road = arcpath.polyline(
+        np.cumsum([(0, 0), *np.resize(np.eye(2), (len(legs), 2)) * legs[:, None]], 0)
+    )
+    top, gain, loss = 10 ** rng.uniform(-1, 3, 3)
+    first, last = rng.choice([0, 0.3 * top], 2)
+    profile = SpeedProfile(
+        road, top, lateral=1, acceleration=gain, braking=loss, start_speed=first, end_speed=last
+    )
+    places = road.point_distances
+    s = np.append(places, np.linspace(0, road.length, 200))[:, None]
+    floors = np.array([first, *[1e-6 * top] * (len(legs) - 1), last]) ** 2
+    squares = floors + 2 * np.maximum(gain * (s - places), loss * (places - s))
+    expected = np.minimum(np.sqrt(squares.min(axis=1)), top)
+    np.testing.assert_allclose(profile.speed(s[:, 0]), expected, rtol=1e-6, atol=1e-9)
+
+
 def test_a_wrong_call_names_the_class():
     with pytest.raises(TypeError, match=r"SpeedProfile\(\) missing .* 'top_speed'"):
         SpeedProfile(line(1))

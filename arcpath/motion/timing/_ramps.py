@@ -57,18 +57,17 @@ def lower(one: Ramps, other: Ramps) -> Ramps:
     knots = np.union1d(one.knots, other.knots)
     first, second = one.on(knots), other.on(knots)
     ends, lead = np.minimum(first, second), first - second
-    crossed = np.flatnonzero(np.sign(lead[:, 0]) * np.sign(lead[:, 1]) < 0)
+    # A crossing stays strictly between two knots, or the ramp down to a dip could round away.
+    after, before = np.nextafter(knots[:-1], np.inf), np.nextafter(knots[1:], -np.inf)
+    crossed = np.flatnonzero((np.sign(lead[:, 0]) * np.sign(lead[:, 1]) < 0) & (after <= before))
     first, second, lead = first[crossed], second[crossed], lead[crossed]
     weights = np.abs(lead[:, ::-1]) / np.abs(lead).sum(axis=1, keepdims=True)
     flatter = np.where(np.abs(np.diff(first)) < np.abs(np.diff(second)), first, second)
     values = np.clip((weights * flatter).sum(axis=1), flatter.min(axis=1), flatter.max(axis=1))
-    starts, stops = knots[crossed], knots[crossed + 1]
-    knots = np.insert(
-        knots, crossed + 1, np.minimum(starts + weights[:, 1] * (stops - starts), stops)
-    )
+    places = knots[crossed] + weights[:, 1] * np.diff(knots)[crossed]
+    knots = np.insert(knots, crossed + 1, np.clip(places, after[crossed], before[crossed]))
     ends = np.insert(ends.ravel(), np.repeat(2 * crossed + 1, 2), np.repeat(values, 2))
-    wide = np.diff(knots) > 0  # a crossing that rounds onto a knot leaves a jump
-    return Ramps(np.append(knots[0], knots[1:][wide]), ends.reshape(-1, 2)[wide])
+    return Ramps(knots, ends.reshape(-1, 2))
 
 
 def traced(curve: Callable[[Floats], Floats], knots: Floats, relevant: float) -> Ramps:
