@@ -7,7 +7,6 @@ from libc.string cimport memset
 from arcpath.core.base._arena cimport Arena
 from arcpath.core.base._arrays cimport doubles, number
 from arcpath.motion._follower cimport Follower, check_dimension
-from arcpath.motion._lane cimport Cell
 from arcpath.motion._rulebook cimport Rulebook, Rules, settle
 from arcpath.motion._saving cimport Saved, blank, never_initialised
 from arcpath.motion._stance cimport Affine, affine_array, checked_affine, identity
@@ -187,7 +186,7 @@ markers=None, stops=None, wait=0.0, profile=None, face_travel=False, transform=N
             else:
                 carry_over(old, &rulebook.rules, &agent, agent.s)
             store_agent(&rows.agents, i, &agent)
-        memset(rows.agents.cells, 0, rows.capacity * sizeof(Cell))
+        rows.forget_places()
         self.march = march
         return 0
 
@@ -308,20 +307,16 @@ markers=None, stops=None, wait=0.0, profile=None, face_travel=False, transform=N
     @cython.final
     cdef object read(self, Readout readout, bint in_world=True):
         cdef Rows rows = self.ready()
-        cdef int column, dim = self.rules().table.dim
-        rows.check(DISTANCES)
-        for column in range(OFFSETS, OFFSETS + dim - 1):
-            if readout == POSITIONS or readout == MATRICES:
-                rows.check(column)
-        if rows.agents.changing:
-            rows.check_all()
         _owners = self.march, self.rows.arena
         cdef Scene scene = self.scene(in_world)
         shape = (scene.rules.table.dim,) if readout == POSITIONS else (4, 4) * (readout == MATRICES)
-        cdef cnp.ndarray result = np.empty((scene.agents.count, *shape),
-                                           "f" if readout == MATRICES else "d")
+        cdef cnp.ndarray result = rows.output(
+            shape, cnp.NPY_FLOAT32 if readout == MATRICES else cnp.NPY_FLOAT64)
+        scene.agents.count = min(scene.agents.count, len(result))
         with nogil:
             read_out(&scene, readout, result.data)
+        if not scene.checked or scene.agents.changing:
+            rows.check_all()
         return result
 
     def positions_in(self, seconds):

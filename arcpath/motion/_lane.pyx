@@ -14,9 +14,9 @@ from arcpath.core.table._table cimport Table
 from arcpath.motion._profile cimport Pace
 from arcpath.motion.lanes._bends cimport Bends, measure_bends
 from arcpath.motion.lanes._cell cimport (
-    STRIDE_AFTER, Length, flat_length, has_converged, is_flat, least_stretch, length_after,
-    length_at, length_to, newton_step, place_between, sampled_length, stretch_of, time_across,
-    time_for)
+    QUICK_STEPS, STRIDE_AFTER, Move, doubt_about, doubt_after, first_guess, flat_length, is_flat,
+    least_stretch, length_after, length_to, move_from, newton_step, place_after, sampled_length,
+    slope_at, speed_at, stretch_of, time_over)
 
 
 cdef Lane centre_lane(Path path) noexcept:
@@ -41,9 +41,10 @@ cdef void load_cell(const Lane* lane, Cell* cell, double s, int way) noexcept no
             stretch[k] = stretch_of(lane.offset, lane.loft, bends.onward[k], bends.leftward[k],
                                     bends.upward[k], bends.twist[k])
         cell.length = sampled_length(bends.stop - bends.start, stretch[0], stretch[1], stretch[2])
-    cell.cost = length_to(cell.length, 1.0)
-    if lane.pace:
-        cell.cost = time_across(cell.cost, cell.entry_speed, cell.exit_speed)
+
+
+cdef inline double share_of(const Cell* cell, double s) noexcept nogil:
+    return (s - cell.start) / (cell.stop - cell.start)
 
 
 cdef double stretch_here(Lane lane, double s, double offset, double loft) noexcept nogil:
@@ -53,37 +54,56 @@ cdef double stretch_here(Lane lane, double s, double offset, double loft) noexce
     if lane.ribbon.table.length == 0:
         return 1.0
     load_cell(&lane, &cell, s, 1)
-    cdef double width = cell.stop - cell.start, x = (s - cell.start) / width
-    return (cell.length.linear + x * (2 * cell.length.square + 3 * x * cell.length.cube)) / width
+    return slope_at(cell.length, share_of(&cell, s)) / (cell.stop - cell.start)
 
 
-cdef inline double cost_to(const Lane* lane, const Cell* cell, double s) noexcept nogil:
-    cdef double length = length_at(cell.length, cell.start, cell.stop, s)
-    if not lane.pace:
-        return length
-    return time_for(length, length_to(cell.length, 1.0), cell.entry_speed, cell.exit_speed)
-
-
-cdef inline double share_at_length(Length length, double wanted) noexcept nogil:
-    """The x at which length_to is as wanted."""
-    cdef double x = wanted / length_to(length, 1.0), low = 0.0, high = 1.0, step
+cdef double bracketed_root(Move move, double low, double high) noexcept nogil:
+    """Newton's method, bisecting whenever it would leave the cell."""
+    cdef double y = clamp(move.wanted, low, high), step
     cdef int _
-    # A cell is nearly linear, so two plain steps usually leave only the last to take.
-    x -= newton_step(length, x, wanted)
-    x = clamp(x - newton_step(length, x, wanted), 0.0, 1.0)
     for _ in range(MAX_ROOT_STEPS):
-        step = newton_step(length, x, wanted)
-        if has_converged(step):
-            return x - step
-        low, high = (low if step > 0 else x), (x if step > 0 else high)
-        x = x - step if low < x - step < high else 0.5 * (low + high)
-    return x
+        step = newton_step(move, y)
+        if fabs(step) < 1e-9:
+            return y - step
+        low, high = (low if step > 0 else y), (y if step > 0 else high)
+        y = y - step if low < y - step < high else 0.5 * (low + high)
+    return y
 
 
-cdef inline double share_at_cost(const Lane* lane, const Cell* cell, double cost) noexcept nogil:
+cdef inline double root_from(Move move, double x) noexcept nogil:
+    cdef double y = first_guess(move), step
+    cdef int _
+    for _ in range(QUICK_STEPS):
+        step = newton_step(move, y)
+        y -= step
+        if doubt_after(step) < 0:
+            if doubt_about(x, y) < 0:
+                return y
+            break
+    return bracketed_root(move, -x, 1 - x)
+
+
+cdef inline double cross(const Lane* lane, const Cell* cell, double* s, double edge,
+                         double budget) noexcept nogil:
+    """Move s toward an edge within its cell. Gives the cost, or -1 if the budget ran out first."""
+    cdef double way = 1.0 if edge > s[0] else -1.0, wanted = way * budget, speed
+    cdef double x = share_of(cell, s[0]), whole = length_to(cell.length, 1.0)
+    cdef double here = length_to(cell.length, x), there = whole if way > 0 else 0.0
+    cdef double edge_speed = cell.exit_speed if way > 0 else cell.entry_speed
+    if cell.start < edge < cell.stop:
+        there = length_to(cell.length, share_of(cell, edge))
+        edge_speed = speed_at(there / whole, cell.entry_speed, cell.exit_speed)
+    cdef double cost = way * (there - here)
     if lane.pace:
-        cost = length_after(cost, cell.cost, cell.entry_speed, cell.exit_speed)
-    return share_at_length(cell.length, cost)
+        speed = speed_at(here / whole, cell.entry_speed, cell.exit_speed)
+        cost = time_over(cost, speed, edge_speed)
+        wanted = length_after(wanted, speed, whole, cell.entry_speed, cell.exit_speed)
+    if not budget < cost:
+        s[0] = edge
+        return max(cost, 0.0)
+    x = root_from(move_from(cell.length, x, wanted), x)
+    s[0] = place_after(s[0], x * (cell.stop - cell.start), edge)
+    return -1.0
 
 
 cdef inline double stride_by_time(const Pace* pace, double* s, double goal, int way,
@@ -152,7 +172,7 @@ cdef double traverse_to(const Lane* lane, Cell* cell, double* s, double goal,
     path. cell remembers the last cell used, and must start zeroed.
     """
     cdef int way = 1 if goal > s[0] else -1, crossed = 0
-    cdef double spent = 0.0, here, ahead, edge
+    cdef double spent = 0.0, cost, ahead, edge
     if lane.offset == 0 and lane.loft == 0 and not lane.pace:
         ahead = fabs(goal - s[0])
         s[0] = goal if budget >= ahead else s[0] + way * budget
@@ -163,15 +183,11 @@ cdef double traverse_to(const Lane* lane, Cell* cell, double* s, double goal,
             load_cell(lane, cell, s[0], way)
         if cell.entry_speed + cell.exit_speed == 0:  # a speed limit of 0
             return budget
-        here = cost_to(lane, cell, s[0])
-        edge, ahead = (cell.stop, cell.cost - here) if way > 0 else (cell.start, here)
-        if (edge - goal) * way > 0:
-            edge, ahead = goal, way * (cost_to(lane, cell, goal) - here)
-        if budget - spent < ahead:
-            here = share_at_cost(lane, cell, here + way * (budget - spent))
-            s[0] = place_between(cell.start, cell.stop, here, s[0], edge)
+        edge = min(cell.stop, goal) if way > 0 else max(cell.start, goal)
+        cost = cross(lane, cell, s, edge, budget - spent)
+        if cost < 0:
             return budget
-        s[0], spent, crossed = edge, spent + max(ahead, 0.0), min(crossed + 1, STRIDE_AFTER)
+        spent, crossed = spent + cost, min(crossed + 1, STRIDE_AFTER)
         if crossed == STRIDE_AFTER and edge != goal:
             spent += stride(lane, s, goal, way, budget - spent)
     return spent

@@ -136,3 +136,21 @@ def test_a_halted_agent_keeps_facing_its_way():
     fleet.update(1)
     fleet.speeds[:] = 0
     assert pickle.loads(pickle.dumps(fleet)).angles.tolist() == [-180, 0]
+
+
+def test_a_large_result_is_never_overwritten_while_any_of_it_is_held():
+    fleet = Fleet(RING, 20_000, speed=1, offset=1)
+    held = []
+    for _ in range(12):
+        fleet.update(1)
+        held.append((fleet.positions[::999, 0], fleet.positions[::999, 0].copy()))
+    assert all((view == copy).all() for view, copy in held)
+
+
+@pytest.mark.parametrize("column", ["distances", "offsets"])
+@pytest.mark.parametrize("readout", ["positions", "matrices"])
+def test_reading_refuses_what_was_written_in_place(column, readout):
+    fleet = Fleet(RING, 600, offset=1)
+    getattr(fleet, column)[300] = np.inf
+    with pytest.raises(ValueError, match=rf"{column}\[300\] must be finite"):
+        getattr(fleet, readout)

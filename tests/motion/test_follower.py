@@ -15,6 +15,7 @@ from arcpath import Event, Follower, SpeedProfile
 RING = arcpath.polyline(SQUARE, closed=True)
 LINE = arcpath.polyline([(0, 0), (10, 0)])
 HILLS = [(0, 0, 0), (100, 20, 10), (140, -10, 120), (60, 30, 160), (-20, 5, 90)]
+LOOP = [(0, 0, 0), (20, 0, 0), (32, 10, 1), (22, 22, 3), (12, 10, 5), (24, 0, 7), (45, 0, 7)]
 LANES = {
     "flat": lambda: arcpath.natural(TRACK, closed=True),
     "rounded": lambda: arcpath.polyline(TRACK, 30),
@@ -24,6 +25,7 @@ LANES = {
     "near vertical": lambda: arcpath.bezier(
         [(0, 0, 0), (600, 0, 0), (600, 999, 120), (0, 999, 120)]
     ),
+    "upright": lambda: arcpath.natural(np.multiply(LOOP, 6), frame="upright"),
     "transport": lambda: arcpath.natural(np.multiply(KNOT, 9), closed=True, frame="transport"),
 }
 

@@ -1,6 +1,7 @@
 """Stops, waits, lane changes, timelines, transforms and settable rules, each by itself."""
 
 import math
+import os
 import pickle
 
 import numpy as np
@@ -10,6 +11,7 @@ from reference import KNOT, SQUARE, TRACK, circle, norms
 
 import arcpath
 from arcpath import Fleet, Follower, SpeedProfile, Tracker
+from arcpath.core.table._lookups import use_vectors
 
 RING = arcpath.polyline(SQUARE, closed=True)
 LINE = arcpath.polyline([(0, 0), (100, 0)])
@@ -310,10 +312,17 @@ def test_lanes_and_lateral_are_measured_on_a_table_of_few_pieces(points, pieces)
     assert sideways.max() == approx(8, rel=5e-3)
 
 
+@pytest.fixture(params=["vectors", "plain"])
+def either_kernel(request):
+    use_vectors(request.param == "vectors")
+    yield
+    use_vectors(os.environ.get("ARCPATH_SIMD") != "0")
+
+
 @pytest.mark.parametrize("dim", [2, 3])
 @pytest.mark.parametrize("profiled", [False, True])
 @pytest.mark.parametrize("pieces", [None, 9])
-def test_a_crowd_moves_to_the_bit_as_followers_do(dim, profiled, pieces):
+def test_a_crowd_moves_to_the_bit_as_followers_do(dim, profiled, pieces, either_kernel):
     ring = [(*circle(r)(k), k % 3 * 9)[:dim] for k, r in enumerate([60, 90, 50, 80, 40, 70])]
     path = arcpath.natural(ring, closed=True, pieces=pieces, roll=[0, 1, 0, -1, 0, 0.3])
     profile = SpeedProfile(path, 9, lateral=1, braking=2) if profiled else None

@@ -7,35 +7,63 @@ their cell are packed together for the next round.
 
 cimport cython
 from libc.math cimport copysign, fabs
-from libc.string cimport memset
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy, memset
 
-from arcpath.core.base._guide cimport build_guide
+from arcpath.core.base._array_tests cimport sign_bit
+from arcpath.core.base._guide cimport build_guide, find
 from arcpath.core.base._vec cimport clamp
 from arcpath.core.base._wide cimport wide
-from arcpath.core.table._blocks cimport find_all
 from arcpath.core.table._lookups cimport vectors_in_use
+from arcpath.core.table._table cimport Table
+from arcpath.motion.crowd._widest cimport widest, widest_in_use
 from arcpath.motion.lanes._bends cimport measure_bends
 from arcpath.motion.lanes._cell cimport (
-    STRIDE_AFTER, Length, flat_length, has_converged, is_flat, length_after, length_at, length_to,
-    newton_step, place_between, sampled_length, stretch_of, time_across, time_for)
+    QUICK_STEPS, STRIDE_AFTER, Length, Move, doubt_about, doubt_after, first_guess, flat_length,
+    is_flat, length_after, length_to, move_from, newton_step, place_after, sampled_length, speed_at,
+    stretch_of, time_over)
+
+cdef extern from *:
+    """
+    #ifdef __GNUC__
+    #define arc_lowest_bit __builtin_ctzll
+    #else
+    static int arc_lowest_bit(unsigned long long mask) {
+        int bit = 0;
+        while (!(mask >> bit & 1)) bit++;
+        return bit;
+    }
+    #endif
+    """
+    int lowest_bit "arc_lowest_bit" (uint64_t mask) noexcept nogil
 
 cdef enum:
     MAX_CELLS = 1 << 19
 
 # One round's work, for each walker.
 ctypedef struct Round:
-    int32_t cell[GROUP]
+    double edges[GROUP][2]
+    double leftward[GROUP][2]
     double spent[GROUP]    # in earlier rounds
     double start[GROUP]
     double stop[GROUP]
-    double entry_speed[GROUP]
-    double exit_speed[GROUP]
-    double linear[GROUP]   # the parts of a Length
+    double x[GROUP]
+    double linear[GROUP]   # the parts of a Length, and later those of a Move
     double square[GROUP]
     double cube[GROUP]
     double ahead[GROUP]    # the cost of reaching the cell's edge
-    double wanted[GROUP]   # the length of lane, from the cell's start, at which the budget ends
-    double landing[GROUP]
+    double spare[GROUP]    # what is left of the budget there; negative for one that stays
+    double y[GROUP]
+    double doubt[GROUP]
+
+# The walkers that have left their first cell.
+ctypedef struct Leavers:
+    int32_t row[GROUP]
+    int32_t cell[GROUP]
+    double s[GROUP]
+    double budget[GROUP]
+    double offset[GROUP]
+    double loft[GROUP]
 
 
 @cython.final
@@ -44,11 +72,22 @@ cdef class CellTable:
     pass
 
 
+cdef int index_cells(Cells* cells, int count, const Table* table, Arena arena) except -1:
+    """Fill in the rest of cells, from its bends."""
+    cdef double* starts = <double*>arena.take((count + 1) * sizeof(double))
+    cdef int k
+    cells.pieces = <int32_t*>arena.take(count * sizeof(int32_t))
+    for k in range(count):
+        starts[k], cells.pieces[k] = cells.bends[k].start, find(&table.starts, cells.bends[k].start)
+    starts[count] = table.length
+    return build_guide(&cells.starts, arena, starts, count, 2)
+
+
 cdef CellTable cells_of(Lane lane):
     """The cells of the centre line, or if lane is any other, of all others. None if too many."""
     cdef CellTable table = CellTable()
     cdef Cells* cells = &table.cells
-    cdef int k, count = 0, capacity = 64
+    cdef int count = 0, capacity = 64
     cdef double s = 0.0
     table.arena = Arena()
     cells.flat, cells.paced = is_flat(&lane), lane.pace != NULL
@@ -61,11 +100,7 @@ cdef CellTable cells_of(Lane lane):
             cells.bends = <Bends*>table.arena.resize(cells.bends, capacity * sizeof(Bends))
         measure_bends(&lane, s, 1, cells.bends + count)
         s, count = cells.bends[count].stop, count + 1
-    cdef double* starts = <double*>table.arena.take((count + 1) * sizeof(double))
-    for k in range(count):
-        starts[k] = cells.bends[k].start
-    starts[count] = s
-    build_guide(&cells.starts, table.arena, starts, count, 4)
+    index_cells(cells, count, lane.ribbon.table, table.arena)
     return table if count else None
 
 
@@ -77,144 +112,228 @@ cdef inline void keep_length(Round* work, Py_ssize_t k, Length length) noexcept 
     work.linear[k], work.square[k], work.cube[k] = length.linear, length.square, length.cube
 
 
-cdef inline void load_flat(const Cells* cells, const Walkers* walkers, Round* work) noexcept nogil:
-    cdef Py_ssize_t k, count = walkers.count
+cdef inline Move move_in(const Round* work, Py_ssize_t k) noexcept nogil:
+    return Move(work.linear[k], work.square[k], work.cube[k])
+
+
+cdef inline void keep_move(Round* work, Py_ssize_t k, Move move) noexcept nogil:
+    work.linear[k], work.square[k], work.cube[k] = move.wanted, move.square, move.cube
+
+
+cdef inline bint enter_cells(const Cells* cells, Walkers walkers, Round* work) noexcept nogil:
+    """Fetch the cells guessed, and give whether each is right.
+
+    On an edge either cell will do, since it costs nothing to leave the wrong one.
+    """
     cdef const Bends* table = cells.bends
     cdef const Bends* bends
-    for k in range(count):
-        bends = table + work.cell[k]
-        work.start[k], work.stop[k] = bends.start, bends.stop
-        keep_length(work, k, Length(bends.leftward[0], bends.leftward[1], bends.leftward[2]))
-    for k in range(count):
-        keep_length(work, k, flat_length(work.stop[k] - work.start[k], walkers.offset[k],
-                                         work.linear[k], work.square[k], work.cube[k]))
+    cdef uint64_t wrong = 0
+    cdef Py_ssize_t k
+    for k in range(walkers.count):
+        bends = table + walkers.cell[k]
+        memcpy(work.edges[k], &bends.start, 2 * sizeof(double))
+        memcpy(work.leftward[k], bends.leftward, 2 * sizeof(double))
+        work.cube[k] = bends.leftward[2]
+    for k in range(walkers.count):
+        work.start[k], work.stop[k] = work.edges[k][0], work.edges[k][1]
+        wrong |= sign_bit(walkers.s[k] - work.start[k]) | sign_bit(work.stop[k] - walkers.s[k])
+    return wrong == 0
 
 
-cdef inline void load_sampled(const Cells* cells, const Walkers* walkers,
-                              Round* work) noexcept nogil:
-    cdef Py_ssize_t k, at, count = walkers.count
+cdef void find_cells(const Cells* cells, Walkers walkers) noexcept nogil:
+    cdef const Guide* starts = &cells.starts
+    cdef Py_ssize_t k
+    for k in range(walkers.count):
+        if not starts.keys[walkers.cell[k]] <= walkers.s[k] <= starts.keys[walkers.cell[k] + 1]:
+            walkers.cell[k] = min(find(starts, clamp(walkers.s[k], 0.0, starts.keys[starts.last])),
+                                  starts.last - 1)
+
+
+cdef inline void measure_flat(Walkers walkers, Round* work) noexcept nogil:
+    cdef Py_ssize_t k
+    cdef double width
+    for k in range(walkers.count):
+        width = work.stop[k] - work.start[k]
+        work.x[k] = (walkers.s[k] - work.start[k]) / width
+        keep_length(work, k, flat_length(width, walkers.offset[k], work.leftward[k][0],
+                                         work.leftward[k][1], work.cube[k]))
+
+
+cdef inline void measure_sampled(const Cells* cells, Walkers walkers, Round* work) noexcept nogil:
+    cdef Py_ssize_t k, at
     cdef const Bends* table = cells.bends
     cdef const Bends* bends
     cdef double stretch[GROUP][3]
-    for k in range(count):
-        bends = table + work.cell[k]
-        work.start[k], work.stop[k] = bends.start, bends.stop
+    cdef double width
+    for k in range(walkers.count):
+        bends = table + walkers.cell[k]
         for at in range(3):
             stretch[k][at] = stretch_of(walkers.offset[k], walkers.loft[k], bends.onward[at],
                                         bends.leftward[at], bends.upward[at], bends.twist[at])
-    for k in range(count):
-        keep_length(work, k, sampled_length(work.stop[k] - work.start[k], stretch[k][0],
-                                            stretch[k][1], stretch[k][2]))
-
-
-cdef inline void aim_steadily(const Walkers* walkers, Round* work) noexcept nogil:
-    cdef Py_ssize_t k
-    cdef double here, budget
     for k in range(walkers.count):
-        here = length_at(length_in(work, k), work.start[k], work.stop[k], walkers.s[k])
-        budget = walkers.budget[k]
-        work.ahead[k] = length_to(length_in(work, k), 1.0) - here if budget > 0 else here
-        work.wanted[k] = here + copysign(fabs(budget) - work.spent[k], budget)
+        width = work.stop[k] - work.start[k]
+        work.x[k] = (walkers.s[k] - work.start[k]) / width
+        keep_length(work, k, sampled_length(width, stretch[k][0], stretch[k][1], stretch[k][2]))
 
 
-cdef inline void aim_at_pace(const Cells* cells, const Walkers* walkers,
-                             Round* work) noexcept nogil:
-    cdef Py_ssize_t k, count = walkers.count
+cdef inline double settle_up(Round* work, Py_ssize_t k, double budget, double ahead) noexcept nogil:
+    """Note whether it leaves its cell. Gives what it has to spend there, signed as its budget."""
+    cdef double rest = fabs(budget) - work.spent[k]
+    work.ahead[k], work.spare[k] = ahead, rest - ahead if rest > 0 else -1.0
+    return copysign(max(rest, 0.0), budget)
+
+
+cdef inline void aim_steadily(Walkers walkers, Round* work) noexcept nogil:
+    cdef Py_ssize_t k
+    cdef double here, ahead, wanted
+    cdef Length length
+    for k in range(walkers.count):
+        length = length_in(work, k)
+        here = length_to(length, work.x[k])
+        ahead = length_to(length, 1.0) - here if walkers.budget[k] > 0 else here
+        wanted = settle_up(work, k, walkers.budget[k], ahead)
+        keep_move(work, k, move_from(length, work.x[k], wanted))
+
+
+cdef inline void aim_at_pace(const Cells* cells, Walkers walkers, Round* work) noexcept nogil:
+    cdef Py_ssize_t k
     cdef const Bends* table = cells.bends
-    cdef double here, cost, budget
-    for k in range(count):
-        work.entry_speed[k] = table[work.cell[k]].entry_speed
-        work.exit_speed[k] = table[work.cell[k]].exit_speed
-    for k in range(count):
-        work.wanted[k] = length_at(length_in(work, k), work.start[k], work.stop[k], walkers.s[k])
-    for k in range(count):
-        work.wanted[k] = time_for(work.wanted[k], length_to(length_in(work, k), 1.0),
-                                  work.entry_speed[k], work.exit_speed[k])
-    for k in range(count):
-        here, budget = work.wanted[k], walkers.budget[k]
-        cost = time_across(length_to(length_in(work, k), 1.0), work.entry_speed[k],
-                           work.exit_speed[k])
-        work.ahead[k] = cost - here if budget > 0 else here
-        work.wanted[k] = length_after(here + copysign(fabs(budget) - work.spent[k], budget), cost,
-                                      work.entry_speed[k], work.exit_speed[k])
-
-
-cdef inline void land(const Walkers* walkers, Round* work) noexcept nogil:
-    """Where each would land if it stayed in its cell. A step a loop keeps many going at once."""
-    cdef Py_ssize_t k, count = walkers.count
-    cdef double x, step, edge, place
-    for k in range(count):
-        x = work.wanted[k] / length_to(length_in(work, k), 1.0)
-        work.landing[k] = x - newton_step(length_in(work, k), x, work.wanted[k])
-    for k in range(count):
-        x = work.landing[k]
-        work.landing[k] = clamp(x - newton_step(length_in(work, k), x, work.wanted[k]), 0.0, 1.0)
-    for k in range(count):
-        step = newton_step(length_in(work, k), work.landing[k], work.wanted[k])
-        edge = work.stop[k] if walkers.budget[k] > 0 else work.start[k]
-        x = work.landing[k] - step
-        place = place_between(work.start[k], work.stop[k], x, walkers.s[k], edge)
-        place = place if has_converged(step) else NOWHERE
-        work.landing[k] = place if work.spent[k] < fabs(walkers.budget[k]) else walkers.s[k]
-
-
-cdef inline void move_on(const Cells* cells, Walkers* walkers, Round* work,
-                         double* stops) noexcept nogil:
-    """Answer for those that have landed, and keep the others, each at the edge of its next cell."""
-    cdef Py_ssize_t k, j, leaving = 0, kept = 0
-    cdef int32_t leavers[GROUP]
-    cdef int cell, last = cells.starts.last
-    cdef double rest
+    cdef double ends[GROUP][2]
+    cdef double speeds[GROUP]
+    cdef double here, whole, entry, exit, time
     for k in range(walkers.count):
-        rest = fabs(walkers.budget[k]) - work.spent[k]
-        stops[walkers.row[k]], leavers[leaving] = work.landing[k], <int32_t>k
-        leaving += <int>(rest > 0) & <int>(not rest < work.ahead[k])
-    for j in range(leaving):
-        k = leavers[j]
-        cell = work.cell[k] + (1 if walkers.budget[k] > 0 else -1)
-        stops[walkers.row[k]] = NOWHERE
-        walkers.s[kept] = cells.starts.keys[max(cell, work.cell[k])]
-        work.cell[kept], work.spent[kept] = cell, work.spent[k] + max(work.ahead[k], 0.0)
-        walkers.row[kept], walkers.budget[kept] = walkers.row[k], walkers.budget[k]
-        walkers.offset[kept], walkers.loft[kept] = walkers.offset[k], walkers.loft[k]
-        kept += <int>(0 <= cell) & <int>(cell < last)
-    walkers.count = <int>kept
+        memcpy(ends[k], &table[walkers.cell[k]].entry_speed, 2 * sizeof(double))
+    for k in range(walkers.count):
+        here, whole = length_to(length_in(work, k), work.x[k]), length_to(length_in(work, k), 1.0)
+        speeds[k] = speed_at(here / whole, ends[k][0], ends[k][1])
+        work.ahead[k] = whole - here if walkers.budget[k] > 0 else here
+    for k in range(walkers.count):
+        entry, exit, whole = ends[k][0], ends[k][1], length_to(length_in(work, k), 1.0)
+        time = time_over(work.ahead[k], speeds[k], exit if walkers.budget[k] > 0 else entry)
+        time = settle_up(work, k, walkers.budget[k], time)
+        keep_move(work, k, move_from(length_in(work, k), work.x[k],
+                                     length_after(time, speeds[k], whole, entry, exit)))
 
 
-cdef inline void walk(const Cells* cells, Walkers* walkers, double* stops) noexcept nogil:
-    cdef Round work
+cdef inline void solve(Py_ssize_t count, Round* work) noexcept nogil:
+    """Find the move of each that stays in its cell. More steps are taken only if any needs them."""
     cdef Py_ssize_t k
-    cdef double end = cells.starts.keys[cells.starts.last] * (1 - 4e-16)
+    cdef uint64_t sure = 1ULL << 63
+    cdef double y, step, doubt
     cdef int _
+    for k in range(count):
+        y = first_guess(move_in(work, k))
+        step = newton_step(move_in(work, k), y)
+        work.y[k], work.doubt[k] = y - step, doubt_after(step) if work.spare[k] < 0 else -1.0
+        sure &= sign_bit(work.doubt[k])
+    for _ in range(QUICK_STEPS - 1):
+        if sure:
+            break
+        sure = 1ULL << 63
+        for k in range(count):
+            y, doubt, step = work.y[k], work.doubt[k], newton_step(move_in(work, k), work.y[k])
+            work.y[k] = y if doubt < 0 else y - step
+            work.doubt[k] = doubt if doubt < 0 else doubt_after(step)
+            sure &= sign_bit(work.doubt[k])
+
+
+cdef inline void land(Walkers walkers, Round* work) noexcept nogil:
+    """Turn each y into the distance at which the walker stops, or NOWHERE."""
+    cdef Py_ssize_t k
+    cdef double start, stop, place
     for k in range(walkers.count):
-        walkers.s[k] = clamp(walkers.s[k], 0.0, end)
+        start, stop = work.start[k], work.stop[k]
+        place = place_after(walkers.s[k], work.y[k] * (stop - start),
+                            stop if walkers.budget[k] > 0 else start)
+        place = place if doubt_about(work.x[k], work.y[k]) < 0 else NOWHERE
+        place = place if work.doubt[k] < 0 else NOWHERE
+        work.y[k] = place if work.spare[k] < 0 else NOWHERE
+
+
+cdef inline Py_ssize_t list_positive(const double* values, Py_ssize_t count,
+                                     int32_t* chosen) noexcept nogil:
+    """The indices of the values with no minus sign, and how many. Quick if they are few."""
+    cdef Py_ssize_t found = 0, first = 0
+    cdef uint64_t k, mask
+    while first < count:
+        mask = 0
+        for k in range(<uint64_t>min(count - first, 64)):
+            mask |= (~sign_bit(values[first + k]) >> 63) << k
+        while mask:
+            chosen[found], found = <int32_t>first + lowest_bit(mask), found + 1
+            mask &= mask - 1
+        first += 64
+    return found
+
+
+cdef inline Walkers move_on(const Cells* cells, Walkers walkers, const int32_t* rows, Round* work,
+                            Leavers* leavers) noexcept nogil:
+    """Pack together those that leave, each at the edge of its next cell. rows is NULL at first."""
+    cdef Py_ssize_t k, j, kept = 0
+    cdef int32_t chosen[GROUP]
+    cdef int cell
+    cdef Py_ssize_t leaving = list_positive(work.spare, walkers.count, chosen)
+    for j in range(leaving):
+        k = chosen[j]
+        cell = walkers.cell[k] + (1 if walkers.budget[k] > 0 else -1)
+        leavers.s[kept] = cells.starts.keys[max(cell, walkers.cell[k])]
+        leavers.row[kept], leavers.cell[kept] = rows[k] if rows else <int32_t>k, cell
+        leavers.offset[kept], leavers.loft[kept] = walkers.offset[k], walkers.loft[k]
+        leavers.budget[kept] = walkers.budget[k]
+        work.spent[kept] = work.spent[k] + max(work.ahead[k], 0.0)
+        kept += <int>(0 <= cell) & <int>(cell < cells.starts.last)
+    walkers.s, walkers.budget, walkers.cell = &leavers.s[0], &leavers.budget[0], &leavers.cell[0]
+    walkers.offset, walkers.loft, walkers.count = &leavers.offset[0], &leavers.loft[0], kept
+    return walkers
+
+
+cdef inline void walk(const Cells* cells, Walkers walkers, double* stops) noexcept nogil:
+    cdef Walkers everyone = walkers
+    cdef Round work
+    cdef Leavers leavers
+    cdef Py_ssize_t k
+    cdef int crossed
     memset(work.spent, 0, walkers.count * sizeof(double))
-    find_all(&cells.starts, walkers.s, walkers.count, work.cell)
-    for _ in range(STRIDE_AFTER):
+    for crossed in range(STRIDE_AFTER):
+        if not enter_cells(cells, walkers, &work):
+            find_cells(cells, walkers)
+            enter_cells(cells, walkers, &work)
         if cells.flat:
-            load_flat(cells, walkers, &work)
+            measure_flat(walkers, &work)
         else:
-            load_sampled(cells, walkers, &work)
+            measure_sampled(cells, walkers, &work)
         if cells.paced:
             aim_at_pace(cells, walkers, &work)
         else:
             aim_steadily(walkers, &work)
+        solve(walkers.count, &work)
         land(walkers, &work)
-        move_on(cells, walkers, &work, stops)
+        if crossed == 0:
+            memcpy(stops, work.y, walkers.count * sizeof(double))
+        for k in range(walkers.count if crossed else 0):
+            stops[leavers.row[k]], everyone.cell[leavers.row[k]] = work.y[k], leavers.cell[k]
+            everyone.piece[leavers.row[k]] = cells.pieces[leavers.cell[k]]
+        walkers = move_on(cells, walkers, &leavers.row[0] if crossed else NULL, &work, &leavers)
         if walkers.count == 0:
             break
 
 
-cdef wide wide_walk(const Cells* cells, Walkers* walkers, double* stops) noexcept nogil:
+cdef wide wide_walk(const Cells* cells, Walkers walkers, double* stops) noexcept nogil:
     walk(cells, walkers, stops)
 
 
-cdef void glide(const Cells* cells, Walkers* walkers, double* stops) noexcept nogil:
+cdef widest widest_walk(const Cells* cells, Walkers walkers, double* stops) noexcept nogil:
+    walk(cells, walkers, stops)
+
+
+cdef void glide(const Cells* cells, Walkers walkers, double* stops) noexcept nogil:
     """Where each walker stops. The answer means nothing for one that starts off the path.
 
     It is NOWHERE for one that reaches an end, goes far, or is in a cell that is far from linear.
     """
-    if vectors_in_use():
+    if widest_in_use():
+        widest_walk(cells, walkers, stops)
+    elif vectors_in_use():
         wide_walk(cells, walkers, stops)
     else:
         walk(cells, walkers, stops)

@@ -6,17 +6,21 @@ and only those for whom that was not so take the careful step that a Follower ta
 
 cimport cython
 cimport numpy as cnp
-from libc.stdint cimport int32_t, int64_t
-from libc.string cimport memcpy, memset
+from libc.math cimport fabs
+from libc.stdint cimport int32_t, int64_t, int8_t, uint64_t
 
 from arcpath.core.base._arena cimport Arena
+from arcpath.core.base._array_tests cimport sign_bit
 from arcpath.core.base._vec cimport clamp
+from arcpath.core.base._wide cimport wide
+from arcpath.core.table._lookups cimport vectors_in_use
 from arcpath.motion._lane cimport Lane
 from arcpath.motion._rulebook cimport Rules, is_uneventful
 from arcpath.motion._step cimport MAX_EVENTS, Agent, advance, count_events, write_events
 from arcpath.motion.crowd._glide cimport GROUP, NOWHERE, Cells, Walkers, cells_of, glide
 from arcpath.motion.crowd._rows cimport (
-    DISTANCES, LOFTS, OFFSETS, SPEEDS, WAITS, Agents, Logged, load_settled, store_agent)
+    CENTRE_CELL, DISTANCES, LANE_CELL, LOFTS, OFFSETS, PIECE, SPEEDS, WAITS, Agents, Logged,
+    load_settled, store_agent)
 
 import numpy as np
 
@@ -27,8 +31,10 @@ cnp.import_array()
 cdef enum:
     SMALLEST_CROWD = 8   # fewer agents are quicker one by one
 
+cdef double NO_LOFTS[GROUP]
+
 ctypedef struct Step:
-    Rules rules          # a copy, which stores into the columns cannot alias
+    Rules rules
     double dt
     const Cells* lanes   # these are NULL if there is no table
     const Cells* centre
@@ -46,99 +52,112 @@ cdef void step_carefully(Step* step, Agents* agents, Py_ssize_t i) noexcept nogi
     store_agent(agents, i, &agent)
 
 
-cdef inline bint is_central(const Walkers* walkers, Py_ssize_t k) noexcept nogil:
-    return <int>(walkers.offset[k] == 0) & <int>(walkers.loft[k] == 0)
-
-
-cdef inline int line_up(const Step* step, const Agents* agents, Py_ssize_t first, Py_ssize_t count,
-                        Walkers* walkers) noexcept nogil:
-    """Make walkers of a group. Gives how many are on the centre line."""
-    cdef const double* speeds = agents.columns[SPEEDS] + first
-    cdef double dt = step.dt
+cdef inline bint any_central(Walkers walkers) noexcept nogil:
+    cdef uint64_t central = 0
     cdef Py_ssize_t k
-    cdef int central = 0
-    memcpy(walkers.s, agents.columns[DISTANCES] + first, count * sizeof(double))
-    memcpy(walkers.offset, agents.columns[OFFSETS] + first, count * sizeof(double))
-    if step.rules.table.dim == 3:
-        memcpy(walkers.loft, agents.columns[LOFTS] + first, count * sizeof(double))
-    else:
-        memset(walkers.loft, 0, count * sizeof(double))
-    for k in range(count):
-        walkers.row[k], walkers.budget[k] = <int32_t>k, clamp(speeds[k] * dt, -1e300, 1e300)
-    for k in range(count):
-        central += is_central(walkers, k)
-    walkers.count = <int>count
-    return central
-
-
-cdef inline void pick(const Walkers* walkers, bint central, Walkers* picked) noexcept nogil:
-    cdef Py_ssize_t k, kept = 0
     for k in range(walkers.count):
-        picked.row[kept], picked.s[kept] = walkers.row[k], walkers.s[k]
-        picked.offset[kept], picked.loft[kept] = walkers.offset[k], walkers.loft[k]
-        picked.budget[kept] = walkers.budget[k]
-        kept += is_central(walkers, k) == central
-    picked.count = <int>kept
+        central |= sign_bit(fabs(walkers.offset[k]) + fabs(walkers.loft[k]) - 1e-300)
+    return central != 0
 
 
-cdef inline void send(const Cells* cells, Walkers* walkers, double* stops) noexcept nogil:
+cdef inline void send(const Cells* cells, Walkers walkers, int32_t* guesses,
+                      double* stops) noexcept nogil:
     cdef Py_ssize_t k
+    walkers.cell = guesses
     if cells:
         glide(cells, walkers, stops)
     else:
         for k in range(walkers.count):
-            stops[walkers.row[k]] = NOWHERE
+            stops[k] = NOWHERE
+
+
+cdef inline void propose_central(const Step* step, Walkers walkers, int32_t* guesses,
+                                 double* stops) noexcept nogil:
+    cdef Py_ssize_t k
+    if step.rules.lane.pace:
+        send(step.centre, walkers, guesses, stops)
+    else:
+        for k in range(walkers.count):
+            stops[k] = walkers.s[k] + walkers.budget[k]
 
 
 cdef inline void propose(const Step* step, const Agents* agents, Py_ssize_t first, Py_ssize_t count,
                          double* stops) noexcept nogil:
     """Where each of a group would stop if it had no wait, and met no end and no marker."""
-    cdef const double* distances = agents.columns[DISTANCES] + first
     cdef const double* speeds = agents.columns[SPEEDS] + first
-    cdef bint paced = step.rules.lane.pace != NULL
+    cdef double budgets[GROUP]
+    cdef double central[GROUP]
     cdef double dt = step.dt
-    cdef Walkers walkers, some
     cdef Py_ssize_t k
+    cdef Walkers walkers
+    walkers.s, walkers.offset = agents.columns[DISTANCES] + first, agents.columns[OFFSETS] + first
+    walkers.budget, walkers.loft, walkers.count = budgets, NO_LOFTS, count
+    walkers.piece = agents.guesses[PIECE] + first
+    if step.rules.table.dim == 3:
+        walkers.loft = agents.columns[LOFTS] + first
     for k in range(count):
-        stops[k] = distances[k] + speeds[k] * dt
-    if step.all_central and not paced:
+        budgets[k] = clamp(speeds[k] * dt, -1e300, 1e300)
+    if step.all_central:
+        propose_central(step, walkers, agents.guesses[CENTRE_CELL] + first, stops)
         return
-    cdef int central = line_up(step, agents, first, count, &walkers)
-    if central == 0:
-        send(step.lanes, &walkers, stops)
-        return
-    pick(&walkers, False, &some)
-    send(step.lanes, &some, stops)
-    if paced:
-        pick(&walkers, True, &some)
-        send(step.centre, &some, stops)
+    send(step.lanes, walkers, agents.guesses[LANE_CELL] + first, stops)
+    if any_central(walkers):
+        propose_central(step, walkers, agents.guesses[CENTRE_CELL] + first, central)
+        for k in range(count):
+            stops[k] = stops[k] if fabs(walkers.offset[k]) + fabs(walkers.loft[k]) else central[k]
 
 
 cdef inline void hold_back(const Step* step, const Agents* agents, Py_ssize_t first,
                            Py_ssize_t count, double* stops) noexcept nogil:
-    """Those that wait or change lane need the careful step wherever they are."""
+    """Send NOWHERE those that have finished, wait, change lane or meet a marker."""
+    cdef const double* distances = agents.columns[DISTANCES] + first
+    cdef const int8_t* finished = agents.finished + first
+    cdef int8_t any_finished = 0
     cdef Py_ssize_t k
-    if agents.columns[WAITS]:
-        for k in range(count):
-            stops[k] = NOWHERE if agents.columns[WAITS][first + k] > 0 else stops[k]
-    if step.changing:
-        for k in range(count):
-            stops[k] = NOWHERE if agents.changes[first + k].duration > 0 else stops[k]
-
-
-cdef void step_group(Step* step, Agents* agents, Py_ssize_t first, Py_ssize_t count) noexcept nogil:
-    cdef double* distances = agents.columns[DISTANCES] + first
-    cdef const signed char* finished = <signed char*>agents.finished + first
-    cdef Rules rules = step.rules
-    cdef double stops[GROUP]
-    cdef Py_ssize_t k
-    propose(step, agents, first, count, stops)
-    hold_back(step, agents, first, count, stops)
     for k in range(count):
-        if is_uneventful(&rules, distances[k], stops[k]) and not finished[k]:
-            distances[k] = stops[k]
-        else:
-            step_carefully(step, agents, first + k)
+        any_finished |= finished[k]
+    for k in range(count if any_finished else 0):
+        stops[k] = NOWHERE if finished[k] else stops[k]
+    for k in range(count if agents.columns[WAITS] else 0):
+        stops[k] = NOWHERE if agents.columns[WAITS][first + k] > 0 else stops[k]
+    for k in range(count if step.changing else 0):
+        stops[k] = NOWHERE if agents.changes[first + k].duration > 0 else stops[k]
+    for k in range(count if step.rules.markers else 0):
+        if not is_uneventful(&step.rules, distances[k], stops[k]):
+            stops[k] = NOWHERE
+
+
+cdef inline bint accept(const Rules* rules, double* distances, Py_ssize_t count,
+                        double* stops) noexcept nogil:
+    """Move those that keep clear of the ends, and send the rest NOWHERE. Gives whether any are."""
+    cdef double snap = rules.snap, length = rules.table.length, start, stop
+    cdef uint64_t refused = 0
+    cdef Py_ssize_t k
+    for k in range(count):
+        start, stop = distances[k], stops[k]
+        stop = stop if min(start, stop) - snap > 0 else NOWHERE
+        stop = stop if max(start, stop) + snap < length else NOWHERE
+        distances[k], stops[k] = stop if stop > 0 else start, stop
+        refused |= sign_bit(stop)
+    return refused != 0
+
+
+cdef inline void step_all(Step* step, Agents* agents) noexcept nogil:
+    cdef double stops[GROUP]
+    cdef Py_ssize_t k, count, first = 0
+    while first < agents.count:
+        count = min(agents.count - first, GROUP)
+        propose(step, agents, first, count, stops)
+        hold_back(step, agents, first, count, stops)
+        if accept(&step.rules, agents.columns[DISTANCES] + first, count, stops):
+            for k in range(count):
+                if stops[k] == NOWHERE:
+                    step_carefully(step, agents, first + k)
+        first += count
+
+
+cdef wide wide_step_all(Step* step, Agents* agents) noexcept nogil:
+    step_all(step, agents)
 
 
 @cython.final
@@ -166,7 +185,6 @@ cdef class March:
     cdef object step(self, Rows rows, double dt):
         """Gives the step's events."""
         cdef Step step
-        cdef Py_ssize_t group
         cdef int column
         step.rules, step.dt, step.logged = self.rulebook.rules, dt, 0
         step.all_central = rows.is_central(step.rules.table.dim)
@@ -181,9 +199,10 @@ cdef class March:
         step.lanes = &self.lanes.cells if crowded and self.lanes is not None else NULL
         step.centre = &self.centre.cells if crowded and self.centre is not None else NULL
         step.changing, rows.agents.changing = rows.agents.changing, False
-        for group in range((rows.agents.count + GROUP - 1) // GROUP):
-            step_group(&step, &rows.agents, group * GROUP,
-                       min(rows.agents.count - group * GROUP, GROUP))
+        if vectors_in_use():
+            wide_step_all(&step, &rows.agents)
+        else:
+            step_all(&step, &rows.agents)
         return self.collect(rows, step.logged) if step.logged else self.no_events
 
     cdef object collect(self, Rows rows, int logged):

@@ -15,7 +15,8 @@ ctypedef struct Scene:
     const Affine* transforms   # NULL for none
     bint one_each              # or else the first serves all
     bint face_travel
+    bint checked               # set by reading: whether it saw that all it read is finite
 
 
-cdef void read_out(const Scene* scene, Readout readout, void* out) noexcept nogil
+cdef void read_out(Scene* scene, Readout readout, void* out) noexcept nogil
 cdef void read_ahead(const Scene* scene, const double* seconds, double* out) noexcept nogil

@@ -1,7 +1,7 @@
 cimport cython
 cimport numpy as cnp
 from libc.math cimport signbit
-from libc.stdint cimport int64_t, int8_t
+from libc.stdint cimport int32_t, int64_t, int8_t
 
 from arcpath.core.base._arena cimport Arena
 from arcpath.motion._lane cimport Cell
@@ -21,6 +21,12 @@ cdef enum:   # the arrays that users may write in place
     WAITS
     COLUMNS
 
+cdef enum:   # where each agent was last found. They are checked when used, so they may be wrong
+    PIECE
+    LANE_CELL
+    CENTRE_CELL
+    GUESSES
+
 ctypedef struct Logged:
     Passage passage
     int64_t id
@@ -35,6 +41,7 @@ ctypedef struct Agents:
     LaneChange* changes
     Affine* transforms
     Cell* cells
+    int32_t* guesses[GUESSES]
     Logged* log     # room for every agent, so that a step never allocates
     int count
     bint changing   # whether any lane change may be under way
@@ -47,13 +54,16 @@ cdef class Rows:
     cdef int capacity
     cdef dict slots
     cdef object next_id
+    cdef list outputs   # the memory of large results
     cdef int reserve(self, int capacity) except -1
+    cdef void forget_places(self) noexcept
     cdef int allow_waits(self) except -1
     cdef int allow_changes(self) except -1
     cdef int allow_transforms(self, Affine initial) except -1
     cdef cnp.ndarray column(self, int column)
     cdef cnp.ndarray integers(self, int64_t* values)
     cdef cnp.ndarray flags(self, int8_t* values)
+    cdef cnp.ndarray output(self, tuple shape, int kind)
     cdef int check(self, int column) except -1
     cdef int check_all(self) except -1
     cdef bint is_central(self, int dim) noexcept

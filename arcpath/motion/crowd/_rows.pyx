@@ -2,10 +2,14 @@
 
 cimport cython
 cimport numpy as cnp
-from libc.string cimport memcpy
+from cpython.list cimport PyList_GET_ITEM
+from cpython.object cimport PyObject
+from libc.string cimport memcpy, memset
 
 from arcpath.core.base._array_tests cimport all_finite, all_zero
 from arcpath.core.base._arrays cimport view_of
+from arcpath.core.base._wide cimport wide
+from arcpath.core.table._lookups cimport vectors_in_use
 from arcpath.motion._step cimport checked_laps, restore_change, saved_change
 
 import numpy as np
@@ -14,6 +18,13 @@ from arcpath.core.base._checks import require_finite, whole_number
 from arcpath.motion._arguments import require_not_negative
 
 cnp.import_array()
+
+cdef extern from "Python.h":
+    Py_ssize_t Py_REFCNT(PyObject* thing)
+
+cdef enum:
+    LARGE_OUTPUT = 1 << 17   # bytes
+    KEPT_OUTPUTS = 6         # this frame's and the last one's, of three kinds
 
 NAMES = ("distances", "speeds", "offsets", "lofts", "waits")
 
@@ -25,6 +36,18 @@ cdef void* moved(Arena arena, const void* old, size_t size, size_t count,
     return memcpy(new, old, count * size) if count else new
 
 
+cdef wide wide_all_finite(const double* values, int count, bint* finite) noexcept nogil:
+    finite[0] = all_finite(values, count)
+
+
+cdef bint is_finite(const double* values, int count) noexcept nogil:
+    cdef bint finite
+    if not vectors_in_use():
+        return all_finite(values, count)
+    wide_all_finite(values, count, &finite)
+    return finite
+
+
 @cython.final
 @cython.auto_pickle(False)
 cdef class Rows:
@@ -32,6 +55,7 @@ cdef class Rows:
         cdef int i
         self.reserve(whole_number(count, "count", 0, MAX_AGENTS))
         self.agents.count = self.next_id = self.capacity
+        self.outputs = []
         self.slots = {id: id for id in range(self.next_id)}
         for i in range(self.capacity):
             self.agents.ids[i] = i
@@ -53,9 +77,18 @@ cdef class Rows:
         if old.transforms:
             new.transforms = <Affine*>moved(arena, old.transforms, sizeof(Affine), count, capacity)
         new.cells = <Cell*>arena.zeros(capacity * sizeof(Cell))
+        for column in range(GUESSES):
+            new.guesses[column] = <int32_t*>arena.zeros(capacity * sizeof(int32_t))
         new.log = <Logged*>arena.take(capacity * sizeof(Logged))
         self.agents, self.capacity, self.arena = new, capacity, arena
         return 0
+
+    cdef void forget_places(self) noexcept:
+        """Call when the path or its profile changes."""
+        cdef int column
+        memset(self.agents.cells, 0, self.capacity * sizeof(Cell))
+        for column in range(GUESSES):
+            memset(self.agents.guesses[column], 0, self.capacity * sizeof(int32_t))
 
     cdef int allow_waits(self) except -1:
         if not self.agents.columns[WAITS]:
@@ -88,12 +121,37 @@ cdef class Rows:
     cdef cnp.ndarray flags(self, int8_t* values):
         return view_of(self.arena, values, (self.agents.count,), cnp.NPY_INT8, True)
 
+    cdef cnp.ndarray output(self, tuple shape, int kind):
+        """An array for one result of this shape each.
+
+        The system takes large blocks back when they are freed, and faulting them in again each
+        frame can cost more than filling them. So those that nobody holds any more are used again.
+        """
+        cdef size_t size = self.agents.count * (4 if kind == cnp.NPY_FLOAT32 else 8)
+        cdef Py_ssize_t k
+        cdef Arena arena = None
+        for extent in shape:
+            size *= <size_t>extent
+        shape = (self.agents.count, *shape)
+        if size < LARGE_OUTPUT:
+            return np.empty(shape, "f" if kind == cnp.NPY_FLOAT32 else "d")
+        for k in range(len(self.outputs)):
+            if (Py_REFCNT(PyList_GET_ITEM(self.outputs, k)) == 1
+                    and size <= (<Arena>self.outputs[k]).size() < size + size // 4):
+                arena = self.outputs.pop(k)
+                break
+        if arena is None:
+            arena = Arena()
+            arena.take(size + size // 8)   # room for a fleet that is growing
+        self.outputs = [arena, *self.outputs[:KEPT_OUTPUTS - 1]]
+        return view_of(arena, arena.blocks[0].data, shape, kind, True)
+
     cdef int check(self, int column) except -1:
         """The arrays are writable, so they are checked each time that they are used."""
         cdef const double* values = self.agents.columns[column]
         cdef bint negative = False
         cdef int i
-        if values and not all_finite(values, self.agents.count):
+        if values and not is_finite(values, self.agents.count):
             require_finite(self.column(column), NAMES[column])
         for i in range(self.agents.count if values and column == WAITS else 0):
             negative |= values[i] < 0

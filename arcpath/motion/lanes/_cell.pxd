@@ -9,6 +9,7 @@ from arcpath.motion._profile cimport Pace
 
 cdef enum:
     STRIDE_AFTER = 12   # a step crosses this many cells one by one, before it tries longer strides
+    QUICK_STEPS = 3     # of Newton's method, before one that cannot fail
 
 ctypedef struct Lane:
     const Ribbon* ribbon
@@ -33,7 +34,12 @@ ctypedef struct Cell:
     Length length
     double entry_speed
     double exit_speed
-    double cost   # of the whole cell
+
+# The move y in x that covers some length of lane: the root of y + square y^2 + cube y^3 = wanted.
+ctypedef struct Move:
+    double wanted
+    double square
+    double cube
 
 
 cdef inline bint is_flat(const Lane* lane) noexcept nogil:
@@ -79,38 +85,53 @@ cdef inline double length_to(Length length, double x) noexcept nogil:
     return x * (length.linear + x * (length.square + x * length.cube))
 
 
-cdef inline double length_at(Length length, double start, double stop, double s) noexcept nogil:
-    return max(length_to(length, (s - start) / (stop - start)), 0.0)
+cdef inline double slope_at(Length length, double x) noexcept nogil:
+    return length.linear + x * (2 * length.square + 3 * x * length.cube)
 
 
-cdef inline double time_for(double part, double whole, double entry, double exit) noexcept nogil:
-    """The time to go part of a cell's whole length, from the speeds at its ends."""
-    cdef double share = min(part / whole, 1.0)
-    cdef double speed = sqrt((1 - share) * entry * entry + share * exit * exit)
-    return 2 * part / (entry + speed) if part > 0 else 0.0
+cdef inline double speed_at(double share, double entry, double exit) noexcept nogil:
+    """At a share of the cell's length of lane."""
+    share = clamp(share, 0.0, 1.0)
+    return sqrt((1 - share) * entry * entry + share * exit * exit)
 
 
-cdef inline double time_across(double whole, double entry, double exit) noexcept nogil:
-    return 2 * whole / (entry + exit)
+cdef inline double time_over(double length, double first, double last) noexcept nogil:
+    """From the speeds at the two ends of that length."""
+    return 2 * length / (first + last) if length > 0 else 0.0
 
 
-cdef inline double length_after(double time, double whole_time, double entry,
+cdef inline double length_after(double time, double speed, double whole, double entry,
                                 double exit) noexcept nogil:
-    """The inverse of `time_for`."""
-    return time * (entry + 0.5 * (exit - entry) * time / whole_time)
+    """From a place with that speed, in a cell of that whole length. A negative time goes back."""
+    return time * (speed + 0.25 * time * ((exit - entry) * (exit + entry) / whole))
 
 
-cdef inline double newton_step(Length length, double x, double wanted) noexcept nogil:
-    """The Newton correction to x, for a length_to(x) that is wanted."""
-    return (length_to(length, x) - wanted) / (
-        length.linear + x * (2 * length.square + 3 * x * length.cube))
+cdef inline Move move_from(Length length, double x, double wanted) noexcept nogil:
+    cdef double scale = 1 / slope_at(length, x)
+    return Move(wanted * scale, (length.square + 3 * x * length.cube) * scale, length.cube * scale)
 
 
-cdef inline bint has_converged(double step) noexcept nogil:
-    return fabs(step) < 1e-9   # Newton's method leaves an error of its square
+cdef inline double first_guess(Move move) noexcept nogil:
+    """The root's series to third order. A cell is nearly linear, so one Newton step ends it."""
+    cdef double h = move.wanted
+    return h - h * h * (move.square - h * (2 * move.square * move.square - move.cube))
 
 
-cdef inline double place_between(double start, double stop, double x, double s,
-                                 double edge) noexcept nogil:
-    """The distance at x, held between s and the edge ahead, so that rounding never backs up."""
-    return clamp(start + x * (stop - start), min(s, edge), max(s, edge))
+cdef inline double newton_step(Move move, double y) noexcept nogil:
+    return (y - move.wanted + y * y * (move.square + y * move.cube)) / (
+        1 + y * (2 * move.square + 3 * y * move.cube))
+
+
+cdef inline double doubt_after(double step) noexcept nogil:
+    """Negative once Newton's method has converged: it leaves an error of its last step squared."""
+    return fabs(step) - 3e-7
+
+
+cdef inline double doubt_about(double x, double y) noexcept nogil:
+    """Negative if a root is the one within the cell."""
+    return fabs(x + y - 0.5) - 0.500000001
+
+
+cdef inline double place_after(double s, double move, double edge) noexcept nogil:
+    """Held between s and the edge ahead, so that rounding neither backs up nor overshoots."""
+    return clamp(s + move, min(s, edge), max(s, edge))
