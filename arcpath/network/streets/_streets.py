@@ -53,21 +53,39 @@ def build_streets(
 def _assemble(
     blocks: Sequence[Block], junctions: Sequence[Junction], memo: StreetMemo
 ) -> tuple[dict[str, Path], list[tuple[str, str]]]:
-    lanes, names = [memo.call(_lanes, block) for block in blocks], _lane_names(blocks)
+    lanes = [memo.call(_lanes, block) for block in blocks]
+    names = [
+        memo.call(_lane_names, road.name, index, road.markings)
+        for road, along in itertools.groupby(blocks, lambda block: block.road)
+        for index, _ in enumerate(along)
+    ]
     streets = {name: lanes[k][n].path for k, row in enumerate(names) for n, name in enumerate(row)}
     links: list[tuple[str, str]] = []
     all_moves, numbers = _moves(blocks, junctions, memo), _numbers(junctions, memo)
     for junction, moves, number in zip(junctions, all_moves, numbers, strict=True):
         key = junction.arms, junction.passages, moves, number
         made = memo.recall(key, connectors, junction, moves, number, lanes)
-        arms = [names[block] for block in junction.blocks]
-        for (source, source_lane, target, target_lane), path in zip(moves, made, strict=True):
-            before, after = arms[source][source_lane], arms[target][target_lane]
-            if (name := f"{before}->{after}") in streets:
-                raise ValueError(f"two lanes would be named {name!r}; rename a road")
-            streets[name] = path
-            links += (before, name), (name, after)
+        arms = tuple(names[block] for block in junction.blocks)
+        named, joins = memo.recall((*made, arms), _named, made, moves, arms)
+        if not streets.keys().isdisjoint(named):
+            name = min(streets.keys() & named)
+            raise ValueError(f"two lanes would be named {name!r}; rename a road")
+        streets |= named
+        links += joins
     return streets, links
+
+
+def _named(
+    made: Sequence[Path], moves: Sequence[Move], arms: Sequence[Sequence[str]]
+) -> tuple[dict[str, Path], list[tuple[str, str]]]:
+    """A junction's connectors by name, and the links onto and off them."""
+    named: dict[str, Path] = {}
+    links: list[tuple[str, str]] = []
+    for move, path in zip(moves, made, strict=True):
+        before, after = arms[move.source][move.source_lane], arms[move.target][move.target_lane]
+        named[name := f"{before}->{after}"] = path
+        links += (before, name), (name, after)
+    return named, links
 
 
 def _moves(
@@ -160,15 +178,11 @@ def _lanes(block: Block) -> list[Lane]:
     return [with_mouths(path) for path in block.road.lanes(block.low, block.high)]
 
 
-def _lane_names(blocks: Sequence[Block]) -> list[list[str]]:
+def _lane_names(road: str, block: int, markings: Markings) -> tuple[str, ...]:
     """Such as "high/0/forward" and, for the second lane from the kerb, "high/0/back2"."""
-    counts = ["", *map(str, range(2, blocks[0].road.markings.each_way + 1))]
-    words = [way + count for way in ("forward", "back") for count in counts]
-    return [
-        [f"{road.name}/{index}/{word}" for word in words[: road.markings.total]]
-        for road, along in itertools.groupby(blocks, lambda block: block.road)
-        for index, _ in enumerate(along)
-    ]
+    counts = ["", *map(str, range(2, markings.each_way + 1))]
+    ways = ("forward", "back") if markings.two_way else ("forward",)
+    return tuple(f"{road}/{block}/{way}{count}" for way in ways for count in counts)
 
 
 def _numbers(junctions: Sequence[Junction], memo: StreetMemo) -> list[int]:

@@ -325,6 +325,7 @@ COMB = {"main": line((-50, 0), (700, 0))} | {str(k): ray(90, centre=(9 * k, 0)) 
         ({"a": ray(0, channels={"width": {0: (1, 2)}})}, {}, ValueError, r"paths\['a'\].*single"),
         ({"a": line((1, 1), (1, 1))}, {}, ValueError, "no room"),
         ({"a": line((0, 0, 0), (0, 90, 0))}, {}, ValueError, "straight along its up"),
+        ({"a": MAIN, "a/0/back->a": line((0, 90), (90, 90))}, {}, ValueError, "rename a road"),
         (COMB, {}, ValueError, "72 roads run into one junction"),
         (
             {"a": line((0, 0, 0), (9, 0, 0)), "b": line((0, 0, 0), (9, 0, 0), up=(0, 0, 1))},
