@@ -144,7 +144,7 @@ cdef class Rows:
             arena = Arena()
             arena.take(size + size // 8)   # room for a fleet that is growing
         self.outputs = [arena, *self.outputs[:KEPT_OUTPUTS - 1]]
-        return view_of(arena, arena.blocks[0].data, shape, kind, True)
+        return view_of(arena, arena.latest.data, shape, kind, True)
 
     cdef int check(self, int column) except -1:
         """The arrays are writable, so they are checked each time that they are used."""
