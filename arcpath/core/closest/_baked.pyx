@@ -1,4 +1,4 @@
-"""A chain of Beziers with its table and every index, all built at once."""
+"""A chain of Beziers with its table and every index."""
 
 cimport cython
 cimport numpy as cnp
@@ -7,12 +7,13 @@ from libc.string cimport memcpy
 
 from arcpath.core.table._adaptive cimport bake_adaptive
 from arcpath.core.base._arrays cimport doubles, view_of
-from arcpath.core.closest._capsules cimport build_capsules
-from arcpath.core.closest._clearance cimport build_clearance
+from arcpath.core.closest._capsules cimport fill_capsules, reserve_capsules
+from arcpath.core.closest._clearance cimport fill_clearance, reserve_clearance
 from arcpath.core.base._cubic cimport acceleration, velocity
 from arcpath.core.table._extent cimport measure_extent
 from arcpath.core.base._negligible cimport default_tolerance, rounding_floor
-from arcpath.core.closest._seeds cimport build_seeds
+from arcpath.core.closest._once cimport PUT_OFF
+from arcpath.core.closest._seeds cimport fill_seeds, reserve_seeds
 from arcpath.core.table._source cimport Span, source_distance, source_parameter, source_place
 from arcpath.core.closest._spatial cimport sort_in_space
 from arcpath.core.table._table cimport Table, curvature_of, piece_at, piece_length
@@ -29,6 +30,7 @@ cnp.import_array()
 cdef enum:
     MAX_SEGMENTS = 1 << 24
     MAX_UNIFORM_PIECES = 1 << 24
+    SMALL_SCRATCH = 512   # doubles: enough for a table of some 380 pieces
 
 
 cpdef double finest_tolerance(double magnitude, double length) noexcept:
@@ -69,6 +71,37 @@ cdef double curvature(const Table* table, const Source* source, double s,
                 norm2(scratch[2]) + norm2(scratch[3])):
             return curvature_of(scratch, place.start)
     return curvature_of(piece, t)
+
+
+cdef int fill_shortcuts(Baked baked, void* scratch) except -1 nogil:
+    cdef Indexed* indexed = &baked.indexed
+    fill_clearance(indexed.clearance, &indexed.table, &indexed.spatial, scratch)
+    fill_capsules(&indexed.capsules, &indexed.table)
+    return fill_seeds(&indexed.seeds, &indexed.table, &baked.extent, scratch)
+
+
+cdef void fill_small_shortcuts(void* baked) noexcept nogil:
+    """This cannot fail: the memory is there, and no loop is long enough to look for Ctrl-C."""
+    cdef double scratch[SMALL_SCRATCH]
+    fill_shortcuts(<Baked>baked, scratch)
+
+
+cdef int plan_shortcuts(Baked baked) except -1:
+    """Make the indexes that only speed up projection.
+
+    Most small paths are only ever followed, so theirs are filled when they are first needed.
+    """
+    cdef Indexed* indexed = &baked.indexed
+    reserve_capsules(&indexed.capsules, &indexed.table, &baked.extent, baked.arena)
+    cdef size_t needed = max(reserve_clearance(&indexed.clearance, &indexed.spatial, baked.arena),
+                             reserve_seeds(&indexed.seeds, &indexed.table, baked.arena))
+    if needed <= SMALL_SCRATCH * sizeof(double):
+        indexed.shortcuts.work, indexed.shortcuts.subject = fill_small_shortcuts, <void*>baked
+        indexed.shortcuts.state = PUT_OFF
+        return 0
+    cdef Arena scratch = Arena()
+    with nogil:
+        return fill_shortcuts(baked, scratch.take(needed))
 
 
 @cython.final
@@ -135,9 +168,7 @@ cdef class Baked:
             build_tree(&self.indexed.tree, table, self.arena)
             build_turning(&self.turning, table, &self.indexed.tree, self.arena)
         sort_in_space(&self.indexed.spatial, &self.indexed.tree, table, self.arena)
-        self.indexed.clearance = build_clearance(table, &self.indexed.spatial, self.arena)
-        build_capsules(&self.indexed.capsules, table, &self.extent, self.arena)
-        return build_seeds(&self.indexed.seeds, table, &self.extent, self.arena)
+        return plan_shortcuts(self)
 
     cdef double distance_at(self, double u) noexcept nogil:
         cdef Vec3 scratch[4]

@@ -11,6 +11,7 @@ from arcpath.core.base._vec cimport Vec, Vec2, Vec3, sub
 from arcpath.core.base._wide cimport wide
 from arcpath.core.closest._capsules cimport MAX_SEEKERS, Candidates, find_candidates
 from arcpath.core.closest._hybrid cimport jump_from_start
+from arcpath.core.closest._once cimport ensure
 from arcpath.core.closest._project cimport project_global, project_hinted
 from arcpath.core.closest._seeds cimport Seeds, cell_of
 from arcpath.core.closest._tree cimport LEAF_SHIFT
@@ -233,6 +234,7 @@ cdef void project_block(const Indexed* indexed, const double* points, const doub
     """The s and the piece, but not the t, of up to BLOCK points' feet. hints may be NULL."""
     cdef int row
     cdef const double* point
+    ensure(&indexed.shortcuts)
     if indexed.table.count == 0:
         for row in range(count):
             feet.piece[row] = -1

@@ -33,8 +33,9 @@ ctypedef struct Candidates:
     int32_t pieces[MAX_CANDIDATES + FAN]
 
 
-cdef int build_capsules(Capsules* capsules, const Table* table, const Extent* extent,
-                        Arena arena) except -1
+cdef int reserve_capsules(Capsules* capsules, const Table* table, const Extent* extent,
+                          Arena arena) except -1
+cdef int fill_capsules(Capsules* capsules, const Table* table) except -1 nogil
 cdef void find_candidates(const Capsules* capsules, int dim, const double* points,
                           const double* known_gaps2, const int32_t* rows, int count,
                           Candidates* found) noexcept nogil

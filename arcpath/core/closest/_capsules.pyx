@@ -81,9 +81,9 @@ cdef int fill_level(Capsules* capsules, const Table* table, Vec* c, int level) e
     return 0
 
 
-cdef int build_capsules(Capsules* capsules, const Table* table, const Extent* extent,
-                        Arena arena) except -1:
-    cdef int level, width = table.count, nodes = 0
+cdef int reserve_capsules(Capsules* capsules, const Table* table, const Extent* extent,
+                          Arena arena) except -1:
+    cdef int width = table.count, nodes = 0
     capsules.levels = 0
     while width > 1 or width and not capsules.levels:
         capsules.first[capsules.levels] = nodes
@@ -93,6 +93,11 @@ cdef int build_capsules(Capsules* capsules, const Table* table, const Extent* ex
     memcpy(capsules.origin, extent.low, sizeof(capsules.origin))
     capsules.rate = 1 / max(extent.diagonal, 1e-100)
     capsules.nodes = <float*>arena.zeros(<size_t>nodes * (2 * table.dim + 2) * FAN * sizeof(float))
+    return 0
+
+
+cdef int fill_capsules(Capsules* capsules, const Table* table) except -1 nogil:
+    cdef int level
     for level in range(capsules.levels):
         if table.dim == 2:
             fill_level(capsules, table, <Vec2*>table.coefs, level)

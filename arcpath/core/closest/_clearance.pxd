@@ -3,4 +3,6 @@ from arcpath.core.table._table cimport Table
 from arcpath.core.closest._tree cimport Tree
 
 
-cdef float* build_clearance(const Table* table, const Tree* tree, Arena arena) except NULL
+cdef Py_ssize_t reserve_clearance(float** clearance, const Tree* tree, Arena arena) except -1
+cdef int fill_clearance(float* clearance, const Table* table, const Tree* tree,
+                        void* scratch) except -1 nogil

@@ -128,8 +128,8 @@ cdef double keep_clear(const Tree* tree, const Range* ranges, Vec* own, int slot
     return 0.5 * sqrt(reach2)
 
 
-cdef int fill_clearance(const Table* table, const Tree* tree, Vec* boxes, Bend* bends,
-                        Range* ranges, float* clearance) except -1 nogil:
+cdef int clear_leaves(const Table* table, const Tree* tree, Vec* boxes, Bend* bends,
+                      Range* ranges, float* clearance) except -1 nogil:
     cdef int slot, leaf, leaves = tree.width[0]
     cdef Stretch stretch
     measure_bends(table, <Vec*>table.coefs, bends)
@@ -149,16 +149,19 @@ cdef int fill_clearance(const Table* table, const Tree* tree, Vec* boxes, Bend* 
     return 0
 
 
-cdef float* build_clearance(const Table* table, const Tree* tree, Arena arena) except NULL:
+cdef Py_ssize_t reserve_clearance(float** clearance, const Tree* tree, Arena arena) except -1:
+    """Gives the bytes of scratch that fill_clearance needs."""
+    clearance[0] = <float*>arena.zeros(tree.width[0] * sizeof(float))
+    return tree.width[0] * sizeof(Bend) + (tree.first[tree.levels - 1] + 1) * sizeof(Range)
+
+
+cdef int fill_clearance(float* clearance, const Table* table, const Tree* tree,
+                        void* scratch) except -1 nogil:
     """tree is the one sorted in space."""
-    cdef Arena scratch = Arena()
-    cdef float* clearance = <float*>arena.zeros(tree.width[0] * sizeof(float))
-    cdef Bend* bends = <Bend*>scratch.take(tree.width[0] * sizeof(Bend))
-    cdef Range* ranges = <Range*>scratch.take((tree.first[tree.levels - 1] + 1) * sizeof(Range))
-    if table.count:
-        with nogil:
-            if table.dim == 2:
-                fill_clearance(table, tree, <Vec2*>tree.leaves, bends, ranges, clearance)
-            else:
-                fill_clearance(table, tree, <Vec3*>tree.leaves, bends, ranges, clearance)
-    return clearance
+    cdef Bend* bends = <Bend*>scratch
+    cdef Range* ranges = <Range*>(bends + tree.width[0])
+    if table.count == 0:
+        return 0
+    if table.dim == 2:
+        return clear_leaves(table, tree, <Vec2*>tree.leaves, bends, ranges, clearance)
+    return clear_leaves(table, tree, <Vec3*>tree.leaves, bends, ranges, clearance)

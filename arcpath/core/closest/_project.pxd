@@ -1,4 +1,5 @@
 from arcpath.core.closest._capsules cimport Capsules
+from arcpath.core.closest._once cimport Once
 from arcpath.core.closest._seeds cimport Seeds
 from arcpath.core.table._table cimport Table
 from arcpath.core.closest._tree cimport Tree
@@ -11,6 +12,7 @@ ctypedef struct Indexed:
     Capsules capsules
     Seeds seeds
     float* clearance
+    Once shortcuts   # `ensure` this before reading capsules, seeds or clearance
 
 ctypedef struct Foot:
     double s

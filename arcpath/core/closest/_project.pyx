@@ -12,6 +12,7 @@ from arcpath.core.base._guide cimport SCAN, first_candidate, scan_from
 from arcpath.core.closest._hybrid cimport (
     MAX_MINIMA, Quintic, convex_root, convexity, jump_from_start, local_minima, near_joint,
     slope_at, slope_of)
+from arcpath.core.closest._once cimport ensure
 from arcpath.core.closest._seeds cimport cell_of
 from arcpath.core.table._table cimport Shape, confine, piece_length, prefetch
 from arcpath.core.closest._tree cimport (
@@ -342,6 +343,7 @@ cdef Foot NOWHERE = Foot(0.0, 0)
 cdef Foot project_global(const Indexed* indexed, const double* p) noexcept nogil:
     if indexed.table.count == 0:
         return NOWHERE
+    ensure(&indexed.shortcuts)
     if indexed.table.dim == 2:
         return foot_of(&indexed.table, closest(indexed, within_horizon((<Vec2*>p)[0])))
     return foot_of(&indexed.table, closest(indexed, within_horizon((<Vec3*>p)[0])))
@@ -361,6 +363,7 @@ cdef Foot project_windowed(const Indexed* indexed, const double* p, double hint,
     cdef const Table* table = &indexed.table
     if table.count == 0:
         return NOWHERE
+    ensure(&indexed.shortcuts)
     hint, window = confine(table, hint), clamp(window, 0.0, table.length)
     if table.dim == 2:
         return foot_of(table, closest_within(indexed, within_horizon((<Vec2*>p)[0]), hint, window))

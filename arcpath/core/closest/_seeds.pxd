@@ -14,7 +14,9 @@ ctypedef struct Seeds:
     double rate   # cells per unit
 
 
-cdef int build_seeds(Seeds* seeds, const Table* table, const Extent* extent, Arena arena) except -1
+cdef Py_ssize_t reserve_seeds(Seeds* seeds, const Table* table, Arena arena) except -1
+cdef int fill_seeds(Seeds* seeds, const Table* table, const Extent* extent,
+                    void* scratch) except -1 nogil
 
 
 cdef inline int coordinate(const Seeds* seeds, int axis, double x) noexcept nogil:

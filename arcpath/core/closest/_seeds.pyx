@@ -16,10 +16,15 @@ cdef enum:
 cdef float UNSET = 1e30
 
 
+cdef inline int most_cells(const Table* table) noexcept nogil:
+    cdef int spare = min(SPARE_CELLS, 32 * min(table.count, SPARE_CELLS) + 1)
+    return min(CELLS_PER_PIECE * table.count + spare, MAX_CELLS)
+
+
 cdef size_t lay_out(Seeds* seeds, const Table* table, const Extent* extent) noexcept nogil:
     """Choose the smallest square cells that the budget allows; gives how many there are."""
     cdef int axis
-    cdef double budget = min(CELLS_PER_PIECE * table.count + SPARE_CELLS, MAX_CELLS)
+    cdef double budget = most_cells(table)
     cdef double cells = budget + 1
     seeds.rate = budget / extent.diagonal if extent.diagonal > 1e-100 else 0.0
     while cells > budget:
@@ -94,17 +99,21 @@ cdef void spread(Seeds* seeds, float* gaps, size_t cells) noexcept nogil:
         stride = line
 
 
-cdef int build_seeds(Seeds* seeds, const Table* table, const Extent* extent, Arena arena) except -1:
-    cdef Arena scratch = Arena()
+cdef Py_ssize_t reserve_seeds(Seeds* seeds, const Table* table, Arena arena) except -1:
+    """Gives the bytes of scratch that fill_seeds needs."""
+    seeds.pieces = <int32_t*>arena.take(most_cells(table) * sizeof(int32_t))
+    return most_cells(table) * sizeof(float)
+
+
+cdef int fill_seeds(Seeds* seeds, const Table* table, const Extent* extent,
+                    void* scratch) except -1 nogil:
     cdef size_t cell, cells = lay_out(seeds, table, extent)
-    cdef float* gaps = <float*>scratch.take(cells * sizeof(float))
-    seeds.pieces = <int32_t*>arena.zeros(cells * sizeof(int32_t))
-    with nogil:
-        for cell in range(cells):
-            gaps[cell] = UNSET
-        if table.dim == 2:
-            mark_path(seeds, gaps, table, <Vec2*>table.coefs)
-        else:
-            mark_path(seeds, gaps, table, <Vec3*>table.coefs)
-        spread(seeds, gaps, cells)
+    cdef float* gaps = <float*>scratch
+    for cell in range(cells):
+        seeds.pieces[cell], gaps[cell] = 0, UNSET
+    if table.dim == 2:
+        mark_path(seeds, gaps, table, <Vec2*>table.coefs)
+    else:
+        mark_path(seeds, gaps, table, <Vec3*>table.coefs)
+    spread(seeds, gaps, cells)
     return 0

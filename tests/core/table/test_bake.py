@@ -3,6 +3,8 @@
 import signal
 import subprocess
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
 import numpy as np
@@ -151,3 +153,20 @@ signal.setitimer(signal.ITIMER_REAL, 0)
 """
     done = subprocess.run([sys.executable, "-P", "-c", program], capture_output=True, text=True)
     assert done.stdout == "interrupted\n", done.stderr
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_the_first_projections_on_a_small_path_may_race(dim):
+    rng = np.random.default_rng(dim)
+    routes, queries = rng.uniform(0, 100, (150, 6, dim)), rng.uniform(0, 100, (600, dim))
+    paths, start = [arcpath.catmull_rom(route) for route in routes], threading.Barrier(4)
+
+    def ask(_):
+        return [(start.wait(), path.project(queries))[1] for path in paths]
+
+    with ThreadPoolExecutor(4) as pool:
+        answers = np.array(list(pool.map(ask, range(4))))
+    assert (answers == [arcpath.catmull_rom(route).project(queries) for route in routes]).all()
+    for route, feet in zip(routes, answers[0], strict=True):
+        first = arcpath.catmull_rom(route).project(tuple(queries[0]), hint=0, window=1e9)
+        assert first == approx(feet[0], abs=1e-6)

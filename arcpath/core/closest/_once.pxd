@@ -1,0 +1,45 @@
+"""Work that is put off until a kernel needs it, and is then done once, whichever threads ask."""
+
+cdef extern from *:
+    """
+    #ifndef ARC_ONCE
+    #define ARC_ONCE
+    #ifdef _MSC_VER
+    #include <intrin.h>
+    #if defined(_M_IX86) || defined(_M_X64)
+    #define arc_acquire(state) (*(volatile long *)(state))
+    #else
+    #define arc_acquire(state) _InterlockedOr((state), 0)
+    #endif
+    #define arc_release(state, value) ((void)_InterlockedExchange((state), (value)))
+    #define arc_swap_if(state, old, value) \\
+        (_InterlockedCompareExchange((state), (value), (old)) == (old))
+    #else
+    #define arc_acquire(state) __atomic_load_n((state), __ATOMIC_ACQUIRE)
+    #define arc_release(state, value) __atomic_store_n((state), (value), __ATOMIC_RELEASE)
+    #define arc_swap_if(state, old, value) __sync_bool_compare_and_swap((state), (old), (value))
+    #endif
+    #endif
+    """
+    long arc_acquire(long* state) noexcept nogil
+    void arc_release(long* state, long value) noexcept nogil
+    bint arc_swap_if(long* state, long old, long value) noexcept nogil
+
+cdef enum:
+    DONE = 0
+    PUT_OFF = 1
+    UNDER_WAY = 2
+
+ctypedef struct Once:
+    long state
+    # It must be brief and never take the GIL, since other threads spin until it is done.
+    void (*work)(void* subject) noexcept nogil
+    void* subject
+
+
+cdef inline void ensure(const Once* once) noexcept nogil:
+    cdef long* state = <long*>&once.state
+    while arc_acquire(state) != DONE:
+        if arc_swap_if(state, PUT_OFF, UNDER_WAY):
+            once.work(once.subject)
+            arc_release(state, DONE)
