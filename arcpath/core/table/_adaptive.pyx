@@ -12,6 +12,8 @@ from arcpath.core.base._cubic cimport (
     acceleration, fit_hermite, from_bezier, position, travel, velocity)
 from arcpath.core.base._guide cimport SCAN, build_guide
 from arcpath.core.base._roots cimport sign_changes
+from arcpath.core.base._wide cimport wide
+from arcpath.core.table._lookups cimport vectors_in_use
 from arcpath.core.table._source cimport gauss_node, gauss_weight
 from arcpath.core.table._table cimport MAX_PIECES
 from arcpath.core.base._vec cimport (
@@ -27,12 +29,13 @@ cdef double MIN_STEP = 2.0 ** -40
 cdef enum:
     NODES = 7
     PROBES = NODES - 1
+    ROW = 8   # either of those, padded to whole vectors
 
 # On [0, 1]: the Lobatto nodes, and then the Gauss nodes. INTEGRAL[j][k] weighs the speed at
 # Lobatto node j into the length up to node k + 1, which is probe k.
-cdef double NODE[2 * NODES]
+cdef double NODE[2 * ROW]
 cdef double GAUSS_WEIGHT[NODES]
-cdef double INTEGRAL[NODES][PROBES]
+cdef double INTEGRAL[NODES][ROW]
 
 
 cdef void tabulate_quadrature() except *:
@@ -44,7 +47,7 @@ cdef void tabulate_quadrature() except *:
     weights = (nodes ** powers - (-1.0) ** powers) / powers @ np.linalg.inv(nodes ** (powers - 1))
     for j in range(NODES):
         NODE[j] = (nodes[j, 0] + 1) / 2
-        NODE[NODES + j] = (1 + gauss_node(j - 3)) / 2
+        NODE[ROW + j] = (1 + gauss_node(j - 3)) / 2
         GAUSS_WEIGHT[j] = gauss_weight(j - 3) / 2
         for k in range(PROBES):
             INTEGRAL[j][k] = weights[k + 1, j] / 2
@@ -65,6 +68,7 @@ ctypedef struct Baker:
     double distance
     double carry            # what rounding dropped from distance
     Py_ssize_t attempts
+    bint is_wide
     void* table_arena
     void* source_arena
 
@@ -128,30 +132,30 @@ cdef inline Vec one_sided_tangent(Vec* c, const Segment* segment, double t,
     return unit(v)
 
 
-cdef double fit_piece(const Baker* baker, Vec* c, const Segment* segment, double start,
-                      double stop, Vec* piece, double* length) noexcept nogil:
+cdef inline double fit_piece(const Baker* baker, Vec* c, const Segment* segment, double start,
+                             double stop, Vec* piece, double* length) noexcept nogil:
     """Fit one piece to c over [start, stop]. Gives its worst error over the allowed one.
 
     The loops fill arrays and have no branches, so that compilers vectorise them.
     """
-    cdef int k, j
+    cdef Py_ssize_t k, j
     cdef double step = stop - start, total = 0, worst_miss = 0, worst_speed = 0, worst_turn = 0
     cdef Vec local[4]
     cdef Vec fit[4]
-    cdef double speeds[2 * NODES]
-    cdef double s[PROBES]
-    cdef double misses[PROBES]
-    cdef double squares[PROBES]
-    cdef double turns[PROBES]
+    cdef double speeds[2 * ROW]
+    cdef double s[ROW]
+    cdef double misses[ROW]
+    cdef double squares[ROW]
+    cdef double turns[ROW]
     cdef Vec fitted
     local[0] = position(c, start)
     local[1] = scale(velocity(c, start), step)
     local[2] = scale(acceleration(c, start), 0.5 * step * step)
     local[3] = scale(c[3], step * step * step)
-    for k in range(2 * NODES):
+    for k in range(2 * ROW):
         speeds[k] = norm(velocity(&local[0], NODE[k]))
     for k in range(NODES):
-        total += GAUSS_WEIGHT[k] * speeds[NODES + k]
+        total += GAUSS_WEIGHT[k] * speeds[ROW + k]
     length[0] = total
     if total < 1e-100:
         return 0.0
@@ -163,11 +167,11 @@ cdef double fit_piece(const Baker* baker, Vec* c, const Segment* segment, double
         piece[k] = fit[k]
     if total <= segment.negligible:
         return 0.0
-    for k in range(PROBES):
+    for k in range(ROW):
         s[k] = 0.0
         for j in range(NODES):
             s[k] += INTEGRAL[j][k] * speeds[j]
-    for k in range(PROBES):
+    for k in range(ROW):
         fitted = velocity(&fit[0], s[k])
         misses[k] = norm2(sub(travel(&fit[0], s[k]), travel(&local[0], NODE[k + 1])))
         squares[k] = norm2(fitted)
@@ -184,20 +188,33 @@ cdef double fit_piece(const Baker* baker, Vec* c, const Segment* segment, double
                sqrt(worst_turn) / TANGENT_LIMIT, sqrt(sqrt(doubt)))
 
 
+cdef wide wide_fit_piece(const Baker* baker, Vec* c, const Segment* segment, double start,
+                         double stop, Vec* piece, double* length, double* error) noexcept nogil:
+    error[0] = fit_piece(baker, c, segment, start, stop, piece, length)
+
+
 cdef int march(Baker* baker, Vec* c, const Segment* segment, double t, double end) except -1 nogil:
     """Cover [t, end] with pieces. Error goes as length^4, which predicts each next step."""
-    cdef double step = end - t, stop, error, length
+    cdef double step = end - t, stop, error, length, wanted, left = 1
     cdef Vec piece[4]
     while t < end:
         baker.attempts += 1
         poll(baker.attempts)
-        stop = end if step >= end - t else t + (end - t) / ceil((end - t) / step)
-        error = fit_piece(baker, c, segment, t, stop, &piece[0], &length)
+        # The pieces that are left are often just one fewer. A processor that guesses so starts on
+        # the next fit before this one's error is known.
+        wanted = (end - t) / step
+        if not left - 1 < wanted <= left:
+            left = ceil(wanted)
+        stop = end if left <= 1 else t + (end - t) / left
+        if baker.is_wide:
+            wide_fit_piece(baker, c, segment, t, stop, &piece[0], &length, &error)
+        else:
+            error = fit_piece(baker, c, segment, t, stop, &piece[0], &length)
         step = (stop - t) * clamp(0.93 / sqrt(sqrt(error)), 0.125, 2.0)
         if error <= 1 or stop - t <= 2 * MIN_STEP:
             if length >= 1e-100:
                 emit(baker, &piece[0], length, segment.index, t)
-            t = stop
+            t, left = stop, left - 1
         step = max(step, MIN_STEP)
     return 0
 
@@ -271,7 +288,7 @@ cdef int bake_adaptive(Table* table, Source* source, const Extent* extent, doubl
                        Arena table_arena, Arena source_arena) except -1 nogil:
     """Fill table's pieces, all but the one that marks its end, and source's spans."""
     cdef Baker baker
-    baker.tolerance = tolerance
+    baker.tolerance, baker.is_wide = tolerance, vectors_in_use()
     baker.position_limit = 0.75 * tolerance - 1.5 * DBL_EPSILON * extent.magnitude
     baker.length_limit = min(0.1 * tolerance / extent.polygon, 1e-8)
     baker.shortest = 4 * DBL_EPSILON * extent.polygon if extent.polygon > 1e-30 else 0.0
