@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from arcpath.core._build import Chain, PathOptions, build_path, makes_path, point_chain
 from arcpath.core._path import Path
@@ -84,8 +85,8 @@ def bezier(
 
 def _bspline_chain(controls: Floats, knots: Floats) -> Floats:
     """Segment j has controls j to j + 3 and spans knots j + 3 to j + 4."""
-    segments = np.arange(len(controls) - 3)[:, None]
-    beziers = bspline_beziers(controls[segments + np.arange(4)], knots[segments + np.arange(1, 7)])
+    windows = sliding_window_view(controls, 4, axis=0).swapaxes(1, 2)
+    beziers = bspline_beziers(windows, sliding_window_view(knots[1:-1], 6))
     beziers[:-1, 3] = beziers[1:, 0]
     return beziers
 
