@@ -7,7 +7,7 @@ import numpy as np
 
 import arcpath
 
-track = arcpath.from_svg("M0 0H70C110 0 110 50 75 45S45 20 30 45Q20 60 0 60Z")
+track = arcpath.from_svg("M0 0H75C110 0 110 52 80 50S55 32 40 40 25 60 0 60Z")
 points = track.sample(280)
 points += np.random.default_rng(1).normal(0, 0.15, points.shape)
 through, fitted = arcpath.natural(points, closed=True), arcpath.fit(points, 0.6, closed=True)
@@ -22,6 +22,6 @@ plan.legend(frameon=False, loc=(0.08, 0.12))
 for path, name, colour in (through, "natural", "0.75"), (fitted, "fit", "C0"):
     s = np.linspace(0, path.length, 2000, endpoint=False)
     graph.plot(s, path.curvature(s), color=colour, linewidth=1.2, label=name)
-graph.set(xlabel="distance", ylabel="curvature", ylim=(-1, 1))
+graph.set(xlabel="distance", ylabel="curvature", ylim=(-0.4, 0.4))
 graph.legend(loc="upper right")
 figure.savefig(Path(__file__).with_suffix(".png"), dpi=80)

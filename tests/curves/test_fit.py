@@ -151,3 +151,10 @@ def test_noise_is_noticed_and_the_suggestion_calms_it(count):
         assert len(fit(points, deviation, closed=True).beziers) <= 32
     assert suggested_deviation(arcpath.natural(ring(count), closed=True)) is None
     assert suggested_deviation(arcpath.natural(noisy(np.zeros((50, 2)), 9))) is None
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_knots_do_not_pile_up_on_the_straight_beside_a_corner(seed):
+    track = arcpath.from_svg("M0 0H70C110 0 110 50 75 45S45 20 30 45Q20 60 0 60Z")
+    path = checked_fit(noisy(track.sample(280), 0.15, seed), 0.6, closed=True)
+    assert abs(path.curvature(path.length - np.linspace(0.5, 55, 200))).max() < 0.02

@@ -36,7 +36,7 @@ def _held(distances: Floats, values: Floats, baked: Baked) -> Channel:
         distances = _on_one_lap(distances, baked)
     order = np.argsort(distances, kind="stable")
     distances, values = distances[order], values[order]
-    opening = np.searchsorted(distances, 0, "right") - 1
+    opening = int(np.searchsorted(distances, 0, "right")) - 1
     inside = (distances > 0) & (distances <= baked.length)
     values = np.concatenate([values[[opening if wraps else max(opening, 0)]], values[inside]])
     breaks = np.concatenate([[0.0], distances[inside], [baked.length]])
@@ -117,7 +117,7 @@ def reverse(channel: Channel) -> Channel:
 
 def jumps(channel: Channel) -> Floats:
     """The distances at which a channel of single numbers changes at once."""
-    return channel.breaks[1:-1][channel.controls[:-1, 3] != channel.controls[1:, 0]]
+    return channel.breaks[1 + np.flatnonzero(channel.controls[:-1, 3] != channel.controls[1:, 0])]
 
 
 def negate(channel: Channel) -> Channel:

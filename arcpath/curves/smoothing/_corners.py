@@ -67,7 +67,7 @@ def _meeting(start: Floats, arriving: Floats, stop: Floats, leaving: Floats) -> 
     early, late = np.sum(gap * arriving, axis=1), np.sum(gap * leaving, axis=1)
     sine2 = np.maximum(1 - cosine**2, 1e-6)
     onward, back = (early - cosine * late) / sine2, (late - cosine * early) / sine2
-    return np.asarray(start + onward[:, None] * arriving + stop - back[:, None] * leaving) / 2
+    return np.asarray((start + onward[:, None] * arriving + stop - back[:, None] * leaving) / 2)
 
 
 def _bends_between_arms(joints: Floats, deviation: float) -> _Bends:

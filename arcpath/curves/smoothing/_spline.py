@@ -96,8 +96,9 @@ class Spline:
         failing = ~(worst <= 1)
         self.tries += failing
         needy = failing & ((worst > _NEAR_MISS) | (self.tries > _PATIENCE))
-        # A knot at the worst of several spans often mends its neighbours too.
-        needy &= worst >= 0.8 * np.maximum(np.roll(worst, 1), np.roll(worst, -1))
+        # A span drags its neighbours off with it, so mending the worst often mends them too.
+        blame = needy * np.add.reduceat(np.maximum(gaps - self.deviation, 0) ** 2, firsts[:-1])
+        needy &= blame >= 0.5 * np.maximum(np.roll(blame, 1), np.roll(blame, -1))
         full = needy & ~(self._cuts() > 0)
         cramped = full | (needy & (np.diff(self.breaks) < 4 * self.deviation))
         missed = np.flatnonzero(gaps > self.deviation)
@@ -136,7 +137,7 @@ class Spline:
     def _turns_too_far(self, beziers: Floats) -> Flags:
         legs = units(np.diff(beziers, axis=1))
         turns = lengths(np.diff(legs, axis=1)).sum(axis=1)
-        return (turns > _WIDEST_TURN) & (np.diff(self.breaks) > 16 * self.deviation)
+        return np.asarray((turns > _WIDEST_TURN) & (np.diff(self.breaks) > 16 * self.deviation))
 
     def _cuts(self) -> Floats:
         """For each span, the place of the point nearest its middle, or 0 if none is well inside."""
