@@ -6,7 +6,7 @@ from pytest import approx
 from reference import SQUARE, circle, helix, norms, rotation
 
 import arcpath
-from arcpath.curves.smoothing._fit import fit
+from arcpath import fit
 from arcpath.curves.smoothing._noise import suggested_deviation
 from arcpath.diagnostics import corner_distances
 

@@ -8,7 +8,7 @@ from pytest import approx
 from reference import SQUARE
 
 import arcpath
-from arcpath.core.ribbon._steps import steps
+from arcpath import steps
 
 ZONES = steps({5: 1, 15: 3, 32: 2})
 
@@ -77,3 +77,16 @@ def test_steps_hold_across_a_bridge():
     ring = pickle.loads(pickle.dumps(square(True)))
     whole = arcpath.join([ring.cut(6, 10), ring.cut(20, 25).reversed().reversed()])
     assert whole.channel("zone", [3, 5, 13.9, 14.1]).tolist() == [1, 1, 1, 3]
+
+
+def test_with_channels_adds_replaces_and_drops():
+    old = arcpath.polyline(SQUARE, roll=1, channels={"width": 2, "zone": ZONES, "kept": 7})
+    new = old.with_channels(width=[1, 2, 3, 4], zone=None, absent=None, self=ZONES)
+    assert (old.channels, new.channels) == (("width", "zone", "kept"), ("width", "kept", "self"))
+    assert new.channel("width", [0, 10, 30]).tolist() == [1, 2, 4]
+    assert (old.channel("width", 0), new.channel("self", 15), new.roll(3)) == (2, 3, 1)
+    assert np.shares_memory(old.beziers, new.beziers)
+    with pytest.raises(ValueError, match="width has 2 values for 4 points"):
+        old.with_channels(width=[1, 2])
+    with pytest.raises(ValueError, match="width has 0 values for 0 points"):
+        old.cut(1, 2).with_channels(width=[])
