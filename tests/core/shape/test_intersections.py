@@ -138,6 +138,12 @@ def test_many_crossings():
     assert polyline([(0, 0), (5000, 0)]).intersections(zigzag)[:, 0] == approx(np.arange(1, 5000))
 
 
+def test_a_lift_of_many_pieces_is_one_place():
+    lift = polyline([(0, 0, 0), *[(5, y, 0) for y in range(600)], (9, 599, 0)])
+    assert lift.intersections() == rows()
+    assert len(lift.intersections(polyline([(5, 0, -1), (5, 0, 1)]))) == 1
+
+
 def test_other_must_be_a_path_of_the_same_kind():
     with pytest.raises(TypeError, match="other must be a Path, not list"):
         LINE.intersections([(0, 0), (1, 1)])

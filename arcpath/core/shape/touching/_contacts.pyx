@@ -111,7 +111,10 @@ cdef void touch_chords(Search* search, Bit* a, Bit* b) noexcept nogil:
     cdef Joints none = Joints(Place(INFINITY, 0), Place(-INFINITY, 0))
     cdef Vec2 ours = sub(a.b[3], a.b[0]), theirs = sub(b.b[3], b.b[0]), gap = sub(b.b[0], a.b[0])
     contact.s = contact.t = Range(INFINITY, -INFINITY)
-    contact.joints, contact.rank, contact.opposed = none, INFINITY, dot(ours, theirs) < 0
+    cdef double speck = search.slack / 64
+    cdef bint plumb = min(norm2(ours), norm2(theirs)) <= speck * speck
+    contact.joints, contact.rank = none, INFINITY
+    contact.opposed = not plumb and dot(ours, theirs) < 0
     for end in range(2):
         note(&contact, search.slack, a, end, b, share_nearest(b, a.b[3 * end]), a.marks[end])
         note(&contact, search.slack, a, share_nearest(a, b.b[3 * end]), b, end, b.marks[end])
@@ -121,7 +124,9 @@ cdef void touch_chords(Search* search, Bit* a, Bit* b) noexcept nogil:
              NO_LANDMARK)
     if contact.rank == INFINITY:
         return
-    if min(contact.s.high - contact.s.low, contact.t.high - contact.t.low) <= search.slack / 64:
+    if search.alone and not contact.opposed and contact.t.high - contact.s.low <= 2 * search.slack:
+        return  # dense points would give one such for each
+    if plumb or min(contact.s.high - contact.s.low, contact.t.high - contact.t.low) <= speck:
         contact.joints = none  # a single point bounds no stretch
     if search.count < search.capacity:
         search.contacts[search.count] = contact

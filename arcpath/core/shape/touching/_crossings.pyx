@@ -82,6 +82,36 @@ cdef inline bint is_mirrored(const Contact* contact) noexcept nogil:
     return contact.s.low + contact.s.high > contact.t.low + contact.t.high
 
 
+cdef inline void widen(Joints* joints, Joints more, double lap) noexcept nogil:
+    if more.first.s + lap < joints.first.s:
+        joints.first = Place(more.first.s + lap, more.first.t)
+    if more.last.s + lap > joints.last.s:
+        joints.last = Place(more.last.s + lap, more.last.t)
+
+
+cdef void merge_columns(Search* search) noexcept nogil:
+    """Make one of each run of sorted contacts that have the same s.
+
+    Dense points and vertical stretches touch many bits at once, which would slow the sweep.
+    """
+    cdef Py_ssize_t i, kept = min(search.count, 1)
+    cdef Contact* last
+    cdef Contact* contact
+    for i in range(1, search.count):
+        last, contact = search.contacts + kept - 1, search.contacts + i
+        if (last.s.low == contact.s.low and last.s.high == contact.s.high
+                and contact.t.low <= last.t.high and last.opposed == contact.opposed
+                and is_mirrored(last) == is_mirrored(contact)):
+            last.t.high = max(last.t.high, contact.t.high)
+            widen(&last.joints, contact.joints, 0.0)
+            if contact.rank < last.rank:
+                last.best, last.rank = contact.best, contact.rank
+        else:
+            last[1] = contact[0]
+            kept += 1
+    search.count = kept
+
+
 cdef void tie(const Search* search, Ties* ties, Py_ssize_t i, Py_ssize_t j,
               double lap) noexcept nogil:
     """Join contact j, which is `lap` farther on than it says, to the meeting and strand of i."""
@@ -99,22 +129,18 @@ cdef void tie(const Search* search, Ties* ties, Py_ssize_t i, Py_ssize_t j,
     if kept == lost:
         return
     ties[lost].strand = kept
-    cdef Joints* joints = &contacts[kept].joints
-    cdef Joints more = contacts[lost].joints
-    if more.first.s + lap < joints.first.s:
-        joints.first = Place(more.first.s + lap, more.first.t)
-    if more.last.s + lap > joints.last.s:
-        joints.last = Place(more.last.s + lap, more.last.t)
+    widen(&contacts[kept].joints, contacts[lost].joints, lap)
 
 
 cdef int tie_contacts(const Search* search, Ties* ties, double lap) except -1 nogil:
     """Sweep over contacts sorted by s. With a lap, tie those that adjoin across the seam."""
-    cdef Py_ssize_t i, j
+    cdef Py_ssize_t i, j, steps = 0
     cdef Contact* contacts = search.contacts
     cdef double reach = 3 * search.slack
     for i in range(search.count):
-        poll(i)
         for j in range(0 if lap else i + 1, search.count):
+            steps += 1
+            poll(steps)
             if contacts[j].s.low + lap > contacts[i].s.high + reach:
                 break
             if adjoin(search.theirs.table, contacts[i].t, contacts[j].t, reach):
@@ -219,18 +245,23 @@ cdef Py_ssize_t write_rows(const Search* search, Ties* ties, Place* rows) noexce
     return count
 
 
-cdef int by_first_number(const void* a, const void* b) noexcept nogil:
-    return ((<double*>a)[0] > (<double*>b)[0]) - ((<double*>a)[0] < (<double*>b)[0])
+cdef inline int compare(double a, double b) noexcept nogil:
+    return (a > b) - (a < b)
 
 
-cdef int by_both_distances(const void* a, const void* b) noexcept nogil:
-    return by_first_number(a, b) or by_first_number(&(<Place*>a).t, &(<Place*>b).t)
+cdef int by_distances(const void* a, const void* b) noexcept nogil:
+    return compare((<Place*>a).s, (<Place*>b).s) or compare((<Place*>a).t, (<Place*>b).t)
+
+
+cdef int by_starts(const void* a, const void* b) noexcept nogil:
+    return (compare((<Contact*>a).s.low, (<Contact*>b).s.low)
+            or compare((<Contact*>a).t.low, (<Contact*>b).t.low))
 
 
 cdef Py_ssize_t sort_distinct(Place* rows, Py_ssize_t count, double reach) noexcept nogil:
     """Two stretches share an end where a path turns back along the other."""
     cdef Py_ssize_t i, kept = 0
-    qsort(rows, count, sizeof(Place), by_both_distances)
+    qsort(rows, count, sizeof(Place), by_distances)
     for i in range(count):
         if not kept or max(rows[i].s - rows[kept - 1].s,
                            fabs(rows[i].t - rows[kept - 1].t)) > reach:
@@ -260,7 +291,8 @@ cdef Py_ssize_t rows_from_contacts(Search* search, Ties* ties, Place* rows) exce
     cdef Py_ssize_t i
     if search.alone:
         add_mirror_images(search)
-    qsort(search.contacts, search.count, sizeof(Contact), by_first_number)
+    qsort(search.contacts, search.count, sizeof(Contact), by_starts)
+    merge_columns(search)
     for i in range(search.count):
         ties[i] = Ties(i, i, False)
     tie_contacts(search, ties, 0.0)

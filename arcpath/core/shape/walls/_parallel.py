@@ -16,10 +16,9 @@ from arcpath.core.ribbon._frames import Frames
 from arcpath.core.ribbon._parts import Parts
 from arcpath.core.ribbon._widths import required_sides
 from arcpath.core.shape._derive import asked_tolerance
-from arcpath.core.shape.touching._crossings import intersections
 from arcpath.core.shape.walls._burial import lines_in_road
 from arcpath.core.shape.walls._links import START, STOP, beziers_of
-from arcpath.core.shape.walls._pockets import without_pockets
+from arcpath.core.shape.walls._pockets import own_crossings, without_pockets
 from arcpath.core.shape.walls._rail import Offset
 from arcpath.core.shape.walls._trace import trace
 from arcpath.core.shape.walls._trim import trim
@@ -99,7 +98,7 @@ def _mitred(offset: Offset, name: str) -> tuple[Frames, Floats]:
         at_corner = links[:, START] == links[:, STOP]
         lines = at_corner & ~np.isin(links[:, START], list(rounded))
         lines[lines] = lines_in_road(offset, links[lines])
-        crossing = wall.baked.parameters_at(intersections(wall, None)).astype(np.intp) % len(links)
+        crossing = wall.baked.parameters_at(own_crossings(wall)).astype(np.intp) % len(links)
         lines[crossing[at_corner[crossing].all(axis=1)]] = True
         # A line that bridges a failed cut blames the mitres on either side of it.
         blamed = set(links[at_corner & (lines | np.roll(lines, 1) | np.roll(lines, -1)), START])

@@ -21,6 +21,14 @@ Flags = NDArray[np.bool_]
 _LARGEST_POCKET = 8 * np.pi  # the way round it, in offsets
 
 
+def own_crossings(frames: Frames) -> Floats:
+    """Empty for a path that touches itself in millions of places, which no cut could tidy."""
+    try:
+        return intersections(frames, None)
+    except ValueError:
+        return np.empty((0, 2))
+
+
 def _every_loop(crossings: Floats, length: float, closed: bool) -> Floats:
     """The ranges from one visit of a crossing to the next, by their starts; two laps if closed."""
     if closed:
@@ -65,7 +73,7 @@ def _pockets(offset: Offset, wall: Frames, links: Floats, crossings: Floats) -> 
     laps = np.floor(loops / length) if path.closed else np.zeros_like(loops)
     origins = origins_of(links, wall.baked.parameters_at(loops - laps * length))
     offsets = np.array([offset.at(s) for s in origins[:, 0]])
-    own = _every_loop(intersections(offset.frames, None), path.length, path.closed)
+    own = _every_loop(own_crossings(offset.frames), path.length, path.closed)
     stray = (laps[:, 0] == 0) & ~_holds_any(origins + laps * path.length, own)
     # Seen from above, a wall that climbs back over itself looks like a whisker too.
     flat = path.beziers.shape[2] == 2 or np.ptp(wall.baked.beziers @ wall.up) <= offset.tolerance
@@ -94,7 +102,7 @@ def _compatible(ranges: Floats, length: float) -> Floats:
 
 def without_pockets(offset: Offset, wall: Frames, links: Floats) -> Floats | None:
     """The links that remain, with gaps to be closed; or None if there is nothing to cut."""
-    crossings, length = intersections(wall, None), wall.baked.length
+    crossings, length = own_crossings(wall), wall.baked.length
     if len(crossings) == 0:
         return None
     cuts = _compatible(_pockets(offset, wall, links, crossings), length)

@@ -6,6 +6,7 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport hypot
 
 from arcpath.core.base._arrays cimport doubles, view_of
+from arcpath.core.base._negligible cimport default_tolerance
 from arcpath.core.ribbon._channel cimport Channel
 from arcpath.core.ribbon._frames cimport Frames
 from arcpath.core.shape.touching._slack cimport slack_of
@@ -26,6 +27,9 @@ cdef class Offset:
         self.side.widest = hypot(offset * (1 if reach is None else abs(reach.controls).max()),
                                  self.side.loft)
         self.side.tolerance = max(slack_of(frames.baked), 8 * DBL_EPSILON * self.side.widest)
+        if frames.baked.uniform_pieces is not None:  # its tolerance was measured, not asked for
+            self.side.tolerance = max(self.side.tolerance,
+                                      default_tolerance(frames.baked.extent.diagonal))
 
     @property
     def tolerance(self):
