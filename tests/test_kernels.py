@@ -1,6 +1,7 @@
 """Compiles a small Cython client against the shipped .pxd."""
 
 import importlib
+import math
 import pathlib
 import subprocess
 import sys
@@ -26,6 +27,15 @@ def probe(path, double s):
         found[1] = kernels.project_from(handle, point, 8)
         found[2] = kernels.project_within(handle, point, 2, 3)
     return kernels.dim(handle), kernels.length(handle), point[1], tangent[1], found
+
+def shoot(path, double x, double reach):
+    cdef kernels.Handle handle = kernels.handle_of(path)
+    cdef double[2] origin = [4, 3]
+    cdef double[2] direction = [x, 0]
+    cdef double distance, travel
+    with nogil:
+        travel = kernels.raycast(handle, origin, direction, reach, 0, &distance)
+    return travel, distance
 """
 BUILD = """
 import sys
@@ -46,6 +56,10 @@ def compile_client(code, name, folder, monkeypatch):
 
 def test_a_cython_client(tmp_path, monkeypatch):
     client = compile_client(CLIENT, "client", tmp_path, monkeypatch)
-    assert client.probe(arcpath.polyline(SQUARE, closed=True), 54) == (2, 40, 4, 1, [14, 14, 5])
+    square = arcpath.polyline(SQUARE, closed=True)
+    assert client.probe(square, 54) == (2, 40, 4, 1, [14, 14, 5])
+    assert client.shoot(square, 2, math.inf) == (6, 13)
+    assert client.shoot(square, 2, 5)[0] == math.inf
+    assert all(math.isnan(client.shoot(square, x, 9)[0]) for x in (0, math.nan))
     with pytest.raises(TypeError, match="must be a Path"):
         client.probe(None, 0)
