@@ -18,13 +18,13 @@ def _site(site: Site) -> dict[str, Any]:
 
 def _junctions(network: Network, report: NetworkReport) -> list[Site]:
     """One site for each. Streets and road maps number theirs, in a channel."""
-    numbered = {
+    numbered: dict[object, Site] = {
         path.channel("junction", 0.0): Site((name, 0.0), path.point(0.0))
         for name, path in network.paths.items()
         if "junction" in path.channels
     }
-    found = numbered or {site.point: site for site in report.forks + report.merges}
-    return list(found.values())
+    by_point = {site.point: site for site in report.forks + report.merges}
+    return list(numbered.values() or by_point.values())
 
 
 def describe_network(level: Level) -> dict[str, Any] | None:

@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from arcpath.core._path import Path
 from arcpath.core.base._bezier import subdivide
@@ -28,7 +29,7 @@ class _Refit(NamedTuple):
     points: Any
     old_distances: Floats
     """Of each of `points`, on the old path."""
-    own_points: Floats
+    own_points: NDArray[np.intp]
     """For each of the old path's own points, its index in `points`."""
     move: Callable[[float], float]
     """From a distance on the old path to the same place on the new one."""

@@ -76,7 +76,7 @@ def make_traffic(
     groups: Sequence[Table], network: Network, markers: Mapping[str, list[Place]]
 ) -> Traffic:
     """Ids count up from 0, group by group."""
-    shared = _shared_keywords(groups) | {"markers": markers}
+    shared: Table = _shared_keywords(groups) | {"markers": markers}
     first = groups[0] if groups else {}
     with within_table("traffic[0]", first):
         # An even spread packs more in than random places do, but it is for the whole traffic.
