@@ -8,7 +8,9 @@ from pathlib import Path
 for _variable in "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "IGL_NUM_THREADS":
     os.environ[_variable] = "1"
 
-PARTS = ["peers", "worst-case", "growth", "threads", "papers", "viewer", "editor"]
+# These have a module each, with a report() that takes nothing.
+REPORTS = ["whole-frame", "calls", "builds", "geometry", "networks", "traffic", "frames", "editing"]
+PARTS = ["peers", *REPORTS, "worst-case", "growth", "threads", "papers"]
 
 
 def run(part: str, circuit: Path | None, pictures: Path | None) -> str:
@@ -21,8 +23,10 @@ def run(part: str, circuit: Path | None, pictures: Path | None) -> str:
         return peers.report(chosen, pictures and pictures / "peers.png")
     if part == "papers":
         return import_module("benchmarks.papers").report(pictures)
-    module = "benchmarks.frames" if part in ("viewer", "editor") else "benchmarks.scaling"
-    return getattr(import_module(module), part.replace("-", "_"))()
+    name = part.replace("-", "_")
+    if part in REPORTS:
+        return import_module(f"benchmarks.{name}").report()
+    return getattr(import_module("benchmarks.scaling"), name)()
 
 
 def main() -> None:
