@@ -2,8 +2,10 @@
 
 import pathlib
 import subprocess
+from functools import partial
 
 import numpy as np
+import pytest
 from desktop import eventually, require, where
 from pytest import approx
 from reference import norms
@@ -11,8 +13,9 @@ from test_viewer import paint, ring_level
 
 import arcpath
 
-POINTER, RAW = (125, 255, 155), (255, 179, 71)
-CLICKS = [(200, 500), (250, 200), (600, 180), (800, 480)]
+POINTER, RAW, SKY = (125, 255, 155), (255, 179, 71), (25, 38, 66)
+CLICKS = [(240, 440), (280, 200), (450, 180), (560, 420)]
+SIZE = 900, 540
 
 
 def cars(desktop):
@@ -104,8 +107,20 @@ def test_hidpi(desktop):
     assert where(picture[:200, :500], (16, 24, 26), 3).min(axis=0) == approx((24, 24), abs=2)
 
 
+def edit(desktop, *options):
+    desktop.start("edit", "new.toml", "--size", "{}x{}".format(*SIZE), *options)
+
+
+@pytest.fixture
+def rehearsal(desktop, monkeypatch):
+    """An editor off screen, which says where things are in the real one."""
+    from stage_hand import StageHand
+
+    return partial(StageHand, monkeypatch, pathlib.Path("rehearsal.toml"), size=SIZE)
+
+
 def draw(desktop):
-    desktop.start("edit", "new.toml")
+    edit(desktop)
     for place in CLICKS:
         desktop.click(*place)
     desktop.wait_for_title("*new.toml")
@@ -118,21 +133,40 @@ def saved_points(name="new.toml"):
     return (points - points[0]) * scale + CLICKS[0]
 
 
-def test_draw_drag_undo_and_save(desktop):
-    draw(desktop)
-    desktop.drag((250, 200), (270, 230), (300, 260))
-    desktop.drag((600, 180), (620, 300), (640, 400))
-    desktop.keys("ctrl+z", "c")
-    eventually(lambda: len(where(desktop.picture()[140:240, 1030:1100], (23, 112, 143), 6)) > 900)
-
-    desktop.click(1180, 439)  # the Count field
-    desktop.xdo("type", "9")
-    desktop.keys("Return", "ctrl+s")
+def save(desktop):
+    desktop.wait_for_title("*new.toml")
+    desktop.keys("ctrl+s")
     desktop.wait_for_title("new.toml")
-    assert saved_points() == approx(np.array([CLICKS[0], (300, 260), *CLICKS[2:]]), abs=0.5)
-    level = arcpath.load("new.toml")
+    return arcpath.load("new.toml")
+
+
+def test_draw_drag_undo_type_and_save(desktop, rehearsal):
+    (hand := rehearsal()).drag((0, 0))
+    hand.drag((50, 0))
+    draw(desktop)
+    desktop.drag((280, 200), (290, 230), (320, 260))
+    desktop.drag((450, 180), (470, 300), (490, 350))
+    desktop.keys("ctrl+z", "c", "Escape")
+    desktop.click(*hand.find("'4 on path'"))
+    hand.click("'4 on path'")
+    desktop.click(*hand.find("Count"))
+    desktop.keys("9", "c", "BackSpace", "Return")
+    level = save(desktop)
+    assert saved_points() == approx(np.array([CLICKS[0], (320, 260), *CLICKS[2:]]), abs=0.5)
     assert (level.paths["path"].closed, len(level.make_fleets()[0])) == (True, 9)
     assert [file.name for file in pathlib.Path().iterdir()] == ["new.toml"]
+
+
+def test_a_loop_drawn_in_3d_is_ridden_upside_down_at_its_top(desktop):
+    edit(desktop, "--3d")
+    desktop.keys("3")
+    for place in (210, 400), (360, 400), (470, 330), (400, 220), (330, 330), (440, 385), (590, 400):
+        desktop.click(*place)
+    desktop.keys("1", "5")
+    eventually(lambda: len(where(desktop.picture()[415:450, 440:580], SKY, 12)) > 50)
+    path = save(desktop).paths["path"]
+    ups = path.frame(path.point_distances[[0, 3, 6]]).up[:, 1]
+    assert ups == approx([1, -1, 1], abs=0.05)
 
 
 def test_edits_survive_a_kill_and_closing_asks(desktop):
@@ -140,7 +174,7 @@ def test_edits_survive_a_kill_and_closing_asks(desktop):
     recovery = pathlib.Path(".new.toml.recovery")
     eventually(lambda: recovery.exists() and recovery.read_text().count("], [") == 3)
     desktop.stop()
-    desktop.start("edit", "new.toml")
+    edit(desktop)
     desktop.wait_for_title("new.toml (restore?)")
     desktop.keys("Return", "ctrl+q")
     desktop.wait_for_title("*new.toml (save?)")

@@ -1,1 +1,1 @@
-"""`arcpath edit`. Only the window, the panels and the widgets know about pyglet."""
+"""`arcpath edit`. Only the window and the panels know about pyglet and Dear ImGui."""

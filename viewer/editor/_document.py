@@ -13,7 +13,9 @@ from typing import Any
 import arcpath
 from arcpath.formats._files import write_atomically
 
-from ._shape import Table
+from ..scene._background import with_its_map
+from .commands._tables import Table
+from .commands.level._background import moved_to_folder
 
 _TAG = "\0moment"  # dates and times are the only TOML values that JSON lacks
 
@@ -56,7 +58,8 @@ def free_file(wanted: pathlib.Path) -> pathlib.Path:
 class Document:
     """`data` is never changed in place, so undo only has to remember it.
 
-    `level` is the last state that baked; if `data` does not, `problem` says why.
+    `level` is the last state that baked; if `data` does not, `problem` says why. It also
+    lags `data`, which is then `pending`, while a drag has put baking off.
     """
 
     def __init__(
@@ -70,13 +73,22 @@ class Document:
         self._undo: list[Table] = []
         self._redo: list[Table] = []
         self._gesture: object = None
+        self.pending = False
 
     @property
     def modified(self) -> bool:
         return self.data is not self._saved
 
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._undo)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._redo)
+
     def _show(self, data: Table) -> None:
-        self.data = data
+        self.data, self.pending = data, False
         try:
             self.level.update(data)
         except arcpath.LevelError as error:
@@ -84,14 +96,20 @@ class Document:
         else:
             self.baked_data, self.problem = data, ""
 
-    def apply(self, data: Table, gesture: object = None) -> None:
+    def apply(self, data: Table, gesture: object = None, *, bake: bool = True) -> None:
         """Changes in a row with the same `gesture` are one step to undo."""
         if data == self.data:
             return
         if gesture is None or gesture is not self._gesture:
             self._undo.append(self.data)
         self._gesture, self._redo = gesture, []
-        self._show(data)
+        self.data, self.pending = data, True
+        if bake:
+            self.bake()
+
+    def bake(self) -> None:
+        if self.pending:
+            self._show(self.data)
 
     def _step(self, source: list[Table], sink: list[Table]) -> bool:
         if moved := bool(source):
@@ -111,20 +129,28 @@ class Document:
 
     def save(self, *, overwrite: bool = False, copy: bool = False) -> None:
         """If it raises, the edits are still here and the old file is whole."""
+        if not (copy or overwrite) and self.changed_on_disk():
+            raise ChangedOnDiskError(f"{self.file.name} was changed by another program")
+        self.save_as(free_file(self.file) if copy else self.file)
+
+    def save_as(self, file: pathlib.Path) -> None:
+        self.bake()
         if self.problem:
             raise ValueError(f"undo or mend this first: {self.problem}")
-        file = free_file(self.file) if copy else self.file
-        if not (copy or overwrite) and self.changed_on_disk():
-            raise ChangedOnDiskError(f"{file.name} was changed by another program")
         self.level.save(file)
-        self.file, self._saved, self._on_disk, self._gesture = (
-            file,
-            self.data,
-            _digest(file),
-            None,
-        )
+        self._move_history(self.file.absolute().parent, file.absolute().parent)
+        self.file, self._saved, self._gesture = file, self.data, None
+        self._on_disk = _digest(file)
         self.forget_recovery()
         self.recovery_file = _recovery_file(file)
+
+    def _move_history(self, old: pathlib.Path, new: pathlib.Path) -> None:
+        """A background is named from the level's folder, in the states to undo to as well."""
+        self._undo, self._redo = (
+            [moved_to_folder(data, old, new) for data in states]
+            for states in (self._undo, self._redo)
+        )
+        self.data = self.baked_data = moved_to_folder(self.data, old, new)
 
     def reload(self) -> None:
         """Take what is on disk now, comments and all, as a step that can be undone."""
@@ -170,7 +196,8 @@ def open_document(
     if not file.absolute().parent.is_dir():
         raise ValueError(f"{file}: its folder does not exist")
     if file.suffix.lower() != ".toml":
-        return Document(load(file), free_file(file.with_suffix(".toml")), opened=file)
+        level = with_its_map(load(file), file)
+        return Document(level, free_file(file.with_suffix(".toml")), opened=file)
     if sample or file.exists():
         return Document(load(sample or file), file)
     return Document(arcpath.Level(), file)

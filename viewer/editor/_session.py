@@ -1,113 +1,191 @@
-"""Saving, reloading and quitting, and the questions that keep work from being lost."""
+"""The whole editor short of its window: the open document, and everything that works on it."""
 
 from __future__ import annotations
 
+import contextlib
+import pathlib
 import time
+import warnings
 from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple
+from typing import Protocol
 
-from ..scene._watch import Watcher
-from ._document import ChangedOnDiskError
+import numpy as np
+
+import arcpath
+from arcpath.formats._load import READERS
+from arcpath.formats.tiled._picture import map_grid
+
+from ..scene._background import MAPS
+from ..scene._style import Floats
+from . import _edits
+from ._document import Document, free_file, open_document
+from ._prompts import Action, Picker, Prompts
+from ._safekeeping import Safekeeper
+from ._viewpoint import Margins, Pixel, Viewpoint
 from ._workbench import Workbench
+from .commands._digits import significant
+from .commands.level import _background
+from .commands.path._reshape import usual_deviation
+from .commands.path._transform import Motion
+from .pointer._gestures import Gestures
 
-_NOTICE_SECONDS = 4.0
+# How long the pointer must rest, in a drag on a large level, before the scene is rebuilt.
+_REST_SECONDS = 0.35
 
-Action = Callable[[], object]
 
-
-class Question(NamedTuple):
-    text: str
-    answers: list[tuple[str, Action]]
-    """Enter gives the first."""
-    can_escape: bool = True
+class Clipboard(Protocol):
+    def get_clipboard_text(self) -> str: ...
+    def set_clipboard_text(self, text: str) -> None: ...
 
 
 class Session:
-    def __init__(self, bench: Workbench, refit: Action, exit: Action) -> None:
-        self.bench, self.document, self._refit, self._exit = bench, bench.document, refit, exit
-        self.question: Question | None = None
-        self.notice, self.failure = ("", 0.0), ""
-        self._watcher = Watcher(self.document.file)
-        if recovered := self.document.recovered():
-            answers: list[tuple[str, Action]] = [
-                ("Restore", partial(self._restore, recovered)),
-                ("Discard", self.document.forget_recovery),
-            ]
-            self.question = Question("Unsaved edits from last time were found.", answers, False)
+    def __init__(
+        self,
+        document: Document,
+        dim: int,
+        size: Floats,
+        scale: float,
+        margins: Margins,
+        clipboard: Clipboard,
+        exit: Action,
+    ) -> None:
+        self.prompts, self._clipboard, self._exit = Prompts(), clipboard, exit
+        self.pointer: Pixel | None = None
+        """Where it is, if that is over the scene."""
+        self.riding, self.showing_links = False, True
+        self.deviation: float | None = None
+        """For simplifying, if it has been set."""
+        self._last_moved = 0.0
+        self._take(document, dim, size, scale, margins)
 
-    def _restore(self, data: dict[str, object]) -> None:
-        self.bench.apply(data)
-        self.document.adopt_recovery()
-        self.bench.select(next(iter(self.bench.paths), None))
-        self._refit()
+    def _take(
+        self, document: Document, dim: int, size: Floats, scale: float, margins: Margins
+    ) -> None:
+        self.bench = Workbench(document, dim)
+        self.viewpoint = Viewpoint(self.bench.simulation, size, scale, margins)
+        self.gestures = Gestures(self.bench, self.viewpoint)
+        self.keeper = Safekeeper(self.bench, self.prompts)
+        self.prompts.failure = ""
+        self.keeper.offer_recovery(lambda: self.viewpoint.look(self.viewpoint.cameras[0]))
+        self._take_grid_from_map()
 
-    def guard_work(self, dragging: bool) -> None:
-        try:
-            if not dragging:
-                self.document.record_recovery()
-            if self._watcher.poll() and self.document.changed_on_disk():
-                if not (self.document.modified or dragging or self.question):
-                    return self._reload()
-                self.failure = (
-                    f"{self.document.file.name} was changed by another program. "
-                    "Your edits are kept; saving will ask what to do."
-                )
-        except OSError as error:
-            self.failure = f"Edits cannot be backed up, so save often: {error}"
+    @property
+    def title(self) -> str:
+        document, question = self.bench.document, self.prompts.question
+        asking = f" ({question.answers[0][0].lower()}?)" if question else ""
+        return f"{'*' * document.modified}{document.file.name}{asking} - arcpath edit"
 
-    def attempt(self, action: Action) -> None:
-        try:
-            action()
-        except ValueError as error:
-            self.say(str(error)[:1].upper() + str(error)[1:] + ".")
+    def advance(self) -> None:
+        """Before each frame."""
+        self.prompts.attempt(self._follow_pointer)
+        if self.viewpoint.camera not in self.viewpoint.cameras:
+            self.viewpoint.look(self.viewpoint.cameras[0])
+        self.viewpoint.view.follow(self.bench.simulation)
 
-    def say(self, text: str) -> None:
-        self.notice = text, time.monotonic() + _NOTICE_SECONDS
+    def _follow_pointer(self) -> None:
+        if self.gestures.follow():
+            self._last_moved = time.monotonic()
+        elif self.bench.document.pending and time.monotonic() > self._last_moved + _REST_SECONDS:
+            self.bench.catch_up()
 
-    def save(self, then: Action | None = None, **how: bool) -> None:
-        try:
-            self.document.save(**how)
-        except ChangedOnDiskError as error:
-            choices = ("Save a copy", "copy"), ("Overwrite", "overwrite")
-            answers: list[tuple[str, Action]] = [
-                (label, partial(self.save, then, **{way: True})) for label, way in choices
-            ]
-            self.question = Question(
-                f"{error}.", [*answers, ("Reload", self._reload), ("Cancel", lambda: None)]
-            )
-        except (OSError, ValueError) as error:
-            self.failure = f"Not saved, but your edits are kept: {error}"
+    def _switch_to(self, make: Callable[[], Document], dim: int) -> None:
+        """The document is made only once the old one is dealt with, which may write its file."""
+        old = self.viewpoint
+        self.keeper.leave(lambda: self._take(make(), dim, old.size, old.scale, old.margins))
+
+    @property
+    def _folder(self) -> pathlib.Path:
+        return self.bench.document.file.absolute().parent
+
+    def new(self, dim: int) -> None:
+        self._switch_to(
+            lambda: Document(arcpath.Level(), free_file(self._folder / "level.toml")), dim
+        )
+
+    def open(self, file: pathlib.Path) -> None:
+        def read() -> Document:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always")
+                document = open_document(file, arcpath.load)
+            if caught:
+                self.prompts.say(str(caught[0].message))
+            return document
+
+        if not file.is_file():
+            raise ValueError(f"there is no file {file}")
+        self._switch_to(read, 2)
+
+    def pick_level(self) -> None:
+        advice = "A level, or an SVG, Tiled, Godot or CSV file to import."
+        self.prompts.pick(Picker("Open", self._folder, "", (".toml", *READERS), self.open, advice))
+
+    def quit(self) -> None:
+        self.keeper.leave(self._exit)
+
+    def drop(self, file: pathlib.Path) -> None:
+        if file.suffix.lower() in (".toml", *READERS):
+            self.open(file)
         else:
-            self.failure, self._watcher = "", Watcher(self.document.file)
-            self.say(f"Saved {self.document.file}")
-            if then:
-                then()
+            self.set_background(str(file))
 
-    def _reload(self) -> None:
-        try:
-            self.bench.reload()
-        except (OSError, ValueError) as error:
-            self.failure = f"The file was changed, and cannot be read: {error}"
-        else:
-            self.failure = ""
-            self.say("Reloaded from disk. Undo brings back what was here.")
+    def pick_background(self) -> None:
+        suffixes, advice = (*_background.PICTURES, *MAPS), "A picture to trace, or a Tiled map."
+        self.prompts.pick(
+            Picker("Use", self._folder, "", suffixes, lambda f: self.set_background(str(f)), advice)
+        )
 
-    def _quit(self) -> None:
-        self.document.forget_recovery()
-        self._exit()
+    def set_background(self, image: str) -> None:
+        """In a level of pixels it starts at the origin, at its own size; else it fills the view."""
+        viewpoint, stage, area = self.viewpoint, self.viewpoint.stage, None
+        if not stage.y_down:
+            low, high = viewpoint.clear_area
+            middle = viewpoint.place(tuple((low + high) / 2), stage.centre)
+            width = significant(0.8 * (high - low)[0] * viewpoint.view.pixel_size(middle), 2)
+            area = np.delete(middle, np.abs(stage.up).argmax()), width
+        self.bench.apply(_background.set_image(self.bench.data, self._folder, image, area))
+        self._take_grid_from_map()
 
-    def answer(self, action: Action) -> None:
-        self.question = None
-        action()
+    def _take_grid_from_map(self) -> None:
+        file = self.bench.document.level.background_file
+        if file and file.suffix.lower() in MAPS:
+            with contextlib.suppress(arcpath.LevelError):  # the scene says what is wrong with it
+                orientation, self.viewpoint.cell = map_grid(file)
+                # The corners of diamonds lie at the middles of the sides of their boxes.
+                self.viewpoint.snap_to_halves = orientation != "orthogonal"
 
-    def close(self) -> None:
-        if self.document.modified:
-            answers: list[tuple[str, Action]] = [
-                ("Save", partial(self.save, self._quit)),
-                ("Discard", self._quit),
-                ("Cancel", lambda: None),
-            ]
-            self.question = Question(f"Save your changes to {self.document.file.name}?", answers)
-        else:
-            self._exit()  # a recovery file that is still on offer stays
+    def nudge(self, direction: tuple[int, int], steps: int) -> None:
+        _edits.move(self.bench, Motion(steps * self.viewpoint.nudge(direction)))
+
+    def copy(self) -> None:
+        self._clipboard.set_clipboard_text(_edits.copy(self.bench))
+        self.prompts.say("Copied. Ctrl+V pastes at the pointer.")
+
+    def cut(self) -> None:
+        self.copy()
+        _edits.delete(self.bench)
+
+    def paste(self) -> None:
+        pointer, viewpoint = self.pointer, self.viewpoint
+
+        def shift(middle: Floats) -> Floats:
+            assert pointer is not None
+            return viewpoint.tidy(viewpoint.under(pointer, middle) - middle, middle)
+
+        _edits.paste(
+            self.bench, self._clipboard.get_clipboard_text(), None if pointer is None else shift
+        )
+
+    def simplify(self) -> None:
+        bench, before = self.bench, len(self.bench.shape.nodes)
+        _edits.simplify(bench, deviation := self.deviation or usual_deviation(bench.shape))
+        after = len(bench.shape.nodes)
+        self.prompts.say(
+            f"{before:,} points became {after:,}, within {deviation:g} of the old path."
+        )
+
+    def toggle_soft(self) -> None:
+        usual = significant(100 * self.viewpoint.pixel(self.viewpoint.stage.centre), 2)
+        self.bench.soft_reach = 0.0 if self.bench.soft_reach else usual
+
+    def scale_soft_reach(self, factor: float) -> None:
+        self.bench.soft_reach = significant(self.bench.soft_reach * factor, 2)

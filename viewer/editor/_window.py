@@ -1,315 +1,283 @@
-"""The editor's window: its frame and its keys."""
+"""The editor's window. It passes input to the panels or the scene, and puts each frame together."""
 
 from __future__ import annotations
 
 import contextlib
-import time
+import pathlib
 from functools import partial
 
+import numpy as np
 import pyglet
 from pyglet.event import EVENT_HANDLED
 from pyglet.window import key, mouse
+from slimgui import imgui
 
-from ..drawing import _hud
-from ..drawing._canvas import Canvas
-from ..drawing._screen import Screen
-from ..scene import _style as style
+from ..drawing._renderer import Renderer
 from ..scene._simulation import STEP
-from ..scene._sketch import Sketch
-from ..scene._views import PLANS, grid_spacing, round_spacing, view_names
-from . import _guides
-from ._dialog import lay_out_question
+from ..scene._style import Floats
+from ._actions import command_for
 from ._document import Document
-from ._gestures import Gestures
-from ._inspector import PANEL_WIDTH, Choice, Inspector
-from ._session import Action, Session
-from ._widgets import Widgets
-from ._workbench import Workbench
+from ._session import Session
+from .panels._backend import Backend
+from .panels._screen import Captions, Panels
+from .panels._theme import MARGINS, SMALLEST_WINDOW
+from .pointer._guides import Guides
+from .pointer._signs import Signs, sketch_cameras, sketch_grid
 
-_TOOLBAR, _STATUS = 42, 28
-_BAR = style.color("#12191d")
-_TOOLS = {
-    "draw": (key.D, "Add, insert and move points. (D)"),
-    "select": (key.V, "Select and move points, without adding any. (V)"),
-    "freehand": (key.B, "Draw a path in one stroke. (B)"),
-    "marker": (key.M, "Place markers on paths. (M)"),
-}
 _ARROWS = {
     key.MOTION_LEFT: (-1, 0),
     key.MOTION_RIGHT: (1, 0),
     key.MOTION_UP: (0, 1),
     key.MOTION_DOWN: (0, -1),
 }
+_KEY_NAMES = {
+    key.ESCAPE: "Esc",
+    key.ENTER: "Enter",
+    key.NUM_ENTER: "Enter",
+    key.BRACKETLEFT: "[",
+    key.BRACKETRIGHT: "]",
+}
+_MANY_POINTS = 300
+_ALT = key.MOD_ALT | key.MOD_OPTION
+_MODIFIER_KEYS = {
+    key.LSHIFT: key.MOD_SHIFT,
+    key.RSHIFT: key.MOD_SHIFT,
+    key.LALT: _ALT,
+    key.RALT: _ALT,
+}
 
 
-class Editor(Screen):
+def _shift_and_alt(modifiers: int) -> tuple[bool, bool]:
+    return bool(modifiers & key.MOD_SHIFT), bool(modifiers & _ALT)
+
+
+class Editor:
     def __init__(
         self, window: pyglet.window.BaseWindow, document: Document, dim: int, scale: float
     ) -> None:
-        self.bench, self.document = Workbench(document, dim), document
-        super().__init__(window, self.bench.simulation, scale)
-        self.session, self._shift = Session(self.bench, self._refit, pyglet.app.exit), False
-        self._make_panels(scale)
-        self.gestures = Gestures(self.bench, lambda: self.view, scale)
-        self._refit()
+        self.window, self.renderer, self.backend = window, Renderer(), Backend()
+        self.session = Session(document, dim, self._size(), scale, MARGINS, window, pyglet.app.exit)
+        self.prompts, self.panels = self.session.prompts, Panels(self.session)
+        self._signs = Signs(self.session.bench.layout, frozenset())
+        self._captions = Captions()
+        self._mouse: tuple[float, float] | None = None
+        self._modifiers, self._is_moving_view = 0, False
+        self.lay_out()
 
-    def _refit(self) -> None:
-        self._look(view_names(self.simulation)[0])
-
-    def _make_panels(self, scale: float) -> None:
-        """Each layer is drawn over the one before: scene labels, the panels, a question."""
-        self.panels, self.dialog = (Widgets(Canvas(scale), self.session.attempt) for _ in range(2))
+    def _size(self) -> Floats:
+        return np.maximum(self.window.get_framebuffer_size(), 1.0)
 
     def run(self) -> None:
-        self.window.set_minimum_size(*(round(side * self.canvas.scale) for side in (900, 700)))
+        session = self.session
+        self.window.set_minimum_size(
+            *(round(side * session.viewpoint.scale) for side in SMALLEST_WINDOW)
+        )
         self.window.push_handlers(self)
-        pyglet.clock.schedule_interval(self.simulation.tick, STEP)
+        pyglet.clock.schedule_interval(lambda seconds: session.bench.simulation.tick(seconds), STEP)
         pyglet.clock.schedule_interval(
-            lambda _: self.session.guard_work(bool(self.gestures.held)), 0.25
+            lambda _: session.keeper.guard(bool(session.gestures.held)), 0.25
         )
         try:
             pyglet.app.run(STEP)
         except BaseException:  # Ctrl-C, or a fault of ours
             with contextlib.suppress(OSError):
-                self.document.record_recovery()
+                session.bench.document.record_recovery()
             raise
 
-    def _look(self, camera: str) -> None:
-        """Fit the level to the part of the window that the panels leave."""
-        self.look_through(camera)
-        covered = PANEL_WIDTH * self.canvas.scale
-        self.view.zoom(max(1 - covered / self.size[0], 0.3), *(self.size / 2))
-        self.view.pan(-covered / 2, 0)
+    def lay_out(self) -> None:
+        """Also after every click and key, so that the next finds the panels up to date."""
+        session, form = self.session, self.panels.form
+        self.backend.begin(session.viewpoint.size, session.viewpoint.scale)
+        form.begin()
+        self.panels.lay_out(self._captions)
+        imgui.render()
+        is_over_scene = session.gestures.held or not (
+            self.backend.io.want_capture_mouse or self.prompts.is_waiting
+        )
+        session.pointer = self._mouse if is_over_scene else None
+        for action in form.end():
+            self.prompts.attempt(action)
 
-    def _use(self, tool: str) -> None:
-        self.bench.tool = tool
+    def draw(self, target: int = 0) -> None:
+        session = self.session
+        session.advance()
+        bench, viewpoint, guides = session.bench, session.viewpoint, Guides(session.gestures)
+        advice = self._sketch(guides)
+        self.panels.preview.render(session)
+        self.renderer.draw(
+            bench.simulation,
+            viewpoint.view,
+            (),
+            sketch=guides.world,
+            hidden=bench.hidden,
+            grid=sketch_grid(viewpoint),
+            ui_scale=viewpoint.scale,
+            target=target,
+        )
+        self.renderer.draw_on_screen(guides.screen, viewpoint.size)
+        self._captions = Captions(
+            advice, self._problem(), self.renderer.scenery.labels + guides.world.labels
+        )
+        self.lay_out()
+        self.backend.draw()
 
-    def _toggle_snap(self) -> None:
-        self.bench.snap = not self.bench.snap
+    def _sketch(self, guides: Guides) -> str:
+        """Gives the line of advice for where the pointer is."""
+        session, bench = self.session, self.session.bench
+        is_stale = self._signs.layout is not bench.layout or self._signs.hidden != bench.hidden
+        is_heavy = (
+            session.gestures.dragging and bench.selection and len(bench.shape.nodes) > _MANY_POINTS
+        )
+        if is_stale and not (bench.document.pending or is_heavy):  # then they wait for the release
+            self._signs = Signs(bench.layout, bench.hidden)
+        self._signs.sketch_folds(guides.world)
+        if session.showing_links:
+            self._signs.sketch_links(guides.world, guides.screen, bench, session.viewpoint)
+        sketch_cameras(guides.world, bench, session.viewpoint)
+        hit = session.gestures.held
+        if session.pointer and not (hit or self._is_moving_view):
+            hit = session.gestures.hit(session.pointer, *_shift_and_alt(self._modifiers))
+        guides.sketch(hit)
+        if hit:
+            return guides.advice(hit)
+        if len(self._signs.folds):
+            return "Red marks where a road is wider than its bend allows."
+        return "The wheel zooms, a right drag moves the view, and F1 lists the keys."
 
-    def _toggle_pause(self) -> None:
-        self.simulation.paused = not self.simulation.paused
-
-    def _views(self) -> list[str]:
-        return ["orbit", *PLANS] if self.simulation.stage.dim == 3 else []
-
-    def _toolbar(self) -> list[list[Choice]]:
-        bench = self.bench
-        return [
-            [
-                (tool.title(), partial(self._use, tool), advice, bench.tool == tool)
-                for tool, (_, advice) in _TOOLS.items()
-            ],
-            [
-                ("New path", bench.new_path, "Start another path with your next click. (N)", False),
-                ("Snap", self._toggle_snap, "Snap points to the grid. (G)", bench.snap),
-                ("Fit", partial(self._look, self.camera), "Show the whole level. (F)", False),
-            ],
-            [
-                ("Undo", bench.undo, "(Ctrl+Z)", False),
-                ("Redo", bench.redo, "(Ctrl+Shift+Z or Ctrl+Y)", False),
-                ("Save", self.session.save, f"Save to {self.document.file} (Ctrl+S)", False),
-            ],
-            [
-                (name.title(), partial(self._look, name), f"({k})", name == self.camera)
-                for k, name in enumerate(self._views(), 1)
-            ],
-        ]
-
-    def _over_scene(self, x: float, y: float) -> bool:
-        x, y, canvas = x / self.canvas.scale, y / self.canvas.scale, self.canvas
+    def _problem(self) -> str:
+        bench, background = self.session.bench, self.renderer.scenery.background
+        if bench.document.problem:
+            return (
+                f"This cannot be built, so the last good shape is shown: {bench.document.problem}"
+            )
         return (
-            not self.session.question
-            and x < canvas.width - PANEL_WIDTH
-            and _STATUS < y < canvas.height - _TOOLBAR
+            self.prompts.failure
+            or getattr(bench.simulation, "problem", "")
+            or (background.problem if background else "")
         )
-
-    def _image_width(self) -> float:
-        """A round width for a new background, most of the way across the view."""
-        width = 0.6 * self.size[0] * self.view.pixel_size(self.simulation.stage.centre)
-        return float(f"{width:.2g}")
-
-    def _lay_out_panels(self, advice: str) -> None:
-        widgets, canvas, x = self.panels, self.panels.canvas, 10.0
-        top = canvas.height - _TOOLBAR
-        canvas.panel(0, top, canvas.width, _TOOLBAR, _BAR, 0)
-        canvas.panel(0, 0, canvas.width, _STATUS, _BAR, 0)
-        canvas.panel(canvas.width - PANEL_WIDTH, 0, PANEL_WIDTH, top, _BAR, 0)
-        for group in self._toolbar():
-            for label, action, tip, on in group:
-                widgets.button(
-                    label, x, top + 8, width := canvas.measure(label, 9) + 20, action, tip, on
-                )
-                x += width + 3
-            x += 12
-        Inspector(widgets, self.bench, top, self._image_width())
-        if self.pointer and (widget := widgets.under(*self.pointer)):
-            advice = widget.advice
-        fresh = time.monotonic() < self.session.notice[1]
-        canvas.text(
-            self.session.notice[0] if fresh else advice,
-            12,
-            _STATUS / 2,
-            style.MARKER if fresh else style.TEXT,
-            9,
-        )
-        background = self.renderer.scenery.background
-        unbaked = (
-            self.document.problem
-            and f"This cannot be built, so the last good shape is shown: {self.document.problem}"
-        )
-        if problem := unbaked or self.session.failure or (background and background.problem):
-            _hud.problem(self.canvas, problem, _STATUS + 10, PANEL_WIDTH)
 
     def on_draw(self) -> None:
-        self.view.follow(self.simulation)
-        pointer = self.pointer if self.pointer and self._over_scene(*self.pointer) else None
-        sketch, orbiting = Sketch(), self.camera == "orbit"
-        advice = _guides.sketch_scene(sketch, self.gestures, pointer, self._shift, orbiting)
-        self.renderer.draw(
-            self.simulation, self.view, (), sketch=sketch, ui_scale=self.canvas.scale
-        )
-        self.renderer.draw_on_screen(_guides.sketch_trail(self.gestures), self.size)
-        for canvas in self.canvas, self.panels.canvas, self.dialog.canvas:
-            canvas.begin(self.size)
-        self.draw_labels(self.renderer.scenery.labels + sketch.labels)
-        if not self.bench.paths:
-            middle = (self.canvas.width - PANEL_WIDTH) / 2, self.canvas.height / 2
-            self.canvas.text("Click a few points to draw a road", *middle, style.DIM, 14, "center")
-        self.panels.begin()
-        self.dialog.begin()
-        self._lay_out_panels(advice)
-        if self.session.question:
-            lay_out_question(self.dialog, self.session.question, self.session.answer)
-        self.panels.end()
-        self.dialog.end()
-        for canvas in self.canvas, self.panels.canvas, self.dialog.canvas:
-            self.draw_canvas(canvas)
-        asking = (
-            f" ({self.session.question.answers[0][0].lower()}?)" if self.session.question else ""
-        )
-        title = f"{'*' * self.document.modified}{self.document.file.name}{asking} - arcpath edit"
-        if title != self.window.caption:
+        self.draw()
+        if (title := self.session.title) != self.window.caption:
             self.window.set_caption(title)
 
-    def on_scale(self, scale: float, dpi: int) -> None:
-        super().on_scale(scale, dpi)
-        self.gestures.scale = scale
-        self._make_panels(scale)
+    def on_resize(self, _width: int, _height: int) -> None:
+        self.session.viewpoint.resize(self._size(), self.session.viewpoint.scale)
+
+    def on_scale(self, scale: float, _dpi: int) -> None:
+        self.session.viewpoint.resize(self._size(), scale)
 
     def on_close(self) -> bool:
-        self.panels.blur(keep=True)
-        self.session.close()
+        self._apply_typing()
+        self.session.quit()
         return EVENT_HANDLED
 
-    def _shortcuts(self, command: bool) -> dict[int, Action]:
-        bench = self.bench
-        if command:
-            return {
-                key.Z: bench.redo if self._shift else bench.undo,
-                key.Y: bench.redo,
-                key.S: self.session.save,
-                key.A: bench.select_all,
-                key.D: bench.duplicate,
-                key.Q: self.on_close,
-                key.W: self.on_close,
-            }
-        keys: dict[int, Action] = {
-            key.ESCAPE: partial(bench.select, None),
-            key.DELETE: bench.delete,
-            key.BACKSPACE: bench.delete,
-            key.N: bench.new_path,
-            key.C: bench.toggle_closed,
-            key.R: bench.reverse,
-            key.X: bench.split,
-            key.J: bench.join,
-            key.K: bench.next_kind,
-            key.G: self._toggle_snap,
-            key.F: partial(self._look, self.camera),
-            key.SPACE: self._toggle_pause,
-        }
-        keys |= {symbol: partial(self._use, tool) for tool, (symbol, _) in _TOOLS.items()}
-        return keys | {
-            key._1 + k: partial(self._look, name) for k, name in enumerate(self._views())
-        }
+    def on_deactivate(self) -> None:
+        self._modifiers = 0
+        self.backend.io.clear_input_keys()
+
+    def _apply_typing(self) -> None:
+        self.panels.form.apply_typing()
+        self.lay_out()
+
+    @property
+    def _panels_have_keys(self) -> bool:
+        has_popup = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
+        return has_popup or self.prompts.is_waiting or self.panels.form.is_typing
 
     def on_key_press(self, symbol: int, modifiers: int) -> bool:
-        self._shift = bool(modifiers & key.MOD_SHIFT) or symbol in (key.LSHIFT, key.RSHIFT)
-        command, enter = bool(modifiers & key.MOD_ACCEL), symbol in (key.ENTER, key.NUM_ENTER)
-        if self.session.question:
-            if enter or (symbol == key.ESCAPE and self.session.question.can_escape):
-                self.session.answer(self.session.question.answers[0 if enter else -1][1])
-        elif (entry := self.panels.focused) and not (command and symbol == key.S):
-            if symbol == key.TAB:
-                self.panels.focus_next()
-            elif enter or symbol == key.ESCAPE:
-                self.panels.blur(keep=enter)
-            elif command and symbol == key.A:
-                entry.select_all()
-            elif command and symbol == key.V:
-                entry.on_text(" ".join(self.window.get_clipboard_text().splitlines()))
-        elif not self.gestures.held and (action := self._shortcuts(command).get(symbol)):
-            self.panels.blur(keep=True)
-            self.session.attempt(action)
+        self._modifiers = modifiers | _MODIFIER_KEYS.get(symbol, 0)
+        name = _KEY_NAMES.get(symbol) or key.symbol_string(symbol).lstrip("_").title()
+        ctrl, shift = bool(modifiers & key.MOD_ACCEL), bool(modifiers & key.MOD_SHIFT)
+        if self.prompts.is_waiting and name in ("Enter", "Esc", "F1"):
+            if name != "F1" or self.prompts.showing_help:
+                (self.prompts.confirm if name == "Enter" else self.prompts.cancel)()
+        elif self._panels_have_keys and (self.prompts.is_waiting or not (ctrl and name in "SQW")):
+            self._pass_key(symbol, modifiers, name, ctrl)
+        elif not self.session.gestures.held and command_for(self.session, name, ctrl, shift):
+            self._apply_typing()
+            if command := command_for(self.session, name, ctrl, shift):
+                self.prompts.attempt(command.run)
+        self.lay_out()
         return EVENT_HANDLED
 
-    def on_key_release(self, symbol: int, _modifiers: int) -> None:
-        self._shift &= symbol not in (key.LSHIFT, key.RSHIFT)
+    def _pass_key(self, symbol: int, modifiers: int, name: str, ctrl: bool) -> None:
+        if name in ("Enter", "Esc"):
+            self.panels.form.mark_edited(name == "Enter")
+            self.panels.closing_menus = not self.panels.form.is_typing
+        elif ctrl and name == "V":
+            imgui.set_clipboard_text(self.window.get_clipboard_text())
+        self.backend.key(symbol, True, modifiers)
+        self.lay_out()
+        if ctrl and name in ("C", "X"):
+            self.window.set_clipboard_text(imgui.get_clipboard_text() or "")
+
+    def on_key_release(self, symbol: int, modifiers: int) -> None:
+        self._modifiers = modifiers & ~_MODIFIER_KEYS.get(symbol, 0)
+        self.backend.key(symbol, False, self._modifiers)
+        self.lay_out()
 
     def on_text(self, text: str) -> None:
-        if (entry := self.panels.focused) and text.isprintable():
-            entry.on_text(text)
+        if self._panels_have_keys and text.isprintable():
+            self.backend.io.add_input_characters_utf8(text)
+            self.panels.form.mark_edited(True)
+            self.lay_out()
 
     def _nudge(self, motion: int, steps: int) -> None:
-        if motion in _ARROWS and not (self.session.question or self.gestures.held):
-            stage, scale = self.simulation.stage, self.canvas.scale
-            step = (
-                grid_spacing(self.view, stage, scale)
-                if self.bench.snap
-                else round_spacing(scale * self.view.pixel_size(stage.centre))
-            )
-            axes = stage.axes[:2] if self.camera == "orbit" else self.view.axes[:2]
-            self.session.attempt(partial(self.bench.nudge, steps * step * (_ARROWS[motion] @ axes)))
+        if motion in _ARROWS and not (self._panels_have_keys or self.session.gestures.held):
+            self.prompts.attempt(partial(self.session.nudge, _ARROWS[motion], steps))
 
     def on_text_motion(self, motion: int) -> None:
-        if entry := self.panels.focused:
-            return entry.on_text_motion(motion)
         self._nudge(motion, 1)
 
     def on_text_motion_select(self, motion: int) -> None:
-        if entry := self.panels.focused:
-            return entry.on_text_motion_select(motion)
         self._nudge(motion, 10)
 
     def on_mouse_motion(self, x: int, y: int, _dx: int, _dy: int) -> None:
-        self.pointer = x, y
-        (self.dialog if self.session.question else self.panels).hover(x, y)
+        self._mouse = x, y
+        self.backend.point(x, y)
+
+    def on_mouse_leave(self, _x: int, _y: int) -> None:
+        self._mouse = None
 
     def on_mouse_press(self, x: int, y: int, button: int, modifiers: int) -> None:
-        self.pointer = x, y
-        if button != mouse.LEFT:
+        was_typing = self.panels.form.is_typing
+        self.on_mouse_motion(x, y, 0, 0)
+        self.lay_out()
+        self.backend.button(button, True, modifiers)
+        self.lay_out()
+        if self.session.pointer is None:
             return
-        typing = self.panels.focused is not None
-        (self.dialog if self.session.question else self.panels).press(x, y, button, modifiers)
-        if self._over_scene(x, y) and not typing:
-            self.session.attempt(
-                partial(self.gestures.press, x, y, bool(modifiers & key.MOD_SHIFT))
+        if button != mouse.LEFT:
+            self._is_moving_view = True
+        elif not was_typing:  # that click only leaves the field
+            self.prompts.attempt(
+                partial(self.session.gestures.press, (x, y), *_shift_and_alt(modifiers))
             )
 
     def on_mouse_drag(self, x: int, y: int, dx: int, dy: int, buttons: int, modifiers: int) -> None:
-        self.pointer = x, y
-        if not buttons & mouse.LEFT:
-            (self.view.turn if buttons & mouse.RIGHT else self.view.pan)(dx, dy)
-        elif entry := self.panels.focused:
-            entry.on_mouse_drag(x, y, dx, dy, buttons, modifiers)
+        self.on_mouse_motion(x, y, dx, dy)
+        view = self.session.viewpoint.view
+        if self._is_moving_view:
+            (view.turn if buttons & mouse.RIGHT else view.pan)(dx, dy)
         else:
-            held = bool(modifiers & key.MOD_SHIFT), bool(modifiers & (key.MOD_ALT | key.MOD_OPTION))
-            self.session.attempt(partial(self.gestures.drag, x, y, *held))
+            self.session.gestures.drag((x, y), *_shift_and_alt(modifiers))
 
-    def on_mouse_release(self, x: int, y: int, button: int, modifiers: int) -> None:
+    def on_mouse_release(self, _x: int, _y: int, button: int, modifiers: int) -> None:
         if button == mouse.LEFT:
-            self.session.attempt(self.gestures.release)
-            (self.dialog if self.session.question else self.panels).release(x, y, button, modifiers)
+            self.prompts.attempt(self.session.gestures.release)
+        else:
+            self._is_moving_view = False
+        self.backend.button(button, False, modifiers)
+        self.lay_out()
+
+    def on_mouse_scroll(self, x: int, y: int, across: float, amount: float) -> None:
+        self.on_mouse_motion(x, y, 0, 0)
+        self.backend.io.add_mouse_wheel_event(across, amount)
+        self.lay_out()
+        if self.session.pointer:
+            self.session.viewpoint.view.zoom(1.2 ** float(np.clip(amount, -10, 10)), x, y)
 
     def on_file_drop(self, _x: int, _y: int, files: list[str]) -> None:
-        self.session.attempt(partial(self.bench.set_background, files[0], self._image_width()))
+        if not self.prompts.is_waiting:
+            self.prompts.attempt(partial(self.session.drop, pathlib.Path(files[0])))

@@ -1,208 +1,241 @@
-"""What is selected, and what each button and field does to it."""
+"""What is selected, and the one way by which an edit reaches the document and the scene."""
 
 from __future__ import annotations
 
-import os
-import pathlib
-from collections.abc import Callable, Mapping
-from typing import Any
-
-import numpy as np
-from PIL import Image
+import time
+from collections.abc import Callable, Collection, Iterable, Mapping
 
 from ..scene._simulation import Simulation
-from . import _commands, _points, _reshape
 from ._document import Document
-from ._shape import KINDS, Shape, Table, Track, shape_of
+from .commands._tables import Address, Table, counted, value_at
+from .commands.level._junctions import Edit, End, keep_linked
+from .commands.level._layout import Layout
+from .commands.level._links import relinked
+from .commands.level._references import GROUPS, mended
+from .commands.path._points import HandleMode
+from .commands.path._shape import Shape
+
+# A level that takes longer than this to rebuild is only outlined while it is being dragged.
+_LIVE_SECONDS = 0.025
+_MOST_LIVE_PATHS = 60
+
+
+class NeedsConsentError(ValueError):
+    """The edit would take more with it than was pointed at."""
+
+    def __init__(self, question: str, proceed: Callable[[], object]) -> None:
+        super().__init__(question)
+        self.proceed = proceed
 
 
 class Workbench:
-    """Its commands raise ValueError, with a message for the user, when they do not apply."""
+    """Edits raise ValueError, with a message for the user, when they do not apply."""
 
     def __init__(self, document: Document, dim: int = 2) -> None:
-        self.document, self.tool, self.snap = document, "draw", False
+        self.document, self.layout = document, Layout(document.data)
+        self.layout.take_curves(document.level)
+        start = time.thread_time()
         self.simulation = Simulation(document.level, document.data, dim)
-        self.active: str | None = next(iter(document.level.paths), None)
-        self.selected: set[int] = set()
+        self._rebuild_seconds = time.thread_time() - start
+        self.tool = "select" if self.paths else "draw"
+        self.selection: dict[str, set[int]] = {name: set() for name in list(self.paths)[:1]}
+        """The points chosen on each path; none means the whole path. The last is the active one."""
         self.marker: str | None = None
-        self.handle_mode: _points.HandleMode | None = None
+        self.subject: Address = ()
+        """What is inspected when no path is: the level, its network, a group or a camera."""
+        self.handle_mode: HandleMode | None = None
         """Chosen for the selection; otherwise each point keeps the mode that it shows."""
-        self._shape: tuple[Table, Shape] | None = None
+        self.draft: Shape | None = None
+        """A new path's first point, which is no part of the level until it has a second."""
+        self.branching = False
+        """The next click starts a path, even on a road."""
+        self.soft_reach = 0.0
+        self.hidden: frozenset[tuple[str, object]] = frozenset()
+        self.locked: frozenset[tuple[str, object]] = frozenset()
+
+    @property
+    def data(self) -> Table:
+        return self.document.data
 
     @property
     def paths(self) -> Mapping[str, Table]:
-        paths: Mapping[str, Table] = self.document.data.get("paths", {})
-        return paths
+        return self.layout.tables
+
+    @property
+    def active(self) -> str | None:
+        return next(reversed(self.selection), None)
 
     @property
     def name(self) -> str:
         if self.active is None:
-            raise ValueError("click a path first")
+            raise ValueError("select a path first")
         return self.active
 
     @property
     def shape(self) -> Shape:
-        table = self.paths[self.name]
-        if self._shape is None or self._shape[0] is not table:
-            self._shape = table, shape_of(table)
-        return self._shape[1]
+        return self.layout.shape(self.name)
 
-    def select(self, name: str | None, indices: Any = (), marker: str | None = None) -> None:
-        if (name, set(indices)) != (self.active, self.selected):
+    @property
+    def selected(self) -> set[int]:
+        """The active path's chosen points."""
+        return self.selection[self.name] if self.selection else set()
+
+    def can_edit(self, name: str) -> bool:
+        return ("paths", name) not in self.hidden and ("paths", name) not in self.locked
+
+    def select(
+        self, name: str | None, indices: Iterable[int] = (), marker: str | None = None
+    ) -> None:
+        self.select_many({} if name is None else {name: set(indices)})
+        self.marker = marker
+
+    def select_many(self, selection: Mapping[str, set[int]]) -> None:
+        selection = {name: chosen for name, chosen in selection.items() if self.can_edit(name)}
+        if selection != self.selection:
             self.handle_mode = None
-        self.active, self.selected, self.marker = name, set(indices), marker
+        self.selection, self.marker, self.subject = selection, None, ()
+        self.draft, self.branching = None, False
 
-    def _catch_up(self) -> None:
-        if self.simulation.data is not self.document.baked_data:
-            self.simulation.replace(self.document.level, self.document.baked_data)
-        if self.active not in self.paths:
-            self.select(None)
-        elif self.selected or self.marker:
-            self.selected &= set(range(len(self.shape.nodes)))
-            self.marker = self.marker if self.marker in _points.marker_names(self.shape) else None
+    def toggle_selected(self, name: str, index: int | None = None) -> None:
+        """Add a path or one of its points to the selection, or take it out."""
+        if index is None:
+            others = {key: set[int]() for key in self.selection if key != name}
+            return self.select_many(others if name in self.selection else others | {name: set()})
+        others = {key: chosen for key, chosen in self.selection.items() if key != name and chosen}
+        chosen = self.selection.get(name, set()) ^ {index}
+        self.select_many(others | {name: chosen} if chosen or not others else others)
+
+    def inspect(self, subject: Address) -> None:
+        self.select(None)
+        self.subject = subject
+
+    def use(self, tool: str) -> None:
+        self.tool, self.draft, self.branching = tool, None, False
+
+    def toggle_hidden(self, item: Address) -> None:
+        self.hidden ^= {item}
+        self._drop_what_is_gone()
+
+    def toggle_locked(self, item: Address) -> None:
+        self.locked ^= {item}
+        self._drop_what_is_gone()
 
     def apply(self, data: Table, gesture: object = None) -> None:
-        self.document.apply(data, gesture)
-        self._catch_up()
+        """An edit that changes no curve."""
+        self.commit(self.layout.changed_to(data), gesture, follow=False)
 
-    def reshape(self, shape: Shape, gesture: object = None) -> None:
-        data = _commands.put(self.document.data, self.name, shape)
-        if gesture is not None:  # spares each step of a drag reading its own result back
-            self._shape = data["paths"][self.name], shape
-        self.apply(data, gesture)
+    def edit(self, data: Table) -> None:
+        """An edit that may change curves, which junctions and links then follow."""
+        self.commit(self.layout.changed_to(data))
 
-    def _on_path(self, command: Callable[..., Table], *arguments: Any, **keys: Any) -> None:
-        self.apply(command(self.document.data, self.name, *arguments, **keys))
+    def reshape(self, shapes: Shape | Mapping[str, Shape], gesture: object = None) -> None:
+        shapes = {self.name: shapes} if isinstance(shapes, Shape) else shapes
+        self.commit(self.layout.changed_to(self.layout.with_shapes(shapes).data), gesture)
+
+    def move(
+        self,
+        before: Layout,
+        shapes: Mapping[str, Shape],
+        gesture: object = None,
+        loose: Collection[End] = (),
+        linked: bool = True,
+    ) -> None:
+        """Shapes whose points have only moved. Every step of a drag has the same `before`."""
+        edit = Edit(before, before.with_shapes(shapes))
+        if linked:
+            edit = edit._replace(after=keep_linked(edit, loose, self._frozen()))
+        is_slow = self._rebuild_seconds > _LIVE_SECONDS or len(self.paths) > _MOST_LIVE_PATHS
+        self._adopt(edit.after.changed_to(relinked(edit)), gesture, not (gesture and is_slow))
+
+    def commit(self, after: Layout, gesture: object = None, follow: bool = True) -> None:
+        if follow:
+            edit = Edit(self.layout, after, Edit(self.layout, after).changed())
+            edit = edit._replace(after=keep_linked(edit, (), self._frozen()))
+            after = edit.after.changed_to(relinked(edit))
+        is_mixed = len({road.curve.dim for road in after.built.values()}) > 1
+        if is_mixed and {"network", "traffic"} & after.data.keys():
+            raise ValueError("the paths of a network must be all 2D or all 3D")
+        data, cameras = mended(after.data), after.data.get("cameras", {})
+        lost = [name for name in cameras if name not in data.get("cameras", {})]
+        if lost:
+            question = f"This also deletes {counted(len(lost), 'camera')}: {', '.join(lost)}."
+            raise NeedsConsentError(question, lambda: self._adopt(after.changed_to(data), gesture))
+        self._adopt(after.changed_to(data), gesture)
+
+    def _frozen(self) -> set[object]:
+        return {name for kind, name in self.locked if kind == "paths"}
+
+    def _adopt(self, layout: Layout, gesture: object, rebuild: bool = True) -> None:
+        self.document.apply(layout.data, gesture, bake=False)
+        if self.document.data is layout.data:
+            self._follow_groups(layout.data)
+            self.layout = layout
+        if rebuild:
+            self.catch_up()
+
+    def catch_up(self) -> None:
+        """Bring the scene and the selection up to the document."""
+        document, start = self.document, time.thread_time()
+        document.bake()
+        if self.layout.data is not document.data:
+            self._follow_groups(document.data)
+            self.layout = self.layout.changed_to(document.data)
+        if not document.problem:
+            self.layout.take_curves(document.level)
+        if self.simulation.data is not document.baked_data:
+            self.simulation.replace(document.level, document.baked_data)
+            self._rebuild_seconds = time.thread_time() - start
+        self._drop_what_is_gone()
+
+    def _follow_groups(self, data: Table) -> None:
+        """Groups are known by their place in a list, which changes when one comes or goes."""
+        for kind in GROUPS:
+            old, new = self.layout.data.get(kind, []), data.get(kind, [])
+            if len(old) != len(new):
+                moves: dict[Address, Address] = {
+                    (kind, k): (kind, new.index(g)) for k, g in enumerate(old) if g in new
+                }
+                self.hidden, self.locked = (
+                    frozenset(
+                        moves.get(item, item) for item in items if item[0] != kind or item in moves
+                    )
+                    for items in (self.hidden, self.locked)
+                )
+                self.subject = () if self.subject[:1] == (kind,) else self.subject
+
+    def _drop_what_is_gone(self) -> None:
+        self.selection = {
+            name: chosen and {k for k in chosen if k < len(self.layout.shape(name).nodes)}
+            for name, chosen in self.selection.items()
+            if name in self.paths and self.can_edit(name)
+        }
+        if value_at(self.data, ("paths", self.active, "markers", self.marker)) is None:
+            self.marker = None
+        if len(self.subject) > 1 and value_at(self.data, self.subject) is None:
+            self.subject = ()
 
     def reload(self) -> None:
         self.document.reload()
-        self._catch_up()
+        self.catch_up()
 
     def undo(self) -> None:
-        self._travel(self.document.undo, "undo")
+        if self.draft:
+            self.draft = None
+        else:
+            self._travel(self.document.undo, "undo")
 
     def redo(self) -> None:
         self._travel(self.document.redo, "redo")
 
     def _travel(self, step: Callable[[], bool], word: str) -> None:
-        before = self.paths
+        before, was_at_end = self.paths, self._is_at_end()
         if not step():
             raise ValueError(f"nothing to {word}")
-        if self.active not in self.paths:
-            self.select(next((name for name in self.paths if name not in before), None))
-        self._catch_up()
+        self.catch_up()
+        if returned := [name for name in self.paths if name not in before]:
+            self.select_many({name: set() for name in returned})
+        elif was_at_end and self.active is not None:  # so that drawing carries on
+            self.select(self.active, [len(self.shape.nodes) - 1])
 
-    def new_path(self) -> None:
-        self.tool = "draw"
-        self.select(None)
-
-    def start_path(self, points: Any, closed: bool, width: float, gesture: object = None) -> None:
-        name, up = _reshape.free_name("path", self.paths), tuple(self.simulation.stage.up.tolist())
-        tilted = len(points[0]) == 3 and up != (0, 1, 0)
-        data = _commands.add_path(
-            self.document.data, name, points, closed=closed, width=width, up=up if tilted else None
-        )
-        self.apply(data, gesture)
-        self.select(name, [len(points) - 1])
-
-    def select_all(self) -> None:
-        self.select(self.name, range(len(self.shape.nodes)))
-
-    def delete(self) -> None:
-        """The selected marker, or else the selected points."""
-        if self.marker:
-            return self.reshape(_points.rename_marker(self.shape, self.marker, None))
-        if not self.selected:
-            raise ValueError("select points or a marker to delete")
-        doomed, self.selected = self.selected, set()
-        if len(doomed) == len(self.shape.nodes):
-            return self.delete_path()
-        self.reshape(_points.delete(self.shape, doomed))
-
-    def nudge(self, shift: Any) -> None:
-        if not self.selected:
-            raise ValueError("select points to nudge")
-        self.reshape(
-            _points.move(self.shape, self.selected, shift[: len(self.shape.nodes[0].point)])
-        )
-
-    def delete_path(self) -> None:
-        self._on_path(_commands.delete_path)
-
-    def rename(self, new: str) -> None:
-        data = _commands.rename_path(self.document.data, self.name, new)
-        self.active = new
-        self.apply(data)
-
-    def duplicate(self) -> None:
-        stage, new = self.simulation.stage, _reshape.free_name(self.name, self.paths)
-        shift = float(f"{stage.size / 20:.1g}") * (stage.axes[0] + stage.axes[1])
-        self._on_path(_commands.duplicate_path, new, shift[: len(self.shape.nodes[0].point)])
-        self.select(new, range(len(self.shape.nodes)))
-
-    def toggle_closed(self) -> None:
-        self.reshape(_reshape.set_closed(self.shape, not self.shape.closed))
-
-    def reverse(self) -> None:
-        self.reshape(_reshape.reverse(self.shape))
-        self.selected = set()
-
-    def split(self) -> None:
-        if len(self.selected) != 1:
-            raise ValueError("select one point to split at")
-        self._on_path(_commands.split_path, min(self.selected))
-        self.selected = set()
-
-    def join(self) -> None:
-        self._on_path(_commands.join_nearest)
-        self.selected = set()
-
-    def set_kind(self, kind: str) -> None:
-        self.reshape(_reshape.set_kind(self.shape, kind))
-
-    def next_kind(self) -> None:
-        self.set_kind(KINDS[(KINDS.index(self.shape.table["kind"]) + 1) % len(KINDS)])
-
-    def set_option(self, key: str, value: float) -> None:
-        self.reshape(self.shape.having(**{key: value}))
-
-    def set_value(self, track: Track, value: float) -> None:
-        self.reshape(_points.set_value(self.shape, self.selected, track, value))
-
-    def set_coordinate(self, axis: int, value: float) -> None:
-        point = list(self.shape.nodes[index := min(self.selected)].point)
-        point[axis] = value
-        self.reshape(_points.place(self.shape, self.selected, index, point))
-
-    def set_handle_mode(self, mode: _points.HandleMode) -> None:
-        shape, self.handle_mode = self.shape, mode
-        for index in self.selected:
-            shape = _points.move_handle(shape, index, "after", shape.nodes[index].after, mode)
-        self.reshape(shape)
-
-    def set_traffic(self, **keys: Any) -> None:
-        self._on_path(_commands.set_traffic, **keys)
-
-    def rename_marker(self, new: str) -> None:
-        if self.marker and new:
-            shape, self.marker = _points.rename_marker(self.shape, self.marker, new), new
-            self.reshape(shape)
-
-    def set_background(self, image: str, width: float) -> None:
-        """An image to trace over, by default about the middle of the level. No name removes it."""
-        background, folder = None, self.document.file.absolute().parent
-        if image:
-            file = folder / pathlib.Path(image).expanduser()
-            try:
-                with Image.open(file) as picture:
-                    size = np.array([width, width * picture.height / picture.width])
-            except (OSError, Image.DecompressionBombError):
-                raise ValueError(f"{file} is not an image that can be opened") from None
-            stage = self.simulation.stage
-            middle = np.delete(stage.centre, np.abs(stage.up).argmax())
-            background = {"origin": (middle - size / 2).tolist(), "opacity": 0.6}
-            background |= self.document.data.get("background", {})
-            same_drive = os.path.splitdrive(file)[0] == os.path.splitdrive(folder)[0]
-            name = pathlib.Path(os.path.relpath(file, folder) if same_drive else file).as_posix()
-            background = {"image": name} | background | {"image": name, "size": size.tolist()}
-        self.apply(_commands.set_background(self.document.data, background))
+    def _is_at_end(self) -> bool:
+        return len(self.selection) == 1 and self.selected == {len(self.shape.nodes) - 1}

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,13 +15,16 @@ import numpy as np
 import arcpath
 from arcpath import diagnostics
 
-Table = dict[str, Any]
+from ....scene._style import Floats
+from .._digits import digits_for, exact_sum, rounded, significant
+from .._tables import Table
+
 Point = list[float]
 Track = tuple[str, ...]
 """Where values along a path are kept: ("roll",) or ("channels", name)."""
 
 ROLL, WIDTH = ("roll",), ("channels", "width")
-KINDS = "catmull_rom", "cardinal", "natural", "bspline", "polyline", "bezier", "hermite"
+KINDS = "catmull_rom", "cardinal", "natural", "bspline", "polyline", "bezier", "hermite", "fit"
 KIND_KEYS = {
     "tension",
     "end_tangents",
@@ -29,8 +33,10 @@ KIND_KEYS = {
     "alpha",
     "degree",
     "corner_radius",
+    "deviation",
     "d",
 }
+
 _GEOMETRY = {"points", "tangents", "closed", "tolerance", "pieces", *KIND_KEYS}
 
 
@@ -45,12 +51,11 @@ class Node:
     tangent: Point | None = None
     """A Hermite path's own numbers, until its handles are changed."""
 
-    def moved(self, shift: Any) -> Node:
-        point, before, after = (
-            None if part is None else np.add(part, shift).tolist()
-            for part in (self.point, self.before, self.after)
-        )
-        return replace(self, point=point or self.point, before=before, after=after)
+    @property
+    def arms(self) -> Floats:
+        """From the point to its two handles."""
+        handles: Floats = np.array([self.before or self.point, self.after or self.point], float)
+        return handles - np.array(self.point, np.float64)
 
 
 @dataclass(frozen=True)
@@ -61,40 +66,75 @@ class Shape:
     constants: dict[Track, Any]
     by_distance: dict[Track, dict[str, Any]]
     fixed_markers: dict[str, float]
+    stepped: frozenset[Track] = frozenset()
+    """Those of `by_distance` whose values hold until the next key."""
 
     @property
     def closed(self) -> bool:
         return bool(self.table.get("closed"))
 
+    @property
+    def dim(self) -> int:
+        return len(self.nodes[0].point)
+
+    @property
+    def tracks(self) -> list[Track]:
+        return [*self.constants, *self.by_distance, *self.nodes[0].values]
+
+    @cached_property
+    def points(self) -> Floats:
+        return np.array([node.point for node in self.nodes], float)
+
+    @cached_property
+    def digits(self) -> int:
+        """How many decimals a point that is worked out for this path needs."""
+        return digits_for(float(np.ptp(self.points, axis=0).max()))
+
+    @cached_property
+    def curve(self) -> arcpath.Path:
+        """With no roll or channels."""
+        return _curve(_geometry(self))
+
     def having(self, **keys: Any) -> Shape:
         """A key set to None is removed."""
         return replace(self, table={k: v for k, v in (self.table | keys).items() if v is not None})
 
-    def bake(self) -> arcpath.Path:
-        """The bare curve."""
-        return _curve(_geometry(self))
+    def short(self, s: float) -> float:
+        """A distance along it, with no more decimals than it needs."""
+        return float(rounded(s, self.digits + 2))
 
-    def remeasured(self, move: Callable[[float], float | None]) -> Shape:
-        """Move whatever is placed by distance. What moves to None is dropped."""
+    def key_at(self, s: float, end: float) -> str:
+        """A key at the path's end is rounded up: just short of it, the values would level off."""
+        step = 10.0 ** -(self.digits + 2)
+        return repr(
+            self.short(end + step / 2 if abs(s - end) < step else 0 if abs(s) < step else s)
+        )
+
+    def remeasured(self, move: Callable[[float], float | None], end: float) -> Shape:
+        """Move whatever is placed by distance, for a length of `end`. What moves to None goes."""
         tracks = {
             track: {
-                repr(to): value for s, value in values.items() if (to := move(float(s))) is not None
+                self.key_at(to, end): value
+                for s, value in keys.items()
+                if (to := move(float(s))) is not None
             }
-            for track, values in self.by_distance.items()
+            for track, keys in self.by_distance.items()
         }
-        markers = {
-            name: to for name, s in self.fixed_markers.items() if (to := move(s)) is not None
-        }
+        moved = {name: move(s) for name, s in self.fixed_markers.items()}
+        markers = {name: self.short(s) for name, s in moved.items() if s is not None}
         return replace(self, by_distance=tracks, fixed_markers=markers)
 
 
 def _curve(table: Table) -> arcpath.Path:
     make: Callable[..., arcpath.Path] = getattr(arcpath, table["kind"])
-    return make(**{key: value for key, value in table.items() if key in _GEOMETRY})
+    keywords = {key: value for key, value in table.items() if key in _GEOMETRY}
+    if "end_tangents" in keywords:
+        keywords["end_tangents"] = [end or None for end in keywords["end_tangents"]]
+    return make(**keywords)
 
 
 def _mirror(handle: Point, point: Point) -> Point:
-    return [2 * a - b for a, b in zip(point, handle, strict=True)]
+    return list(exact_sum(point, exact_sum(point, np.negative(handle))))
 
 
 def bezier_nodes(controls: list[Point], closed: bool) -> list[Node]:
@@ -137,6 +177,8 @@ def shape_of(table: Table) -> Shape:
     }
     shape = Shape(nodes, table, {}, {}, {})
     for track, given in tracks.items():
+        if isinstance(given, dict) and "steps" in given:
+            given, shape = given["steps"], replace(shape, stepped=shape.stepped | {track})
         if isinstance(given, list):
             for node, value in zip(nodes, given, strict=True):
                 node.values[track] = value
@@ -156,26 +198,36 @@ def _anchor_points(table: Table) -> list[Point]:
 
 
 def as_bezier(shape: Shape, path: arcpath.Path) -> Shape:
-    """The same curve as cubic Beziers. New joints take values from between the old points."""
+    """The same curve as cubic Beziers."""
     nodes = bezier_nodes(diagnostics.control_points(path).tolist(), path.closed)
-    old, new = path.point_distances[: len(shape.nodes)], path.distance_at(np.arange(len(nodes)))
-    for track in shape.nodes[0].values:
-        values = np.array([node.values[track] for node in shape.nodes], float)
-        period = path.length if path.closed and path.length else None
-        columns = [
-            np.interp(new, old, column, period=period) for column in values.reshape(len(old), -1).T
-        ]
-        for node, row in zip(
-            nodes, np.transpose(columns).reshape(-1, *values.shape[1:]).tolist(), strict=True
-        ):
-            node.values[track] = row
-    for node, s in zip(shape.nodes, old, strict=True):
-        nearest = int(np.abs(new - s).argmin())
-        for name, marker in node.markers.items():
-            rest = float(s - new[nearest]) + marker.get("distance", 0)
-            nodes[nearest].markers[name] = {"distance": rest} if rest else {}
+    carry_over(shape, path, nodes, path.distance_at(np.arange(len(nodes))))
     converted = shape.having(**dict.fromkeys(KIND_KEYS), kind="bezier", closed=path.closed or None)
     return replace(converted, nodes=nodes)
+
+
+def carry_over(shape: Shape, path: arcpath.Path, nodes: list[Node], distances: Floats) -> None:
+    """Give new nodes, at these distances along the shape's path, its values and markers."""
+    old = path.point_distances[: len(shape.nodes)]
+    period = path.length if path.closed and path.length else None
+    for track in shape.nodes[0].values:
+        values = np.array([node.values[track] for node in shape.nodes], float)
+        columns = [
+            np.interp(distances, old, column, period=period)
+            for column in values.reshape(len(old), -1).T
+        ]
+        rows = np.transpose(columns).reshape(-1, *values.shape[1:])
+        for node, row in zip(nodes, rows, strict=True):
+            node.values[track] = significant(row)
+    for node, s in zip(shape.nodes, old, strict=True):
+        for name, marker in node.markers.items():
+            nearest = int(np.abs(distances - s).argmin())
+            rest = rounded(s - distances[nearest] + marker.get("distance", 0), shape.digits)
+            nodes[nearest].markers[name] = {"distance": rest} if rest else {}
+
+
+def _tangent(node: Node) -> Point:
+    third = exact_sum(node.after or node.point, np.negative(node.point))
+    return list(significant(np.multiply(third, 3), 9))
 
 
 def _geometry(shape: Shape) -> Table:
@@ -188,16 +240,16 @@ def _geometry(shape: Shape) -> Table:
         ]
         table["points"] = controls[1:] + controls[:1] if shape.closed else controls[1:-1]
     elif table["kind"] == "hermite":
-        table["tangents"] = [
-            node.tangent or (3 * np.subtract(node.after or node.point, node.point)).tolist()
-            for node in nodes
-        ]
+        table["tangents"] = [node.tangent or _tangent(node) for node in nodes]
     return table
 
 
 def table_of(shape: Shape) -> Table:
     table = _geometry(shape)
-    tracks = shape.constants | shape.by_distance
+    tracks = shape.constants | {
+        track: {"steps": keys} if track in shape.stepped else keys
+        for track, keys in shape.by_distance.items()
+    }
     tracks |= {
         track: [node.values[track] for node in shape.nodes] for track in shape.nodes[0].values
     }

@@ -1,0 +1,343 @@
+"""The panels, worked by the window's own events and drawn off screen."""
+
+import pathlib
+import shutil
+import subprocess
+import sys
+from importlib import resources
+
+import numpy as np
+import pytest
+from desktop import where
+from hands import line
+from PIL import Image
+from pytest import approx
+
+import arcpath
+from arcpath.formats.level import _schema
+
+ROADS = {
+    "a": line((0, 0), (100, 0), (200, 0), channels={"width": [8, 20, 8]}, markers={"pit": 50}),
+    "b": line((0, 80), (200, 80), channels={"width": 20}),
+}
+
+
+@pytest.fixture
+def start(gl, monkeypatch, tmp_path):
+    from stage_hand import StageHand
+
+    def open_editor(sample=None, size=(1280, 680), scale=1, **sections):
+        file = tmp_path / "a.toml"
+        if isinstance(sample, pathlib.Path):
+            file = sample
+        elif sample:
+            shutil.copy(resources.files("arcpath.levels") / f"{sample}.toml", file)
+        else:
+            (level := arcpath.Level()).update({"format": 1, "paths": ROADS, **sections})
+            level.save(file)
+        return StageHand(monkeypatch, file, size=size, scale=scale)
+
+    return open_editor
+
+
+def test_the_library_and_the_viewer_do_not_load_imgui():
+    program = (
+        "import sys, arcpath, arcpath.cli, arcpath.viewer._launch, arcpath.viewer.editor._actions"
+    )
+    program += "; sys.exit('slimgui' in sys.modules or 'pyglet' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0
+
+
+@pytest.mark.parametrize("leave", ["Enter", "Tab", "Ctrl+S"])
+def test_mixed_values_show_as_mixed_and_what_is_typed_applies(start, leave):
+    hand = start()
+    hand.bench.select_many({"b": {0}, "a": {0, 1}})
+    hand.settle()
+    assert [hand.shown[field] for field in ("Width", "x", "Roll, degrees")] == [
+        "(mixed)",
+        "(mixed)",
+        "0",
+    ]
+    hand.type("Width", "8", leave)
+    assert [path["channels"]["width"] for path in hand.bench.paths.values()] == [[8, 8, 8], [8, 20]]
+    assert hand.bench.document.modified == (leave != "Ctrl+S")
+
+
+def test_typing_the_value_shown_applies_and_escape_does_not(start):
+    hand = start("flyover")
+    hand.type("Roll, degrees", "0", "Escape")
+    assert (hand.bench.document.modified, hand.bench.active) == (False, "road")
+    hand.type("Roll, degrees", "0")
+    assert hand.bench.paths["road"]["roll"] == 0
+    hand.click("More")
+    hand.type("Tolerance", "wide")
+    assert hand.session.prompts.notice == "'wide' is not a number."
+
+
+def test_keys_and_clicks_meant_for_a_field_do_not_reach_the_scene(start):
+    hand = start()
+    hand.keys("D")
+    hand.click("Name")
+    hand.keys("C", "Delete", "R")
+    hand.clipboard = "100% ## côte"
+    hand.keys("Ctrl+V")
+    hand.drag((50, 40))
+    assert [*hand.bench.paths] == ["100% ## côte", "b"]
+    assert hand.bench.paths["100% ## côte"]["points"] == [[0, 0], [100, 0], [200, 0]]
+
+
+def test_sliding_a_label_is_one_step_and_undo_greys_out(start):
+    hand = start()
+    hand.click("Undo")
+    assert hand.session.prompts.notice == ""
+    hand.click("'b'")
+    x, y = hand.pixel_of("Width label")
+    hand.editor.on_mouse_press(x, y, 1, 0)
+    for step in 10, 20:
+        hand.editor.on_mouse_drag(x + step, y, 0, 0, 1, 0)
+        hand.settle()
+    hand.editor.on_mouse_release(x + 20, y, 1, 0)
+    assert hand.bench.paths["b"]["channels"]["width"] == 30
+    hand.click("Undo")
+    assert not hand.bench.document.modified
+
+
+def test_rows_keep_their_places_and_fit_the_window(start):
+    hand, seen = start(), []
+    for chosen, keys in ([], []), ([1], []), ([], ["K"]), ([1], ["K", "K"]), ([], ["Ctrl+A"]):
+        hand.bench.select("a", chosen)
+        hand.keys(*keys)
+        seen.append([hand.find(label).tolist() for label in ("Closed", "Width", "Simplify")])
+    assert all(places == seen[0] for places in seen)
+    assert seen[0][-1][1] < 680 - 26 - 12
+
+
+def test_hiding_takes_a_road_out_of_the_picture_at_any_scale(start):
+    hand = start(size=(900, 540), scale=2)
+    x, y = hand.session.viewpoint.on_screen((30, 85)).astype(int)
+    ground, road = (hand.picture().getpixel((int(x), 1080 - int(y) + down)) for down in (123, 0))
+    assert hand.find("Save")[0] < 900
+    hand.click("hide", which=1)
+    assert hand.picture().getpixel((int(x), 1080 - int(y))) == ground != road
+
+
+def test_a_camera_and_a_ride_are_previewed(start):
+    hand = start("flyover", size=(900, 540))
+    corner = np.s_[420:500, 440:580]
+    plain = np.asarray(hand.picture())[corner].astype(int)
+    hand.keys("5")
+    riding = np.asarray(hand.picture())[corner].astype(int)
+    hand.click("'tour'")
+    touring = np.asarray(hand.picture())[corner].astype(int)
+    assert (
+        min(np.abs(a - b).mean() for a, b in [(plain, riding), (riding, touring), (plain, touring)])
+        > 3
+    )
+    assert riding[0, :, 2].mean() > riding[0, :, 1].mean()  # the sky is at the top
+
+
+def test_a_tiled_map_is_drawn_under_its_paths_and_sets_the_grid(start, tmp_path):
+    Image.new("RGB", (16, 8), "#ff00ff").save(tmp_path / "tiles.png")
+    (tmp_path / "map.tmx").write_text("""
+        <map orientation="orthogonal" width="3" height="2" tilewidth="16" tileheight="8">
+          <tileset firstgid="1" tilewidth="16" tileheight="8" tilecount="1" columns="1">
+            <image source="tiles.png" width="16" height="8"/></tileset>
+          <layer width="3" height="2"><data encoding="csv">0,0,1,0,0,0</data></layer>
+          <objectgroup>
+            <object id="1" x="0" y="12"><polyline points="0,0 40,0"/></object></objectgroup>
+        </map>""")
+    start(tmp_path / "map.tmx").keys("Ctrl+S")
+    hand = start(tmp_path / "map.toml")
+    tile = where(np.asarray(hand.picture()).astype(int), (255, 0, 255)) * (1, -1) + (0, 680)
+    assert tile.mean(axis=0) == approx(hand.session.viewpoint.on_screen((40, 4)), abs=2)
+    assert hand.session.viewpoint.cell == (16, 8)
+    (tmp_path / "tiles.png").unlink()
+    (tmp_path / "other.tmx").write_text((tmp_path / "map.tmx").read_text())
+    hand.editor.on_file_drop(0, 0, [str(tmp_path / "other.tmx")])
+    hand.picture()
+    assert (
+        "tiles.png" in hand.editor.renderer.scenery.background.problem,
+        len(hand.bench.paths),
+    ) == (True, 1)
+
+
+def fill(hand, fields):
+    for label, value in fields.items():
+        if value is True:
+            hand.click(label)
+        elif isinstance(value, tuple):
+            hand.click(label)
+            hand.click(*value, which=-1)
+        else:
+            hand.type(label, str(value), which=-1)
+        assert (label, hand.session.prompts.notice, hand.bench.document.problem) == (label, "", "")
+
+
+def test_every_key_of_a_path_can_be_set(start):
+    hand = start()
+    fill(hand, {"Corner radius": 5, "Closed": True, "Kind": ("Fitted",), "Deviation": 2})
+    assert hand.bench.paths["a"].items() >= {"closed": True, "kind": "fit", "deviation": 2}.items()
+    fill(
+        hand,
+        {
+            "Closed": True,
+            "Kind": ("Cardinal",),
+            "Tension": "0,5",
+            "Roll, degrees": 90,
+            "Two-way": True,
+        },
+    )
+    fill(
+        hand,
+        {"More": True, "Style": ("Rails",), "Frame": ("Transport",), "Up": "0 0 1", "Pieces": 50},
+    )
+    fill(hand, {"Continuity": 0.1, "Bias": 0.2, "Arrives along": "0, 9", "Route cost": 3})
+    fill(hand, {"Add a property": True, "name": "laps", "value": "[1, {a = true}]"})
+    fill(hand, {"Channels": True, "add": ("speed_limit",)})
+    hand.click("spread", which=-1)
+    fill(hand, {"In steps": True, "Add a key": True, "at": 120, "value": 9, "name": "zone"})
+    fill(hand, {"Markers": True, "Add a marker": True, "name": "flag", "at": 0})
+    assert hand.bench.paths["a"] == {
+        "kind": "cardinal",
+        "points": [[0, 0], [100, 0], [200, 0]],
+        **{"tension": 0.5, "continuity": 0.1, "bias": 0.2, "end_tangents": [[], [0, 9]]},
+        **{"frame": "transport", "up": [0, 0, 1], "pieces": 50, "roll": approx(np.pi / 2)},
+        "channels": {"width": [8, 20, 8], "zone": {"steps": {"0": approx(54, abs=8), "120.0": 9}}},
+        "markers": {"pit": 50, "flag": {"point": 0}},
+        "properties": {"style": "rails", "laps": [1, {"a": True}]},
+    }
+    assert hand.bench.data["network"] == {"two_way": ["a"], "costs": {"a": 3}}
+
+
+def test_every_key_of_the_rest_can_be_set(start, tmp_path):
+    hand = start(size=(1280, 1100))
+    fill(
+        hand,
+        {
+            "+##vehicles": True,
+            "Name": "cars",
+            "Speed": 60,
+            "Use a profile": True,
+            "Count": 2,
+            "Lanes": "-2, 2",
+        },
+    )
+    assert hand.shown["Speed factor"] == "(1: as profiled)"
+    fill(
+        hand,
+        {
+            "Speed factor": 0.5,
+            "Spacing": 9,
+            "First at": 20,
+            "Loft": 0,
+            "At the end": ("Bounce",),
+            "Face travel": True,
+        },
+    )
+    fill(
+        hand,
+        {
+            "Colour": "#123456",
+            "Drawn size": 4,
+            "Start speed": 1,
+            "End speed": 2,
+            "pit": 3,
+            "Add a property": True,
+        },
+    )
+    (vehicles,) = hand.bench.data["vehicles"]
+    assert (vehicles.keys(), vehicles["profile"].keys()) == (
+        _schema._VEHICLES.keys(),
+        set(_schema._LIMITS),
+    )
+    fill(
+        hand,
+        {
+            "+##cameras": True,
+            "Behind": 5,
+            "Height": 0,
+            "Damping": 1,
+            "Kind": ("Rail",),
+            "Name": "tv",
+        },
+    )
+    fill(
+        hand,
+        {
+            "Looks at": ("A point",),
+            "Point": "1, 2",
+            "Look ahead": 1,
+            "Damping": 1,
+            "Starts at": 1,
+            "Glide speed": 9,
+            "Banked": True,
+        },
+    )
+    assert hand.bench.data["cameras"]["tv"].keys() == {*_schema._CAMERA, *_schema._RAIL}
+    fill(hand, {"'Network'": True, "Sharpest turn": 90, "All two-way": True, "List by hand": True})
+    fill(hand, {"Snap": 1, "Add a link": True, "spot": "point 1 -5"})
+    links = [["a", {"path": "b", "point": 1, "distance": -5}]]
+    assert hand.bench.data["network"] == {
+        "snap": 1,
+        "max_turn": approx(np.pi / 2, abs=1e-5),
+        "two_way": True,
+        "links": links,
+    }
+    fill(
+        hand,
+        {
+            "+##traffic": True,
+            "Name": "vans",
+            "Width": 2,
+            "Offset": 1,
+            "Cornering": 9,
+            "Acceleration": 9,
+            "Braking": 9,
+        },
+    )
+    fill(hand, {"Seed": 1, "Drawn size": 4, "pit": 1, "Add a property": True})
+    for which in 0, 1:
+        hand.click("path", which=which)
+        hand.click("a")
+    fill(hand, {"Interval": 2})
+    assert hand.bench.data["traffic"][0].keys() == _schema._TRAFFIC.keys()
+    Image.new("RGB", (4, 3)).save(tmp_path / "map.png")
+    fill(
+        hand,
+        {
+            "'Level'": True,
+            "y runs down": True,
+            "image": "map.png",
+            "Origin": "5, 6",
+            "Size": "8, 6",
+            "Opacity": 1,
+        },
+    )
+    assert hand.bench.data["background"] == {
+        "image": "map.png",
+        "origin": [5, 6],
+        "size": [8, 6],
+        "opacity": 1,
+    }
+    fill(
+        hand,
+        {
+            "'Network'": True,
+            "Roads are": ("Streets",),
+            "Lanes each way": 2,
+            "Lane width": 3,
+            "Drive on the": ("Left",),
+        },
+    )
+    fill(hand, {"'b'": True, "One-way": True})
+    assert hand.bench.data["network"].keys() == _schema.STREET_KEYS.keys()
+
+
+def test_the_file_dialog_saves_under_a_typed_name(start, tmp_path):
+    (tmp_path / "levels").mkdir()
+    hand = start()
+    hand.click("File", "Save as...", "'levels/'")
+    hand.editor.on_text("two")
+    hand.keys("Enter")
+    assert hand.session.title.startswith("two.toml")
+    assert arcpath.load(tmp_path / "levels" / "two.toml") == arcpath.load(tmp_path / "a.toml")

@@ -1,0 +1,280 @@
+"""Every command that has a name. The menus, the toolbar, the keys and the help all read this."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from . import _edits
+from ._prompts import Action
+from ._session import Session
+from .commands.level._layout import has_streets
+from .commands.path._transform import scaling
+
+
+class Command(NamedTuple):
+    label: str
+    run: Action
+    advice: str = ""
+    keys: tuple[str, ...] = ()
+    enabled: bool = True
+    on: bool = False
+
+
+Menu = list[list[Command]]
+"""In groups."""
+
+_TOOLS = {
+    "select": ("V", "Select and move points and paths."),
+    "draw": ("D", "Click to add points to a smooth path, or to insert one."),
+    "pen": ("P", "Draw a Bezier path: click for a corner, drag to pull out handles."),
+    "freehand": ("B", "Draw a path in one stroke."),
+    "transform": ("T", "Rotate, scale and mirror the selection by its box."),
+    "marker": ("M", "Place markers on paths, for your game's events."),
+}
+POINTER_HELP = {
+    "Wheel": "Zoom",
+    "Right drag": "Pan; in 3D, orbit",
+    "Middle drag": "Pan",
+    "Shift+click": "Add to the selection",
+    "Shift+drag": "In 3D, change height",
+    "Alt+drag": "Ignore links; break a handle",
+    "Arrows": "Nudge; with Shift, by ten",
+    "Drag a label": "Slide its number",
+}
+
+
+def _flip(owner: object, flag: str) -> None:
+    setattr(owner, flag, not getattr(owner, flag))
+
+
+def _toggle(label: str, owner: object, flag: str, advice: str, *keys: str) -> Command:
+    return Command(label, partial(_flip, owner, flag), advice, keys, on=getattr(owner, flag))
+
+
+def _file_menu(session: Session) -> Menu:
+    keeper, has_paths = session.keeper, bool(session.bench.paths)
+    exports = {"SVG drawing": ".svg", "CSV table": ".csv", "OBJ mesh": ".obj"}
+    return [
+        [
+            Command("New 2D level", partial(session.new, 2), keys=("Ctrl+N",)),
+            Command("New 3D level", partial(session.new, 3)),
+            Command(
+                "Open...", session.pick_level, "Open a level, or import a drawing.", ("Ctrl+O",)
+            ),
+        ],
+        [
+            Command("Save", keeper.save, f"Save to {keeper.document.file}", ("Ctrl+S",)),
+            Command("Save as...", keeper.save_as, keys=("Ctrl+Shift+S",)),
+        ],
+        [
+            Command(f"Export {what}...", partial(keeper.export, suffix), enabled=has_paths)
+            for what, suffix in exports.items()
+        ],
+        [Command("Quit", session.quit, keys=("Ctrl+Q", "Ctrl+W"))],
+    ]
+
+
+def _edit_menu(session: Session) -> Menu:
+    bench, document, chosen = session.bench, session.bench.document, bool(session.bench.selection)
+    return [
+        [
+            Command("Undo", bench.undo, "", ("Ctrl+Z",), document.can_undo or bool(bench.draft)),
+            Command("Redo", bench.redo, "", ("Ctrl+Shift+Z", "Ctrl+Y"), document.can_redo),
+        ],
+        [
+            Command("Cut", session.cut, "", ("Ctrl+X",), chosen),
+            Command(
+                "Copy",
+                session.copy,
+                "Copy paths, or the stretch between points.",
+                ("Ctrl+C",),
+                chosen,
+            ),
+            Command("Paste", session.paste, "Paste at the pointer.", ("Ctrl+V",)),
+            Command(
+                "Duplicate",
+                partial(_edits.duplicate, bench),
+                "Copy the path and its vehicles.",
+                ("Ctrl+D",),
+                chosen,
+            ),
+            Command(
+                "Delete",
+                partial(_edits.delete, bench),
+                "Delete what is selected.",
+                ("Delete", "Backspace"),
+                chosen or len(bench.subject) > 1,
+            ),
+        ],
+        [
+            Command(
+                "Select all",
+                partial(_edits.select_all, bench),
+                "Every point; again, every path.",
+                ("Ctrl+A",),
+            ),
+            Command("Finish, deselect", partial(bench.select, None), "", ("Esc", "Enter")),
+        ],
+        [
+            Command(
+                "Soft",
+                session.toggle_soft,
+                "Soft selection: nearby points follow those that you move.",
+                ("O",),
+                on=bench.soft_reach > 0,
+            ),
+            Command(
+                "Soft: shorter",
+                partial(session.scale_soft_reach, 0.8),
+                "",
+                ("[",),
+                bench.soft_reach > 0,
+            ),
+            Command(
+                "Soft: longer",
+                partial(session.scale_soft_reach, 1.25),
+                "",
+                ("]",),
+                bench.soft_reach > 0,
+            ),
+        ],
+    ]
+
+
+def _mirror(session: Session, axis: int) -> None:
+    centre, axes = _edits.selection_centre(session.bench), session.viewpoint.plane_axes
+    _edits.move(session.bench, scaling(axes, np.roll([-1, 1], axis), centre))
+
+
+def _path_menu(session: Session) -> Menu:
+    bench, streets = session.bench, has_streets(session.bench.data)
+
+    def on_selection(label: str, run: Action, advice: str, *keys: str) -> Command:
+        return Command(label, run, advice, keys, bool(bench.selection))
+
+    def toggle_streets() -> None:
+        _edits.set_streets(bench, not streets)
+        if not streets:
+            bench.inspect(("network",))
+            bench.use("select")
+            session.prompts.say("The roads are streets now, with traffic. Drag one and watch.")
+
+    return [
+        [
+            Command(
+                "New path",
+                partial(_edits.new_path, bench),
+                "Start another path with your next click, even on a road.",
+                ("N",),
+            )
+        ],
+        [
+            on_selection("Open or close", partial(_edits.toggle_closed, bench), "", "C"),
+            on_selection("Reverse", partial(_edits.reverse, bench), "Run the other way.", "R"),
+            on_selection("Next kind", partial(_edits.next_kind, bench), "", "K"),
+            Command(
+                "Split",
+                partial(_edits.split, bench),
+                "Cut the path at the one selected point.",
+                ("X",),
+                len(bench.selected) == 1,
+            ),
+            on_selection(
+                "Simplify",
+                session.simplify,
+                "Replace the points with as few as stay near the path.",
+            ),
+            on_selection(
+                "Join",
+                partial(_edits.join, bench),
+                "Join to the open path with the nearest end.",
+                "J",
+            ),
+        ],
+        [
+            on_selection(
+                "Mirror left-right", partial(_mirror, session, 0), "Exchange left and right.", "H"
+            ),
+            on_selection(
+                "Mirror up-down",
+                partial(_mirror, session, 1),
+                "Exchange top and bottom.",
+                "Shift+H",
+            ),
+        ],
+        [
+            Command(
+                "Streets",
+                toggle_streets,
+                "Make the roads two-way streets, with junctions and traffic that gives way.",
+                (),
+                bool(bench.paths),
+                streets,
+            )
+        ],
+    ]
+
+
+def _tool_menu(session: Session) -> Menu:
+    bench = session.bench
+    return [
+        [
+            Command(tool.title(), partial(bench.use, tool), advice, (key,), on=bench.tool == tool)
+            for tool, (key, advice) in _TOOLS.items()
+        ]
+    ]
+
+
+def _view_menu(session: Session) -> Menu:
+    viewpoint = session.viewpoint
+    cameras = [
+        Command(
+            name.title(),
+            partial(viewpoint.look, name),
+            "",
+            (str(key),),
+            on=name == viewpoint.camera,
+        )
+        for key, name in enumerate(viewpoint.cameras, 1)
+    ]
+    ride = _toggle("Ride", session, "riding", "Preview the selected path from a seat on it.", "5")
+    return [
+        [
+            Command(
+                "Fit", partial(viewpoint.look, viewpoint.camera), "Show the whole level.", ("F",)
+            ),
+            _toggle(
+                "Pause", session.bench.simulation, "paused", "Stop or start the cars.", "Space"
+            ),
+            _toggle(
+                "Snap", viewpoint, "snap", "Snap points to the grid. Its size is under Level.", "G"
+            ),
+            _toggle("Links and directions", session, "showing_links", "", "L"),
+        ],
+        *([[*cameras, ride]] if viewpoint.stage.dim == 3 else []),
+    ]
+
+
+def menus(session: Session) -> dict[str, Menu]:
+    """As things stand now."""
+    return {
+        "File": _file_menu(session),
+        "Edit": _edit_menu(session),
+        "Path": _path_menu(session),
+        "Tools": _tool_menu(session),
+        "View": _view_menu(session),
+        "Help": [[_toggle("Keys and tips", session.prompts, "showing_help", "", "F1")]],
+    }
+
+
+def by_label(menus: dict[str, Menu]) -> dict[str, Command]:
+    return {each.label: each for menu in menus.values() for group in menu for each in group}
+
+
+def command_for(session: Session, key: str, ctrl: bool, shift: bool) -> Command | None:
+    """Shift is ignored where it has no meaning of its own."""
+    keyed = {name: each for each in by_label(menus(session)).values() for name in each.keys}
+    return keyed.get("Ctrl+" * ctrl + "Shift+" * shift + key) or keyed.get("Ctrl+" * ctrl + key)

@@ -1,0 +1,123 @@
+"""What the editor has to say or to ask. The panels only show it."""
+
+from __future__ import annotations
+
+import pathlib
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ._workbench import NeedsConsentError
+
+Action = Callable[[], object]
+_NOTICE_SECONDS = 5.0
+
+
+def do_nothing() -> None:
+    pass
+
+
+def sentence(error: object) -> str:
+    text = str(error)
+    return text[:1].upper() + text[1:].removesuffix(".") + "."
+
+
+class Question(NamedTuple):
+    text: str
+    answers: list[tuple[str, Action]]
+    """Enter gives the first, and Esc the last."""
+    can_escape: bool = True
+
+
+@dataclass
+class Picker:
+    """A file being chosen."""
+
+    verb: str
+    folder: pathlib.Path
+    name: str
+    suffixes: tuple[str, ...]
+    accept: Callable[[pathlib.Path], object]
+    advice: str = ""
+    problem: str = ""
+    entries: list[str] = field(default_factory=list)
+    """Folders end in a slash."""
+
+    def enter(self, folder: pathlib.Path) -> None:
+        self.folder, self.problem = folder.resolve(), ""
+        try:
+            seen = [file for file in self.folder.iterdir() if not file.name.startswith(".")]
+            folders = [f"{file.name}/" for file in seen if file.is_dir()]
+            files = [f.name for f in seen if f.suffix.lower() in self.suffixes and f.is_file()]
+        except OSError as error:
+            folders, files, self.problem = [], [], sentence(error.strerror)
+        self.entries = ["../", *sorted(folders, key=str.lower), *sorted(files, key=str.lower)]
+
+
+class Prompts:
+    def __init__(self) -> None:
+        self.question: Question | None = None
+        self.picker: Picker | None = None
+        self.showing_help = False
+        self.failure = ""
+        """It stays until it is put right."""
+        self._notice = "", 0.0
+
+    @property
+    def is_waiting(self) -> bool:
+        return bool(self.question or self.picker or self.showing_help)
+
+    @property
+    def notice(self) -> str:
+        return self._notice[0] if time.monotonic() < self._notice[1] else ""
+
+    def say(self, text: str) -> None:
+        self._notice = text, time.monotonic() + _NOTICE_SECONDS
+
+    def attempt(self, action: Action) -> None:
+        try:
+            action()
+        except NeedsConsentError as error:
+            self.ask(str(error), ("Delete", error.proceed))
+        except ValueError as error:
+            self.say(sentence(error))
+
+    def ask(self, text: str, *answers: tuple[str, Action]) -> None:
+        self.question = Question(text, [*answers, ("Cancel", do_nothing)])
+
+    def answer(self, action: Action) -> None:
+        self.question = None
+        self.attempt(action)
+
+    def pick(self, picker: Picker) -> None:
+        self.picker = picker
+        picker.enter(picker.folder)
+
+    def confirm(self) -> None:
+        """What Enter does."""
+        if self.question:
+            self.answer(self.question.answers[0][1])
+        elif self.picker:
+            self._confirm_file(self.picker)
+        else:
+            self.showing_help = False
+
+    def cancel(self) -> None:
+        """What Esc does."""
+        if self.question is None:
+            self.picker, self.showing_help = None, False
+        elif self.question.can_escape:
+            self.answer(self.question.answers[-1][1])
+
+    def _confirm_file(self, picker: Picker) -> None:
+        """A file that will not do leaves the picker open, saying why."""
+        try:
+            file = picker.folder / pathlib.Path(picker.name).expanduser()
+            if file.is_dir():
+                picker.name = ""
+                return picker.enter(file)
+            self.picker = None
+            picker.accept(file)
+        except (OSError, RuntimeError, ValueError) as error:
+            self.picker, picker.problem = picker, str(error)

@@ -1,0 +1,155 @@
+"""Saving, reloading and leaving a document, with the questions that keep work from being lost."""
+
+from __future__ import annotations
+
+import os
+import pathlib
+from collections.abc import Callable
+from functools import partial
+
+from arcpath.formats import _export
+from arcpath.formats._files import write_atomically
+
+from ..scene._watch import Watcher
+from ._document import ChangedOnDiskError
+from ._prompts import Action, Picker, Prompts, Question, do_nothing
+from ._workbench import Workbench
+from .commands._tables import Table
+
+_EXPORTS = {".svg": _export.to_svg, ".csv": _export.to_csv, ".obj": _export.to_obj}
+
+
+class Safekeeper:
+    def __init__(self, bench: Workbench, prompts: Prompts) -> None:
+        self.bench, self.document, self.prompts = bench, bench.document, prompts
+        self._watcher = Watcher(self.document.file)
+
+    def offer_recovery(self, then: Action) -> None:
+        def restore(data: Table) -> None:
+            self.document.apply(data)
+            self.document.adopt_recovery()
+            self.bench.catch_up()
+            self.bench.use("select")
+            self.bench.select(next(iter(self.bench.paths), None))
+            then()
+
+        if recovered := self.document.recovered():
+            answers: list[tuple[str, Action]] = [
+                ("Restore", partial(restore, recovered)),
+                ("Discard", self.document.forget_recovery),
+            ]
+            self.prompts.question = Question(
+                "Unsaved edits from last time were found.", answers, False
+            )
+
+    def guard(self, dragging: bool) -> None:
+        """Backs up the edits and notices other programs' changes. Called several times a second."""
+        document, prompts = self.document, self.prompts
+        try:
+            if not dragging:
+                document.record_recovery()
+            if self._watcher.poll() and document.changed_on_disk():
+                if not (document.modified or dragging or prompts.question):
+                    return self._reload()
+                prompts.failure = (
+                    f"{document.file.name} was changed by another program. "
+                    "Your edits are kept; saving will ask what to do."
+                )
+        except OSError as error:
+            prompts.failure = f"Edits cannot be backed up here, so use Save As soon: {error}"
+
+    def _reload(self) -> None:
+        try:
+            self.bench.reload()
+        except (OSError, ValueError) as error:
+            self.prompts.failure = f"The file was changed, and cannot be read: {error}"
+        else:
+            self.prompts.failure = ""
+            self.prompts.say("Reloaded from disk. Undo brings back what was here.")
+
+    def save(self, then: Action = do_nothing, **how: bool) -> None:
+        try:
+            self.document.save(**how)
+        except ChangedOnDiskError as error:
+            self.prompts.ask(
+                f"{error}.",
+                ("Save a copy", partial(self.save, then, copy=True)),
+                ("Overwrite", partial(self.save, then, overwrite=True)),
+                ("Reload", self._reload),
+            )
+        except (OSError, ValueError) as error:
+            self.prompts.failure = f"Not saved, but your edits are kept: {error}"
+            if isinstance(error, OSError):
+                self.prompts.ask(
+                    self.prompts.failure, ("Save elsewhere", partial(self.save_as, then))
+                )
+        else:
+            self._saved(then)
+
+    def _saved(self, then: Action) -> None:
+        self.bench.catch_up()
+        self.prompts.failure, self._watcher = "", Watcher(self.document.file)
+        self.prompts.say(f"Saved {self.document.file}")
+        then()
+
+    def _pick_output(
+        self,
+        verb: str,
+        suffixes: tuple[str, ...],
+        write: Callable[[pathlib.Path], object],
+        advice: str,
+    ) -> None:
+        def accept(file: pathlib.Path) -> None:
+            file = file if file.suffix else file.with_suffix(suffixes[0])
+            if file.suffix.lower() not in suffixes:
+                raise ValueError(f"The name must end in {' or '.join(suffixes)}.")
+            if not file.exists():
+                write(file)
+            else:
+                self.prompts.ask(
+                    f"{file.name} exists already.", ("Replace", partial(replace, file))
+                )
+
+        def replace(file: pathlib.Path) -> None:
+            try:
+                write(file)
+            except (OSError, ValueError) as error:
+                self.prompts.picker, picker.problem = picker, str(error)
+
+        folder = self.document.file.absolute().parent
+        folder = folder if os.access(folder, os.W_OK) else pathlib.Path.home()
+        picker = Picker(
+            verb, folder, self.document.file.stem + suffixes[0], suffixes, accept, advice
+        )
+        self.prompts.pick(picker)
+
+    def save_as(self, then: Action = do_nothing) -> None:
+        def write(file: pathlib.Path) -> None:
+            self.document.save_as(file)
+            self._saved(then)
+
+        self._pick_output("Save", (".toml",), write, "")
+
+    def export(self, suffix: str) -> None:
+        def write(file: pathlib.Path) -> None:
+            write_atomically(file, _EXPORTS[file.suffix.lower()](self.document.level).encode())
+            self.prompts.say(f"Exported {file}")
+
+        if self.document.problem:
+            raise ValueError(f"undo or mend this first: {self.document.problem}")
+        self._pick_output(
+            "Export", (suffix,), write, "Only the paths are written. The level stays open."
+        )
+
+    def leave(self, then: Action) -> None:
+        """A recovery file that is still on offer stays."""
+
+        def discard() -> None:
+            self.document.forget_recovery()
+            then()
+
+        if self.document.modified:
+            text = f"Save your changes to {self.document.file.name}?"
+            self.prompts.ask(text, ("Save", partial(self.save, then)), ("Discard", discard))
+        else:
+            then()

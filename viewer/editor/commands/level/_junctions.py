@@ -1,0 +1,112 @@
+"""Keeps an end that lies on another path there, whichever of the two is edited."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+import arcpath
+
+from .._digits import digits_within, rounded
+from ..path._points import place
+from ._layout import Approach, Layout
+
+End = tuple[str, int]
+# Moving an end bends its path, which moves the ends on that one. The ripple soon dies away.
+_MOST_ROUNDS = 6
+
+
+class Edit(NamedTuple):
+    before: Layout
+    after: Layout
+    reshaped: frozenset[str] = frozenset()
+    """The paths that came, went or changed by more than a move of their points."""
+
+    def changed(self) -> frozenset[str]:
+        old, new = self.before.tables, self.after.tables
+        edited = [name for name, table in new.items() if old.get(name) is not table]
+        return frozenset([*edited, *old.keys() - new.keys()])
+
+    def carried(self, name: str, distance: float) -> tuple[str, float] | None:
+        """Where a place has gone: onto another path, if its own was split or joined."""
+        old, new = self.before.curve(name), self.after.curve(name)
+        if old is None:
+            return None
+        if self.before.tables[name] is self.after.tables.get(name):
+            return name, distance
+        if (
+            new
+            and name not in self.reshaped
+            and len(old.point_distances) == len(new.point_distances)
+        ):
+            return name, float(np.interp(distance, _stations(old), _stations(new)))
+        others = sorted(self.reshaped - set(self.before.tables if new else ()))
+        curves = {n: c for n in (name, *others) if (c := self.after.curve(n)) and c.dim == old.dim}
+        feet = {n: curve.nearest(old.point(distance)) for n, curve in curves.items()}
+        if not feet:
+            return None
+        name = min(feet, key=lambda n: max(feet[n].gap, self.before.snap / 100))
+        return name, feet[name].distance
+
+
+def _stations(curve: arcpath.Path) -> list[float]:
+    return [*curve.point_distances.tolist(), curve.length]
+
+
+def keep_linked(edit: Edit, loose: Collection[End], frozen: Collection[object]) -> Layout:
+    """An end that was not itself moved follows its path; one that was slides back onto it.
+
+    A `loose` end goes where it was put, and takes the ends that meet it along. The `frozen`
+    paths are left as they are.
+    """
+    changed = edit.changed()
+    if not changed & edit.before.tables.keys():
+        return edit.after
+    junctions = [
+        each for each in edit.before.junctions if each[:2] not in loose and each.path not in frozen
+    ]
+    pushed = {each[:2] for each in junctions if each.path in changed and _has_moved(edit, each)}
+    # Where a path has grown, shrunk or turned round, an end that has moved is another end.
+    junctions = [j for j in junctions if not (j[:2] in pushed and j.path in edit.reshaped)]
+    junctions.sort(key=lambda each: each[:2] in pushed)
+    for _ in range(_MOST_ROUNDS):
+        start = edit.after
+        for each in junctions:
+            if each.onto in changed or each[:2] in pushed:
+                mended = _rejoined(edit, each, each[:2] in pushed)
+                if mended is not edit.after:
+                    edit, changed = edit._replace(after=mended), changed | {each.path}
+        if edit.after is start:
+            break
+    return edit.after
+
+
+def _has_moved(edit: Edit, junction: Approach) -> bool:
+    old, new = edit.before.built[junction.path], edit.after.measures(junction.path)
+    if new is None or new.curve.closed:
+        return True
+    return bool(
+        np.linalg.norm(new.ends[junction.end] - old.ends[junction.end]) > edit.before.snap / 100
+    )
+
+
+def _rejoined(edit: Edit, junction: Approach, slides: bool) -> Layout:
+    after = edit.after
+    own, foot = after.measures(junction.path), edit.carried(junction.onto, junction.distance)
+    if (
+        own is None
+        or foot is None
+        or foot[0] == junction.path
+        or not (onto := after.curve(foot[0]))
+    ):
+        return after
+    end = own.ends[junction.end, : onto.dim]
+    target = np.array(onto.nearest(end).point if slides else onto.point(foot[1]))
+    is_cut_off = junction.onto in edit.reshaped and not onto.closed and foot[1] in (0, onto.length)
+    if is_cut_off or np.linalg.norm(target - end) <= max(1.001 * junction.gap, onto.tolerance):
+        return after
+    shape = after.shape(junction.path)
+    point = rounded(shape.points[junction.end] + target - end, digits_within(onto.tolerance))
+    return after.with_shapes({junction.path: place(shape, junction.end, point)})

@@ -1,0 +1,154 @@
+"""One state of a level, with what is worked out from it: its shapes, curves and junctions."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+import arcpath
+
+from ....scene import _style as style
+from ....scene._style import Floats, in_space
+from .._tables import Table
+from ..path._shape import Shape, shape_of, table_of
+
+STREET_KEYS = frozenset({"lanes", "lane_width", "side", "one_way"})
+_NEAR_MISS_SNAPS = 10
+
+
+class Approach(NamedTuple):
+    """An end of one path that is on another, or near it."""
+
+    path: str
+    end: int
+    """The index of the point: 0 or -1."""
+    onto: str
+    distance: float
+    gap: float
+
+
+class Measures(NamedTuple):
+    """What is asked of every path whenever any changes."""
+
+    curve: arcpath.Path
+    width: float
+    box: Floats
+    """The lowest and highest corners, in 3D."""
+    ends: Floats
+
+
+def _measure(curve: arcpath.Path) -> Measures:
+    ends = in_space(curve.point([0, curve.length]))
+    return Measures(curve, style.typical_width(curve), in_space(np.array(curve.bounds)), ends)
+
+
+def has_streets(data: Table) -> bool:
+    return bool(STREET_KEYS & data.get("network", {}).keys())
+
+
+class Layout:
+    def __init__(self, data: Table) -> None:
+        self.data = data
+        self.tables: Mapping[str, Table] = data.get("paths", {})
+        self._shapes: dict[str, Shape] = {}
+        self._measures: dict[str, Measures | None] = {}
+
+    def changed_to(self, data: Table) -> Layout:
+        """What is known of the paths that did not change is kept."""
+        new = Layout(data)
+        same = {name for name, table in new.tables.items() if self.tables.get(name) is table}
+        new._shapes = {name: each for name, each in self._shapes.items() if name in same}
+        new._measures = {name: each for name, each in self._measures.items() if name in same}
+        return new
+
+    def with_shapes(self, shapes: Mapping[str, Shape]) -> Layout:
+        tables = {name: table_of(shape) for name, shape in shapes.items()}
+        new = self.changed_to(self.data | {"paths": {**self.tables, **tables}})
+        new._shapes |= shapes
+        return new
+
+    def take_curves(self, level: arcpath.Level) -> None:
+        """From a level that holds the same data, which spares baking them again."""
+        for name in self.tables.keys() - self._measures.keys():
+            self._measures[name] = _measure(level.paths[name])
+
+    def shape(self, name: str) -> Shape:
+        if name not in self._shapes:
+            self._shapes[name] = shape_of(self.tables[name])
+        return self._shapes[name]
+
+    def measures(self, name: str) -> Measures | None:
+        """None if there is no such path, or it cannot be built."""
+        if name in self.tables and name not in self._measures:
+            try:
+                self._measures[name] = _measure(arcpath.Level().add_path(name, **self.tables[name]))
+            except arcpath.LevelError:
+                self._measures[name] = None
+        return self._measures.get(name)
+
+    def curve(self, name: str) -> arcpath.Path | None:
+        return found.curve if (found := self.measures(name)) else None
+
+    def markers(self, name: str) -> dict[str, float]:
+        if (curve := self.curve(name)) is None:
+            return {}
+        return {
+            key: curve.point_distances[marker["point"]] + marker.get("distance", 0)
+            if isinstance(marker, dict)
+            else marker
+            for key, marker in self.tables[name].get("markers", {}).items()
+        }
+
+    @cached_property
+    def built(self) -> dict[str, Measures]:
+        return {name: found for name in self.tables if (found := self.measures(name))}
+
+    @cached_property
+    def boxes(self) -> Floats:
+        """(n, 2, 3), in the order of `built`."""
+        return np.array([each.box for each in self.built.values()]).reshape(-1, 2, 3)
+
+    @cached_property
+    def snap(self) -> float:
+        """The gap across which a Network links an end."""
+        corners = self.boxes.reshape(-1, 3)
+        diagonal = np.linalg.norm(np.ptp(corners, axis=0)) if len(corners) else 0
+        return float(self.data.get("network", {}).get("snap", diagonal / 1000))
+
+    @cached_property
+    def approaches(self) -> list[Approach]:
+        ends = [(n, end) for n, m in self.built.items() if not m.curve.closed for end in (0, -1)]
+        points = np.array([self.built[name].ends[end] for name, end in ends]).reshape(-1, 3)
+        order = points[:, 0].argsort()
+        points, found = points[order], []
+        for onto, (curve, width, (low, high), _) in self.built.items():
+            reach = max(width, _NEAR_MISS_SNAPS * self.snap)
+            first, last = points[:, 0].searchsorted([low[0] - reach, high[0] + reach])
+            inside = (points[first:last] >= low - reach) & (points[first:last] <= high + reach)
+            for row in (first + inside.all(axis=1).nonzero()[0]).tolist():
+                name, end = ends[order[row]]
+                if name != onto and self.built[name].curve.dim == curve.dim:
+                    near = curve.nearest(tuple(points[row, : curve.dim].tolist()))
+                    if near.gap <= reach:
+                        found.append(Approach(name, end, onto, near.distance, near.gap))
+        return found
+
+    @cached_property
+    def junctions(self) -> list[Approach]:
+        """A street meets another wherever it ends on its surface."""
+        share = 0.5 * has_streets(self.data)
+        return [
+            each
+            for each in self.approaches
+            if each.gap <= max(self.snap, share * self.built[each.onto].width)
+        ]
+
+    @cached_property
+    def near_misses(self) -> list[Approach]:
+        """The nearest approach of each end that meets nothing."""
+        joined = {each[:2] for each in self.junctions}
+        by_gap = sorted(self.approaches, key=lambda each: -each.gap)
+        return list({each[:2]: each for each in by_gap if each[:2] not in joined}.values())

@@ -1,0 +1,129 @@
+"""Keeps the places that a level names, in its links and its traffic, true through edits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from .._digits import digits_within, rounded
+from .._tables import Table, value_at, with_value
+from ._junctions import Edit
+from ._layout import Approach, Layout
+
+Place = Any
+"""As it is written: a name, [name, distance], or {path, point, distance}."""
+LINKS = "network", "links"
+
+
+def path_of(place: Place) -> str:
+    return str(place if isinstance(place, str) else place["path" if isinstance(place, dict) else 0])
+
+
+def on_path(place: Place, name: str) -> Place:
+    if isinstance(place, str):
+        return name
+    return place | {"path": name} if isinstance(place, dict) else [name, place[1]]
+
+
+def distance_of(layout: Layout, place: Place, leaving: bool) -> float | None:
+    """A bare name is the end of a path that is left, and the start of one that is entered."""
+    if (curve := layout.curve(path_of(place))) is None:
+        return None
+    if isinstance(place, str):
+        return curve.length if leaving else 0.0
+    if isinstance(place, list):
+        return float(place[1])
+    if not 0 <= place["point"] < len(curve.point_distances):
+        return None
+    return float(curve.point_distances[place["point"]] + place.get("distance", 0))
+
+
+def written(layout: Layout, name: str, distance: float, leaving: bool) -> Place:
+    """The shortest way to write a place."""
+    curve = layout.built[name].curve
+    if abs(distance - curve.length * leaving) <= curve.tolerance:
+        return name
+    digits = digits_within(curve.tolerance)
+    return [name, max(rounded(min(distance, curve.length - 10.0**-digits), digits), 0.0)]
+
+
+def with_places(data: Table, change: Callable[[Place, bool], Place | None]) -> Table:
+    """`change` is told whether each place is left. None drops it, and its link with it."""
+    if (links := value_at(data, LINKS)) is not None:
+        pairs = [[change(source, True), change(target, False)] for source, target in links]
+        data = with_value(data, LINKS, [pair for pair in pairs if None not in pair])
+    for index, group in enumerate(data.get("traffic", [])):
+        for key in {"start", "goal"} & group.keys():
+            data = with_value(data, ("traffic", index, key), change(group[key], key == "goal"))
+    return data
+
+
+def link_for(layout: Layout, junction: Approach) -> list[Place]:
+    """From a path's end, or to its start."""
+    other = written(layout, junction.onto, junction.distance, junction.end == 0)
+    return [other, junction.path] if junction.end == 0 else [junction.path, other]
+
+
+def serves(layout: Layout, link: list[Place], junction: Approach) -> bool:
+    if {path_of(link[0]), path_of(link[1])} != {junction.path, junction.onto}:
+        return False
+    leaving = path_of(link[0]) == junction.path
+    distance = distance_of(layout, link[not leaving], leaving)
+    end = layout.built[junction.path].curve.length if junction.end else 0
+    return distance is not None and abs(distance - end) <= layout.snap
+
+
+def list_links(layout: Layout) -> Table:
+    """Write down the links that are otherwise found from where the ends lie."""
+    return _with_links(layout, [], layout.junctions)
+
+
+def _with_links(layout: Layout, links: list[Any], junctions: list[Approach]) -> Table:
+    links = list(links)
+    for junction in junctions:
+        if not any(serves(layout, link, junction) for link in links):
+            links.append(link_for(layout, junction))
+    return with_value(layout.data, LINKS, links)
+
+
+def relinked(edit: Edit) -> Table:
+    """Places follow their paths. Listed links are made and broken with their junctions."""
+    before, after, changed = edit.before, edit.after, edit.changed()
+    if not changed:
+        return after.data
+    if (links := value_at(after.data, LINKS)) is None:
+        return with_places(after.data, lambda place, leaving: _followed(edit, place, leaving))
+    old = [each for each in before.junctions if changed & {each.path, each.onto}]
+    new = {each[:3]: each for each in after.junctions if changed & {each.path, each.onto}}
+    broken = [each for each in old if not _holds(edit, each, new.get(each[:3]))]
+    kept = [link for link in links if not any(serves(before, link, each) for each in broken)]
+    for each in old:  # what was left unlinked on purpose stays so
+        if not any(serves(before, link, each) for link in links):
+            new.pop(each[:3], None)
+    data = with_places(
+        with_value(after.data, LINKS, kept), lambda p, leaving: _followed(edit, p, leaving)
+    )
+    return _with_links(after.changed_to(data), value_at(data, LINKS), list(new.values()))
+
+
+def _holds(edit: Edit, old: Approach, new: Approach | None) -> bool:
+    foot = edit.carried(old.onto, old.distance)
+    return bool(new and foot and abs(foot[1] - new.distance) <= edit.before.snap)
+
+
+def _followed(edit: Edit, place: Place, leaving: bool) -> Place | None:
+    before, after, name = edit.before, edit.after, path_of(place)
+    is_unbuilt = name in after.tables and not (before.curve(name) and after.curve(name))
+    if before.tables.get(name) is after.tables.get(name) or is_unbuilt:
+        return place
+    if name not in edit.reshaped and not isinstance(place, list):
+        return place
+    distance = distance_of(before, place, leaving)
+    if distance is None or (foot := edit.carried(name, distance)) is None:
+        return None
+    if isinstance(place, dict):
+        distances = after.built[foot[0]].curve.point_distances + place.get("distance", 0)
+        point = int(abs(distances - foot[1]).argmin())
+        if abs(distances[point] - foot[1]) <= after.snap:
+            return place | {"path": foot[0], "point": point}
+    return written(after, *foot, leaving)

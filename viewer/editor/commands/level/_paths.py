@@ -1,0 +1,49 @@
+"""Commands that add, split and join whole paths."""
+
+from __future__ import annotations
+
+from itertools import product
+
+import numpy as np
+
+from .._tables import Table, free_name, with_value
+from ..path import _reshape
+from ..path._shape import Shape
+from ._groups import add_traffic, add_vehicles
+from ._layout import Layout
+from ._references import hand_over, with_network_names
+
+
+def add_path(layout: Layout, name: str, shape: Shape) -> Table:
+    """A new road comes with cars on it, unless traffic is there to drive it."""
+    layout = layout.with_shapes({name: shape})
+    if "traffic" in layout.data:
+        return layout.data
+    return add_traffic(layout) if "network" in layout.data else add_vehicles(layout, name)
+
+
+def split_path(layout: Layout, name: str, index: int) -> Table:
+    names = [name, free_name(name, layout.tables)]
+    parts = dict(zip(names, _reshape.split(layout.shape(name), index), strict=False))
+    data = layout.with_shapes(parts).data
+    return with_network_names(data, lambda listed: [*parts] if listed == name else [listed])
+
+
+def join_nearest(layout: Layout, name: str, among: list[str]) -> Table:
+    """Join a path to the open path whose end is nearest one of its own. It keeps its direction."""
+    own, shapes = layout.shape(name), {key: layout.shape(key) for key in among if key != name}
+    others = [key for key, shape in shapes.items() if not shape.closed and shape.dim == own.dim]
+    if own.closed or not others:
+        raise ValueError("joining needs this path and one other to be open")
+
+    def gap(choice: tuple[str, int, int]) -> float:
+        return float(np.linalg.norm(own.points[choice[1]] - shapes[choice[0]].points[choice[2]]))
+
+    other_name, own_end, other_end = min(product(others, (-1, 0), (0, -1)), key=gap)
+    other = _reshape.reverse(shapes[other_name]) if own_end == other_end else shapes[other_name]
+    if own_end == -1:
+        joined = _reshape.join(own, other)
+    else:
+        joined = _reshape.reverse(_reshape.join(_reshape.reverse(own), _reshape.reverse(other)))
+    data = hand_over(layout.with_shapes({name: joined}).data, other_name, name)
+    return with_value(data, ("paths", other_name), None)

@@ -1,0 +1,123 @@
+"""One part of a level names another. These keep the names true when parts are renamed or go."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from .._tables import Table, renamed, value_at, with_keys, with_value
+from ._layout import has_streets
+from ._links import Place, on_path, path_of, with_places
+
+GROUPS = "vehicles", "traffic"
+
+
+def group_names(data: Table) -> list[str]:
+    return [group["name"] for kind in GROUPS for group in data.get(kind, []) if "name" in group]
+
+
+def with_network_names(data: Table, change: Callable[[str], list[str]]) -> Table:
+    """Each path in the network's lists becomes none, one or several."""
+    for key in "two_way", "one_way", "costs":
+        listed = value_at(data, ("network", key))
+        new: Any = None
+        if isinstance(listed, dict):
+            new = {to: cost for name, cost in listed.items() for to in change(name)}
+        elif isinstance(listed, list):
+            new = list(dict.fromkeys(to for name in listed for to in change(name)))
+        if new is not None and new != listed:
+            # An empty `one_way` may be all that makes these streets.
+            data = with_value(data, ("network", key), new if key == "one_way" else new or None)
+    return data
+
+
+def _with_each(data: Table, section: str, change: Callable[[Table], Table | None]) -> Table:
+    """Every group or camera changed, or dropped for None."""
+    old: Any = data.get(section, [])
+    if isinstance(old, dict):
+        new: Any = {name: to for name, each in old.items() if (to := change(each)) is not None}
+    else:
+        new = [to for each in old if (to := change(each)) is not None]
+    return data if new == old else with_keys(data, (), **{section: new or None})
+
+
+def hand_over(data: Table, old: str, new: str) -> Table:
+    """What rides on one path now rides on another."""
+    for section in "vehicles", "cameras":
+        data = _with_each(data, section, lambda t: t | {"path": new} if t.get("path") == old else t)
+    return data
+
+
+def _road_of(data: Table, place: Place) -> str | None:
+    """The level's path that a place is on. On streets it names a lane, such as "high/0/back"."""
+    name, paths = path_of(place), data.get("paths", {})
+    if not has_streets(data):
+        return name if name in paths else None
+    return max((road for road in paths if name.startswith(f"{road}/")), key=len, default=None)
+
+
+def rename_path(before: Table, old: str, new: str) -> Table:
+    data = hand_over(before | {"paths": renamed(before["paths"], old, new)}, old, new)
+    data = with_network_names(data, lambda name: [new if name == old else name])
+
+    def follow(place: Place, _leaving: bool) -> Place:
+        is_on_it = _road_of(before, place) == old
+        return on_path(place, new + path_of(place).removeprefix(old)) if is_on_it else place
+
+    return with_places(data, follow)
+
+
+def rename_group(data: Table, kind: str, index: int, new: str | None) -> Table:
+    old = data[kind][index].get("name")
+    if new != old and new in group_names(data):
+        raise ValueError(f"the name {new!r} is taken")
+    data = with_value(data, (kind, index, "name"), new)
+    if old is None or new is None:
+        return data
+    return _with_each(
+        data, "cameras", lambda t: t | {"target": new} if t.get("target") == old else t
+    )
+
+
+def rename_stops(data: Table, path: str, old: str, new: str) -> Table:
+    """After a marker has been renamed. Traffic also stops at its namesakes on other paths."""
+
+    def follow(group: Table) -> Table:
+        stops = group.get("stops", {})
+        if old not in stops or new in stops or group.get("path", path) != path:
+            return group
+        return group | {
+            "stops": renamed(stops, old, new) if "path" in group else stops | {new: stops[old]}
+        }
+
+    return _with_each(_with_each(data, "vehicles", follow), "traffic", follow)
+
+
+def mended(data: Table) -> Table:
+    """Without whatever names something that is gone."""
+    paths = data.get("paths", {})
+
+    def group(table: Table) -> Table | None:
+        if not paths or ("path" in table and table["path"] not in paths):
+            return None
+        # Streets are paths of their own, with none of the roads' markers.
+        driven = [] if has_streets(data) else paths.values()
+        own = [paths[table["path"]]] if "path" in table else driven
+        for stop in table.get("stops", {}):
+            if not any(stop in path.get("markers", {}) for path in own):
+                table = with_value(table, ("stops", stop), None)
+        if "profile" in table and paths[table["path"]].get("closed"):  # it has no ends
+            table = with_keys(table, ("profile",), start_speed=None, end_speed=None)
+        return table
+
+    def camera(table: Table) -> Table | None:
+        has_rail = "path" not in table or table["path"] in paths
+        has_target = not isinstance(table.get("target"), str) or table["target"] in targets
+        return table if has_rail and has_target else None
+
+    data = _with_each(_with_each(data, "vehicles", group), "traffic", group)
+    targets = group_names(data)
+    data = with_network_names(
+        _with_each(data, "cameras", camera), lambda name: [name] * (name in paths)
+    )
+    return with_places(data, lambda place, _: None if _road_of(data, place) is None else place)

@@ -1,0 +1,1 @@
+"""Edits to one path, as functions from a shape to a new one."""

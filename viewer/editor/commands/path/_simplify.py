@@ -1,0 +1,74 @@
+"""From many rough points to a few that can be edited."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+import arcpath
+from arcpath import diagnostics
+
+from ....scene._style import Floats
+from .._digits import digits_for, rounded
+from ._points import with_short_handles
+from ._shape import KIND_KEYS, Node, Shape, bezier_nodes, carry_over
+
+# The fit is made a little closer than asked, to leave room for rounding and respacing its points.
+_FIT_SHARE = 0.85
+# A fit has more joints than nearness alone needs, to keep its curvature calm.
+_JOINT_SHARES = 0.5, 0.7, 1, 1.5
+_LEAST_SAMPLES = 400
+
+
+def fitted(points: Floats, deviation: float, closed: bool) -> tuple[str, list[Node]]:
+    """The kind and the nodes of a path that passes within `deviation` of the points.
+
+    A natural spline through points of the fit has no handles to look after, so it is preferred.
+    """
+    path = arcpath.fit(points, _FIT_SHARE * deviation, closed=closed)
+    digits = digits_for(1e4 * deviation)
+    segments, is_smooth = len(path.beziers), not len(diagnostics.corner_distances(path))
+    for share in _JOINT_SHARES if is_smooth else ():
+        spans = max(math.ceil(share * segments), 3 if closed else 1)
+        s = path.distance_at(np.linspace(0, segments, spans + 1)[: spans + (not closed)])
+        joints = rounded(path.point(s), digits)
+        if arcpath.natural(joints, closed=closed).nearest(points).gap.max() <= deviation:
+            return "natural", [Node(point) for point in joints]
+    nodes = bezier_nodes(diagnostics.control_points(path).tolist(), closed)
+    return "bezier", [_tidied(node, digits) for node in nodes]
+
+
+def _tidied(node: Node, digits: int) -> Node:
+    point = rounded(node.point, digits)
+    before, after = (node.arms + point).tolist()
+    return with_short_handles(Node(point, before, after), digits)
+
+
+def simplify(shape: Shape, deviation: float) -> Shape:
+    """Widths, roll, channels and markers stay where they were."""
+    if not deviation > 0:
+        raise ValueError("the deviation must be greater than 0")
+    old = shape.curve
+    # The curve between sparse points counts as much as the points do.
+    even = np.linspace(0, old.length, _LEAST_SAMPLES, endpoint=not old.closed)
+    s = np.union1d(old.point_distances[: len(shape.nodes)], even)
+    samples = old.point(s)
+    kind, nodes = fitted(samples, deviation, old.closed)
+    if len(nodes) >= len(shape.nodes):
+        raise ValueError(f"no fewer points stay within {deviation:g}; allow a greater deviation")
+    bare = replace(shape.having(**dict.fromkeys(KIND_KEYS), kind=kind), nodes=nodes)
+    new_s = _distances_along(bare.curve, samples, s)
+    carry_over(shape, old, nodes, np.interp(bare.curve.point_distances[: len(nodes)], new_s, s))
+    s, new_s = np.append(s, old.length), np.append(new_s, bare.curve.length)
+    return bare.remeasured(lambda distance: float(np.interp(distance, s, new_s)), new_s[-1])
+
+
+def _distances_along(path: arcpath.Path, samples: Floats, old: Floats) -> Floats:
+    """Each is looked for just past the one before, so that a crossing cannot mislead it."""
+    found = [0.0]
+    for sample, step in zip(samples[1:], np.diff(old), strict=True):
+        near = path.project(sample, found[-1] + step / 2, step)
+        found.append(max(near, found[-1]))
+    return np.array(found)

@@ -1,0 +1,114 @@
+"""Moving, turning, scaling and mirroring some of a path's points, or all of them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....scene._style import Floats
+from .._digits import digits_for, exact_sum, rounded, significant
+from ._points import has_handles, with_nodes, with_short_handles
+from ._reshape import with_sides_exchanged
+from ._shape import Node, Shape
+
+
+class Motion(NamedTuple):
+    """A linear map about a pivot, and then a shift. All are in 3D; a 2D path takes x and y."""
+
+    shift: Floats = np.zeros(3)
+    linear: Floats = np.eye(3)
+    pivot: Floats = np.zeros(3)
+
+
+def rotation(axis: Floats, angle: float, pivot: Floats) -> Motion:
+    cross = np.cross(np.eye(3), axis)
+    linear = np.eye(3) + np.sin(angle) * cross + (1 - np.cos(angle)) * cross @ cross
+    return Motion(linear=linear, pivot=pivot)
+
+
+def scaling(axes: Floats, factors: Any, pivot: Floats) -> Motion:
+    """Along each of some perpendicular axes. A factor of -1 mirrors."""
+    if not np.all(factors):
+        raise ValueError("a scale of 0 would leave nothing")
+    return Motion(linear=np.eye(3) + axes.T * np.subtract(factors, 1) @ axes, pivot=pivot)
+
+
+def soft_weights(shape: Shape, indices: Collection[int], reach: float, s: Floats) -> Floats:
+    """How much of a motion is felt at distances s: all at the points, and none `reach` away."""
+    chosen, length = np.sort(shape.curve.point_distances[list(indices)]), shape.curve.length
+    lap = length if shape.closed else np.inf
+    chosen = np.concatenate([[chosen[-1] - lap], chosen, [chosen[0] + lap]])
+    following = np.searchsorted(chosen, s).clip(1, len(chosen) - 1)
+    away = np.minimum(np.abs(s - chosen[following - 1]), np.abs(chosen[following] - s))
+    return np.array((1 + np.cos(np.pi * np.minimum(away / reach, 1))) / 2)
+
+
+def transform(shape: Shape, indices: Collection[int], motion: Motion, reach: float = 0) -> Shape:
+    """With no points given, the whole path. With a `reach`, their neighbours follow in part."""
+    dim, whole = shape.dim, len(indices) in (0, len(shape.nodes))
+    motion = Motion(motion.shift[:dim], motion.linear[:dim, :dim], motion.pivot[:dim])
+    chosen = list(range(len(shape.nodes))) if whole else sorted(indices)
+    is_shift = np.array_equal(motion.linear, np.eye(dim))
+    changed = _shifted(shape, chosen, motion.shift) if is_shift else {}
+    weights, slopes = np.zeros((2, len(shape.nodes)))
+    if reach > 0 and not whole:
+        s, step = shape.curve.point_distances[: len(shape.nodes)], reach / 1000
+        behind, weights, ahead = (
+            soft_weights(shape, indices, reach, s + k * step) for k in (-1, 0, 1)
+        )
+        slopes = (ahead - behind) / (2 * step)
+    weights[chosen], slopes[chosen] = 1, 0
+    weights[list(changed)] = 0
+    result = with_nodes(shape, changed | _bent(shape, motion, weights, slopes))
+    return _refitted(shape, result, motion.linear) if whole and not is_shift else result
+
+
+def _shifted(shape: Shape, chosen: list[int], shift: Floats) -> dict[int, Node]:
+    nodes = [shape.nodes[k] for k in chosen]
+    if not has_handles(shape):
+        points = exact_sum(shape.points[chosen], shift)
+        return {k: replace(n, point=p) for k, n, p in zip(chosen, nodes, points, strict=True)}
+    controls = exact_sum([[node.point, node.before, node.after] for node in nodes], shift)
+    return {
+        k: replace(node, point=point, before=before, after=after)
+        for k, node, (point, before, after) in zip(chosen, nodes, controls, strict=True)
+    }
+
+
+def _bent(shape: Shape, motion: Motion, weights: Floats, slopes: Floats) -> dict[int, Node]:
+    """The nodes that have a weight, each moved by that share of the motion."""
+    stretch = motion.linear - np.eye(shape.dim)
+    travel = (shape.points - motion.pivot) @ stretch.T + motion.shift
+    moved = shape.points + weights[:, None] * travel
+    digits = digits_for(float(np.ptp(moved, axis=0).max()))
+    felt, changed = np.flatnonzero(weights).tolist(), {}
+    for k, point in zip(felt, rounded(moved[felt], digits), strict=True):
+        node = shape.nodes[k]
+        if has_handles(shape):
+            arms = node.arms
+            # The weight changes along a handle too. Without that, the path would move in stairs.
+            along = np.linalg.norm(arms, axis=1) * (-1, 1)
+            arms = arms + weights[k] * arms @ stretch.T + np.outer(slopes[k] * along, travel[k])
+            before, after = (arms + point).tolist()
+            changed[k] = with_short_handles(
+                replace(node, point=point, before=before, after=after), digits
+            )
+        else:
+            changed[k] = replace(node, point=point)
+    return changed
+
+
+def _refitted(old: Shape, new: Shape, linear: Floats) -> Shape:
+    """Bring along what belongs to the whole path. Its width stays."""
+    if ends := new.table.get("end_tangents"):
+        new = new.having(end_tangents=[end and rounded(linear @ end, 9) for end in ends])
+    sizes = np.linalg.svd(linear, compute_uv=False)
+    if not np.allclose(sizes, 1) and old.curve.length > 0:
+        for key in {"corner_radius", "deviation"} & new.table.keys():
+            new = new.having(**{key: significant(new.table[key] * sizes.mean())})
+        growth = new.curve.length / old.curve.length
+        new = new.remeasured(lambda s: s * growth, new.curve.length)
+    return with_sides_exchanged(new) if np.linalg.det(linear) < 0 else new

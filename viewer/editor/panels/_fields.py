@@ -1,0 +1,181 @@
+"""Fields for the keys of any table in a level."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+from slimgui import imgui
+
+import arcpath
+
+from .. import _edits
+from .._actions import Command
+from .._workbench import Workbench
+from ..commands._digits import significant
+from ..commands._tables import Address, free_name, renamed, value_at, with_value
+from ..commands.level._layout import has_streets
+from ..commands.level._links import path_of
+from ._form import LABEL_WIDTH, Form, disabled, scope, share_of_row
+from ._keys import Key
+from ._values import (
+    common,
+    number_text,
+    parse_numbers,
+    parse_place,
+    parse_property,
+    property_text,
+    spot_text,
+)
+
+
+class Fields:
+    """For several tables at once, which show as mixed where they differ."""
+
+    def __init__(self, form: Form, bench: Workbench, owners: list[Address]) -> None:
+        self.form, self.bench, self.owners = form, bench, owners
+
+    def within(self, key: str) -> Fields:
+        return Fields(self.form, self.bench, [(*owner, key) for owner in self.owners])
+
+    def values(self, key: str) -> list[Any]:
+        return [value_at(self.bench.data, (*owner, key)) for owner in self.owners]
+
+    def set(self, key: str, value: Any, gesture: object = None) -> None:
+        _edits.set_key(self.bench, self.owners, key, value, gesture)
+
+    def show(self, *keys: Key) -> None:
+        for key in keys:
+            self._show(key, self.values(key.name), partial(self.set, key.name))
+
+    def _show(self, key: Key, values: list[Any], commit: Callable[..., None]) -> None:
+        form, label, advice, hint = self.form, key.label, key.advice, key.hint
+        if key.kind == "flag":
+            form.flag(label, list(map(bool, values)), lambda on: commit(on or None), advice)
+        elif key.kind == "choice":
+            form.choice(label, values, key.options, commit, advice)
+        elif key.kind == "text":
+            form.text(label, common(values) or "", commit, advice)
+        elif key.kind == "numbers":
+            form.text(
+                label,
+                number_text(common(values)),
+                lambda text: commit(parse_numbers(text) or None),
+                advice,
+                hint,
+            )
+        elif key.kind == "whole":
+            form.number(
+                label,
+                values,
+                lambda n, token: commit(None if n is None else round(n), token),
+                advice,
+                hint,
+                0,
+            )
+        elif key.kind == "degrees":
+            degrees = [value and significant(math.degrees(value), 5) for value in values]
+            form.number(
+                label,
+                degrees,
+                lambda n, token: commit(n and significant(math.radians(n)), token),
+                advice,
+                hint,
+            )
+        else:
+            form.number(label, values, commit, advice, hint)
+
+    def place(
+        self,
+        label: str,
+        place: Any,
+        commit: Callable[[Any], object],
+        advice: str,
+        leaving: bool,
+        unset: str = "",
+    ) -> None:
+        """A path and somewhere on it. With words for `unset`, it may be None."""
+        form, path = self.form, None if place is None else path_of(place)
+        options = {None: unset} if unset else {}
+        with scope(label):
+            form.label(label, advice)
+            width = share_of_row(2)
+            form.options(
+                "path",
+                path,
+                {**options, **{name: name for name in self._drivable()}},
+                commit,
+                advice,
+                1.2 * width,
+            )
+            imgui.same_line()
+            with disabled(path is None):
+                where = "A distance, or a point such as: point 3"
+                form.entry(
+                    "spot",
+                    spot_text(place),
+                    lambda text: commit(parse_place(path or "", text)),
+                    where,
+                    "end" if leaving else "start",
+                )
+
+    def _drivable(self) -> Iterable[str]:
+        """On streets, the lanes."""
+        if not has_streets(self.bench.data):
+            return self.bench.paths
+        try:
+            return [name for name in self.bench.document.level.network.paths if "->" not in name]
+        except arcpath.LevelError:
+            return []
+
+    def stops(self, markers: Iterable[str]) -> None:
+        self.form.heading("Stops")
+        stops, names = self.within("stops"), list(dict.fromkeys(markers))
+        for name in names:
+            with scope(name):
+                commit = partial(stops.set, name)
+                self.form.number(
+                    name,
+                    stops.values(name),
+                    commit,
+                    "The seconds to stand at this marker.",
+                    "no stop",
+                    0,
+                )
+        if not names:
+            self.form.note("Place a marker to be able to stop there.")
+
+    def properties(self) -> None:
+        """Those of the last table."""
+        form, bench, address = self.form, self.bench, (*self.owners[-1], "properties")
+        table = value_at(bench.data, address, {})
+
+        def store(new: dict[str, Any]) -> None:
+            bench.apply(with_value(bench.data, address, new or None))
+
+        def rename(old: str, new: str) -> None:
+            store(renamed(value_at(bench.data, address), old, new))
+
+        def change(name: str, text: str | None) -> None:
+            bench.apply(with_value(bench.data, (*address, name), text and parse_property(text)))
+
+        form.heading("Properties")
+        for index, (name, value) in enumerate(table.items()):
+            with scope(("property", index)):
+                form.entry(
+                    "name", name, partial(rename, name), "The property's name.", width=LABEL_WIDTH
+                )
+                imgui.same_line()
+                advice = "Words, a number, true or false, or any TOML value."
+                form.entry(
+                    "value",
+                    property_text(value),
+                    partial(change, name),
+                    advice,
+                    width=-imgui.get_frame_height_with_spacing(),
+                )
+                form.remover(partial(change, name, None), "Remove this property.")
+        add = partial(change, free_name("property", table), "")
+        form.buttons(Command("Add a property", add, "Your own data, for your game to read."))

@@ -1,0 +1,313 @@
+"""Rows of labelled fields. What they are used for is done once the panels have been laid out,
+so that nothing changes under a panel that is half drawn."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from slimgui import imgui
+
+from ...scene import _style as style
+from .._actions import Command
+from .._prompts import Action
+from ..commands._digits import significant
+from ._theme import ACCENT
+from ._values import MIXED, common, number_text, parse_number
+
+LABEL_WIDTH, ROW_HEIGHT = 104, 22
+Commit = Callable[[Any], object]
+Slide = Callable[[Any, object], object]
+"""Takes a value, and a token that makes all the values of one drag one step to undo."""
+
+
+def literal(text: str) -> str:
+    """A user's words, safe to show: ImGui hides whatever follows "##"."""
+    text = (
+        "".join(c if c.isprintable() else " " for c in text[:300])
+        if not text.isprintable()
+        else text[:300]
+    )
+    return text.replace("##", "# #").replace("##", "# #")
+
+
+def write(text: str, position: tuple[float, float], color: style.Color = style.TEXT) -> None:
+    imgui.get_window_draw_list().add_text(position, imgui.get_color_u32(color), literal(text))
+
+
+@contextmanager
+def disabled(condition: bool) -> Iterator[None]:
+    imgui.begin_disabled(condition)
+    yield
+    imgui.end_disabled()
+
+
+@contextmanager
+def scope(identity: object) -> Iterator[None]:
+    """Tells fields apart from their namesakes."""
+    imgui.push_id(ascii(identity).replace("#", "+#+"))
+    yield
+    imgui.pop_id()
+
+
+def visible_rows(count: int, height: float) -> Iterator[int]:
+    """Of a long list. The others only take up their room."""
+    top = imgui.get_cursor_pos_y()
+    first = max(int((imgui.get_scroll_y() - top) / height), 0)
+    for row in range(first, min(first + int(imgui.get_window_size()[1] / height) + 2, count)):
+        imgui.set_cursor_pos_y(top + row * height)
+        yield row
+    imgui.set_cursor_pos_y(top + count * height)
+    imgui.dummy((0, 0))
+
+
+def share_of_row(count: int) -> float:
+    return (
+        imgui.get_content_region_avail()[0] - imgui.get_style().item_spacing[0] * (count - 1)
+    ) / count
+
+
+@dataclass
+class _Typing:
+    field: int
+    text: str
+    commit: Callable[[str], object]
+    is_edited: bool = False
+
+
+class Form:
+    def __init__(self) -> None:
+        self.advice = ""
+        """For the field under the pointer."""
+        self._actions: list[Action] = []
+        self._typing: _Typing | None = None
+        self._is_typing_shown = False
+        self._slide: tuple[object, float] = object(), 0.0
+
+    @property
+    def is_typing(self) -> bool:
+        return self._typing is not None
+
+    @property
+    def has_actions(self) -> bool:
+        return bool(self._actions)
+
+    def mark_edited(self, is_edited: bool) -> None:
+        """What was typed applies even if it is what was shown, unless it is cancelled."""
+        if self._typing:
+            self._typing.is_edited = is_edited
+
+    def apply_typing(self) -> None:
+        if (typing := self._typing) and typing.is_edited:
+            typing.is_edited = False
+            self._actions.insert(0, partial(typing.commit, typing.text.strip()))
+
+    def later(self, action: Callable[..., object], *arguments: Any) -> None:
+        self._actions.append(partial(action, *arguments))
+
+    def begin(self) -> None:
+        self.advice, self._is_typing_shown = "", False
+
+    def end(self) -> list[Action]:
+        if not self._is_typing_shown:
+            self.apply_typing()
+            self._typing = None
+        actions, self._actions = self._actions, []
+        return actions
+
+    def advise(self, advice: str) -> None:
+        if imgui.is_item_hovered(imgui.HoveredFlags.ALLOW_WHEN_DISABLED):
+            self.advice = advice
+
+    def heading(self, text: str) -> None:
+        imgui.push_style_color(imgui.Col.TEXT, style.EVEN)
+        imgui.separator_text(literal(text))
+        imgui.pop_style_color()
+
+    def note(self, text: str) -> None:
+        imgui.push_style_color(imgui.Col.TEXT, style.DIM)
+        imgui.text_wrapped(literal(text))
+        imgui.pop_style_color()
+
+    def button(self, command: Command, width: float = 0) -> None:
+        if command.on:
+            imgui.push_style_color(imgui.Col.BUTTON, ACCENT)
+            imgui.push_style_color(imgui.Col.BUTTON_HOVERED, style.color("#1f83a6"))
+        with disabled(not command.enabled):
+            if imgui.button(command.label, (width, 0)):
+                self.later(command.run)
+        imgui.pop_style_color(2 * command.on)
+        self.advise(
+            f"{command.advice or command.label}"
+            + f"  ({' or '.join(command.keys)})" * bool(command.keys)
+        )
+
+    def buttons(self, *commands: Command) -> None:
+        width = share_of_row(len(commands))
+        for index, command in enumerate(commands):
+            if index:
+                imgui.same_line()
+            self.button(command, width)
+
+    def row(
+        self,
+        words: str,
+        chosen: bool,
+        advice: str = "",
+        width: float = 0,
+        color: style.Color = style.TEXT,
+    ) -> bool:
+        """One of a list. Whether it was clicked."""
+        x, y = imgui.get_cursor_screen_pos()
+        flags = imgui.SelectableFlags.NO_AUTO_CLOSE_POPUPS
+        if chosen:
+            imgui.push_style_color(imgui.Col.HEADER_HOVERED, ACCENT)
+        clicked = imgui.selectable(
+            f"##{ascii(words).replace('#', '+')}", chosen, flags, (width, ROW_HEIGHT - 4)
+        )[0]
+        imgui.pop_style_color(int(chosen))
+        self.advise(advice)
+        imgui.push_clip_rect((x, y), imgui.get_item_rect_max(), True)
+        write(words, (x + 4, y + 1), color)
+        imgui.pop_clip_rect()
+        return clicked
+
+    def remover(self, action: Action, advice: str) -> None:
+        """At the end of a row."""
+        imgui.same_line()
+        self.button(Command("\N{MULTIPLICATION SIGN}", action, advice), imgui.get_frame_height())
+
+    def label(self, text: str, advice: str = "", width: float = LABEL_WIDTH) -> None:
+        x, y = imgui.get_cursor_screen_pos()
+        imgui.push_item_flag(imgui.ItemFlags.NO_TAB_STOP, True)
+        imgui.invisible_button(f"{text} label", (width, imgui.get_frame_height()))
+        imgui.pop_item_flag()
+        imgui.push_clip_rect((x, y), imgui.get_item_rect_max(), True)
+        write(text, (x, y + imgui.get_style().frame_padding[1]), style.DIM)
+        imgui.pop_clip_rect()
+        self.advise(advice)
+        imgui.same_line()
+
+    def entry(
+        self,
+        name: str,
+        shown: Any,
+        commit: Callable[[str], object],
+        advice: str,
+        hint: str = "",
+        width: float = -1,
+    ) -> None:
+        """A bare text field. `shown` may be MIXED."""
+        is_mixed = shown is MIXED
+        imgui.set_next_item_width(width)
+        flags = imgui.InputTextFlags.AUTO_SELECT_ALL
+        changed, text = imgui.input_text_with_hint(
+            f"##{name}", "mixed" if is_mixed else hint, "" if is_mixed else shown, flags
+        )
+        self.advise(advice)
+        if not imgui.is_item_active():
+            return
+        if self._typing is None or self._typing.field != imgui.get_item_id():
+            self.apply_typing()
+            self._typing = _Typing(
+                imgui.get_item_id(), text, lambda typed: (typed or not is_mixed) and commit(typed)
+            )
+        self._typing.text, self._is_typing_shown = text, True
+        self._typing.is_edited |= changed
+
+    def text(
+        self, label: str, shown: Any, commit: Callable[[str], object], advice: str, hint: str = ""
+    ) -> None:
+        self.label(label, advice)
+        self.entry(label, shown, commit, advice, hint)
+
+    def number(
+        self,
+        label: str,
+        values: Sequence[Any],
+        commit: Slide,
+        advice: str,
+        hint: str = "",
+        least: float = -1e30,
+    ) -> None:
+        """With a `hint`, which says what the default is, it may be left empty to give None."""
+        value = common(values)
+        self.label(label, advice)
+        if isinstance(value, (int, float)):
+            self._slider(value, least, commit)
+        self.entry(
+            label,
+            number_text(value),
+            lambda text: commit(parse_number(text, least) if text or not hint else None, None),
+            advice,
+            hint,
+        )
+
+    def _slider(self, value: float, least: float, commit: Slide) -> None:
+        """Dragging the label that was just laid out changes the number."""
+        if imgui.is_item_activated():
+            self._slide = object(), value
+        if imgui.is_item_active() and imgui.is_mouse_dragging(imgui.MouseButton.LEFT):
+            token, start = self._slide
+            step = 10.0 ** math.floor(math.log10(abs(start) or 10) - 1.3)
+            moved = imgui.get_mouse_drag_delta()[0] / 2
+            self.later(commit, max(significant(start + step * round(moved), 9), least), token)
+
+    def flag(self, label: str, values: Sequence[bool], commit: Commit, advice: str) -> None:
+        value = common(values)
+        self.label(label, advice)
+        changed, checked = imgui.checkbox(f"{'mixed' * (value is MIXED)}###{label}", value is True)
+        self.advise(advice)
+        if changed:
+            self.later(commit, checked)
+
+    def options(
+        self,
+        name: str,
+        value: Any,
+        options: Mapping[Any, str],
+        commit: Commit,
+        advice: str,
+        width: float = -1,
+    ) -> None:
+        """A bare drop-down list. An option's words may go on, after a colon, to explain it."""
+        imgui.set_next_item_width(width)
+        shown = "mixed" if value is MIXED else options.get(value, str(value)).partition(":  ")[0]
+        if not imgui.begin_combo(f"##{name}", literal(shown), imgui.ComboFlags.HEIGHT_LARGE):
+            return self.advise(advice)
+        for index, (option, words) in enumerate(options.items()):
+            if imgui.selectable(f"{literal(words)} ##{index}", option == value)[0]:
+                self.later(commit, option)
+        imgui.end_combo()
+
+    def choice(
+        self,
+        label: str,
+        values: Sequence[Any],
+        options: Mapping[Any, str],
+        commit: Commit,
+        advice: str,
+    ) -> None:
+        self.label(label, advice)
+        self.options(label, common(values), options, commit, advice)
+
+    def color(self, label: str, code: str, commit: Slide, advice: str) -> None:
+        self.label(label, advice)
+        flags = (
+            imgui.ColorEditFlags.NO_INPUTS
+            | imgui.ColorEditFlags.NO_OPTIONS
+            | imgui.ColorEditFlags.NO_TOOLTIP
+        )
+        changed, parts = imgui.color_edit3(f"##{label} swatch", style.color(code)[:3], flags)
+        if imgui.is_mouse_clicked(imgui.MouseButton.LEFT):
+            self._slide = object(), self._slide[1]
+        if changed:
+            self.later(
+                commit, "#" + bytes(round(255 * part) for part in parts).hex(), self._slide[0]
+            )
+        imgui.same_line()
+        self.entry(label, code, lambda text: commit(text or None, None), advice)

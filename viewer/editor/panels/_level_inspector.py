@@ -1,0 +1,312 @@
+"""The inspectors for what is not a path: the level, its network, a group or a camera."""
+
+from __future__ import annotations
+
+import re
+from functools import partial
+from typing import Any
+
+from slimgui import imgui
+
+from ...scene import _style as style
+from .. import _edits
+from .._actions import Command
+from .._session import Session
+from ..commands._digits import significant
+from ..commands._tables import counted, value_at, with_value
+from ..commands.level import _groups, _links
+from ..commands.level._layout import has_streets
+from . import _keys
+from ._fields import Fields
+from ._form import ROW_HEIGHT, Form, disabled, scope, visible_rows
+from ._outline import group_words
+from ._values import number_text, parse_numbers
+
+_TITLES = {"network": "Network", "vehicles": "Vehicles", "traffic": "Traffic", "cameras": "Camera"}
+
+
+class LevelInspector:
+    def __init__(self, form: Form, session: Session, commands: dict[str, Command]) -> None:
+        self.form, self.session, self.bench, self.commands = form, session, session.bench, commands
+        self.subject = self.bench.subject
+        self.fields = Fields(form, self.bench, [self.subject])
+        self.table = value_at(self.bench.data, self.subject, {})
+
+    def title(self) -> str:
+        return _TITLES[self.subject[0]] if self.subject else "Level"
+
+    def show(self) -> None:
+        sections = {
+            "network": self._network,
+            "vehicles": self._vehicles,
+            "traffic": self._traffic,
+            "cameras": self._camera,
+        }
+        with disabled(self.subject in self.bench.locked):
+            (sections[self.subject[0]] if self.subject else self._level)()
+            if len(self.subject) > 1:
+                imgui.separator()
+                self.form.buttons(self.commands["Delete"])
+
+    def _level(self) -> None:
+        form, session, viewpoint = self.form, self.session, self.session.viewpoint
+        self.fields.show(_keys.Y_DOWN)
+        form.heading("Grid")
+        advice = "One number, or a width and a height. A Tiled map sets it to its tiles."
+        form.text(
+            "Size",
+            number_text(viewpoint.cell and list(dict.fromkeys(viewpoint.cell))),
+            self._set_cell,
+            advice,
+            "follows the zoom",
+        )
+        form.flag(
+            "Snap",
+            [viewpoint.snap],
+            partial(setattr, viewpoint, "snap"),
+            "Snap points to the grid.  (G)",
+        )
+        form.flag(
+            "To halves too",
+            [viewpoint.snap_to_halves],
+            partial(setattr, viewpoint, "snap_to_halves"),
+            "Also snap to the middles of tiles.",
+        )
+        form.heading("Background")
+        image = value_at(self.table, ("background", "image"), "")
+        advice = "A picture to trace, or a Tiled map. You can also drop a picture on the window."
+        form.label("Image", advice)
+        form.entry("image", image, session.set_background, advice, "none", -34)
+        imgui.same_line()
+        form.buttons(Command("...", session.pick_background, "Choose a file."))
+        with disabled(not image), scope("background"):
+            self.fields.within("background").show(*_keys.BACKGROUND)
+        self.fields.properties()
+
+    def _set_cell(self, text: str) -> None:
+        sides = parse_numbers(text.replace("x", " "))
+        if len(sides) > 2 or min(sides, default=1) < 1e-9:
+            raise ValueError("a grid's size is one or two numbers greater than 0")
+        self.session.viewpoint.cell = (sides[0], sides[-1]) if sides else None
+
+    def _network(self) -> None:
+        form, bench, layout = self.form, self.bench, self.bench.layout
+        streets = has_streets(bench.data)
+        kinds = {
+            False: "Linked paths:  each path is one lane",
+            True: "Streets:  lanes each way, and junctions where roads cross",
+        }
+        form.choice(
+            "Roads are",
+            [streets],
+            kinds,
+            partial(self._set_streets, streets),
+            "How traffic and routes use the paths.",
+        )
+        if streets:
+            self.fields.show(*_keys.STREETS)
+            form.note("Roads that cross or meet become junctions. To make one one-way, select it.")
+        else:
+            self.fields.show(*_keys.LINKED)
+            commit = partial(self.fields.set, "two_way")
+            form.flag(
+                "All two-way",
+                [self.table.get("two_way") is True],
+                lambda on: commit(on or None),
+                "To make only some two-way, select them.",
+            )
+            self._links()
+        if misses := layout.near_misses:
+            form.heading(counted(len(misses), "loose end"))
+            for row in visible_rows(len(misses), ROW_HEIGHT):
+                self._miss(row)
+
+    def _set_streets(self, old: bool, new: bool) -> None:
+        if new != old:
+            _edits.set_streets(self.bench, new)
+
+    def _miss(self, row: int) -> None:
+        bench, miss = self.bench, self.bench.layout.near_misses[row]
+        with scope(row):
+            if self.form.row(
+                f"{miss.path} is {miss.gap:.3g} short of {miss.onto}", False, "Select this end."
+            ):
+                self.form.later(
+                    bench.select, miss.path, [miss.end % len(bench.layout.shape(miss.path).nodes)]
+                )
+
+    def _links(self) -> None:
+        form, bench, links = self.form, self.bench, self.table.get("links")
+        form.heading("Links")
+
+        def list_them(listed: bool) -> None:
+            bench.apply(
+                _links.list_links(bench.layout)
+                if listed
+                else with_value(bench.data, _links.LINKS, None)
+            )
+
+        def change(address: tuple[int, ...], value: Any) -> None:
+            bench.apply(with_value(bench.data, (*_links.LINKS, *address), value))
+
+        with disabled(not bench.paths):
+            form.flag(
+                "List by hand",
+                [links is not None],
+                list_them,
+                "To leave some out, or to link across a gap.",
+            )
+        if links is None:
+            return form.note("An end that you drop on a path is linked to it.")
+        for row in visible_rows(len(links), 3 * imgui.get_frame_height_with_spacing()):
+            with scope(row):
+                for side, label in enumerate(["From", "To"]):
+                    self.fields.place(
+                        label,
+                        links[row][side],
+                        partial(change, (row, side)),
+                        "A path, and where on it.",
+                        side == 0,
+                    )
+                form.label("")
+                form.buttons(Command("Remove this link", partial(change, (row,), None)))
+        names = list(bench.paths)
+        form.buttons(
+            Command(
+                "Add a link",
+                lambda: change((len(links),), [names[0], names[-1]]),
+                enabled=bool(names),
+            )
+        )
+
+    def _name(self, shown: str, advice: str, hint: str = "") -> None:
+        self.form.text(
+            "Name", shown, partial(_edits.rename, self.bench, self.subject), advice, hint
+        )
+
+    def _path(self, label: str, advice: str) -> None:
+        options = {name: name for name in self.bench.paths}
+        self.form.choice(
+            label, [self.table["path"]], options, partial(self.fields.set, "path"), advice
+        )
+
+    def _looks(self) -> None:
+        self.form.heading("Looks")
+        usual = style.VEHICLES[self.subject[1] % len(style.VEHICLES)]
+        self.form.color(
+            "Colour",
+            self.table.get("color", usual),
+            self._set_color,
+            "Like #ff8800. Click the square to pick.",
+        )
+        self.fields.show(_keys.SIZE)
+
+    def _set_color(self, code: str | None, token: object) -> None:
+        if code is not None and not re.fullmatch("#([0-9a-fA-F]{3}){1,2}", code):
+            raise ValueError("a colour is written like #ff8800")
+        self.fields.set("color", code, token)
+
+    def _vehicles(self) -> None:
+        form, bench, fields, profiled = self.form, self.bench, self.fields, "profile" in self.table
+        self._name(self.table.get("name", ""), "For cameras to follow.", "none")
+        self._path("Path", "The path that they drive.")
+        fields.show(_keys.PACE if profiled else _keys.SPEED)
+        top = self.table.get("speed", 1) * value_at(self.table, ("profile", "top_speed"), 0)
+        form.label("")
+        form.note(f"of the profile: up to {top:.4g}" if profiled else "units a second")
+        fields.show(*_keys.VEHICLES)
+        self._looks()
+        form.heading("Speed profile")
+
+        def set_profiled(on: bool) -> None:
+            bench.apply(_groups.set_profiled(bench.layout, self.subject[1], on))
+
+        form.flag(
+            "Use a profile",
+            [profiled],
+            set_profiled,
+            "Slow down for bends and speed limits, as a driver would.",
+        )
+        with disabled(not profiled):
+            fields.within("profile").show(*_keys.PROFILE)
+        fields.stops(bench.layout.markers(self.table["path"]))
+        fields.properties()
+
+    def _traffic(self) -> None:
+        fields = self.fields
+        self._name(self.table.get("name", ""), "For cameras to follow.", "none")
+        fields.show(*_keys.TRAFFIC)
+        self._looks()
+        self.form.heading("Journey")
+        fields.place(
+            "Start",
+            self.table.get("start"),
+            partial(fields.set, "start"),
+            "Where they come in.",
+            False,
+            "Anywhere",
+        )
+        fields.place(
+            "Goal",
+            self.table.get("goal"),
+            partial(fields.set, "goal"),
+            "They take the cheapest way there.",
+            True,
+            "Wander",
+        )
+        with disabled("start" not in self.table and "interval" not in self.table):
+            fields.show(_keys.INTERVAL)
+        if not has_streets(self.bench.data):
+            tables = self.bench.paths.values()
+            fields.stops(name for table in tables for name in table.get("markers", {}))
+        fields.properties()
+
+    def _camera(self) -> None:
+        form, bench, kind, name = self.form, self.bench, self.table["kind"], self.subject[1]
+
+        def set_kind(new: str) -> None:
+            if new != kind:
+                bench.apply(_groups.set_camera(bench.layout, name, new, self.table.get("path")))
+
+        self._name(name, "What your game calls this camera.")
+        form.choice(
+            "Kind",
+            [kind],
+            {"chase": "Chase:  behind a vehicle", "rail": "Rail:  along a path"},
+            set_kind,
+            "How it moves.",
+        )
+        self._target(kind)
+        self.fields.show(*_keys.CAMERA)
+        if kind == "rail":
+            self._path("Rail", "The path that it rides.")
+        self.fields.show(*_keys.CAMERAS[kind])
+
+    def _target(self, kind: str) -> None:
+        form, bench, target = self.form, self.bench, self.table.get("target")
+        groups = _groups.followable(bench.data)
+        options: dict[Any, str] = {item: group_words(group) for item, group in groups.items()}
+        options |= {None: "Along the rail", "point": "A point"} if kind == "rail" else {}
+
+        def choose(choice: Any) -> None:
+            data, stage = bench.data, bench.simulation.stage
+            if isinstance(choice, tuple):
+                data, choice = _groups.named_group(data, choice)
+            elif choice == "point":
+                choice = significant(stage.centre[: bench.layout.shape(self.table["path"]).dim], 3)
+            bench.apply(with_value(data, (*self.subject, "target"), choice))
+
+        is_point = isinstance(target, list)
+        shown = (
+            "point"
+            if is_point
+            else target and next((k for k, g in groups.items() if g.get("name") == target), target)
+        )
+        form.choice("Looks at", [shown], options, choose, "A group means its first.")
+        with disabled(not is_point):
+            form.text(
+                "Point",
+                number_text(target if is_point else None),
+                lambda text: self.fields.set("target", parse_numbers(text)),
+                "The point that it looks at.",
+            )

@@ -1,0 +1,304 @@
+"""The inspector for the selected paths and points."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from slimgui import imgui
+
+import arcpath
+from arcpath import diagnostics
+
+from ...scene._style import Floats
+from .. import _edits
+from .._actions import Command
+from .._session import Session
+from ..commands._digits import significant
+from ..commands._tables import counted, value_at
+from ..commands.level._layout import has_streets
+from ..commands.path import _channels, _points
+from ..commands.path._reshape import usual_deviation
+from ..commands.path._shape import ROLL
+from ..commands.path._transform import rotation, scaling
+from . import _keys
+from ._fields import Fields
+from ._form import Form, disabled, scope, share_of_row
+from ._track_inspector import TrackInspector
+from ._values import common, number_text, parse_number, parse_numbers
+
+_AXIS_LABEL = 10
+_HAVE_END_TANGENTS = "catmull_rom", "cardinal", "natural"
+
+
+class PathInspector:
+    """Every row is always there, greyed if it does not apply, so that none moves."""
+
+    def __init__(self, form: Form, session: Session, commands: dict[str, Command]) -> None:
+        self.form, self.session, self.bench, self.commands = form, session, session.bench, commands
+        self.tables = [self.bench.paths[name] for name in self.bench.selection]
+        self.fields = Fields(form, self.bench, [("paths", name) for name in self.bench.selection])
+        self.kind = common([table["kind"] for table in self.tables])
+
+    def title(self) -> str:
+        bench = self.bench
+        if len(self.tables) > 1:
+            return counted(len(self.tables), "path")
+        curve = bench.layout.curve(bench.name)
+        return f"Path  ·  {counted(len(bench.shape.nodes), 'point')}" + (
+            f"  ·  {curve.length:,.5g} long" if curve else ""
+        )
+
+    def tabs(self) -> dict[str, Callable[[], None]]:
+        tracks = TrackInspector(self.form, self.bench)
+        return {
+            "Shape": self._shape,
+            "Channels": tracks.channels,
+            "Markers": tracks.markers,
+            "More": self._more,
+        }
+
+    def _shape(self) -> None:
+        form, bench = self.form, self.bench
+        with disabled(len(self.tables) > 1):
+            name = common(list(bench.selection))
+            form.text(
+                "Name",
+                name,
+                partial(_edits.rename, bench, ("paths", bench.name)),
+                "What your game calls this path.",
+            )
+        form.choice(
+            "Kind",
+            [self.kind],
+            _keys.KINDS,
+            partial(_edits.set_kind, bench),
+            "How the curve is made from the points.",
+        )
+        if self.kind in _keys.MAIN_OPTIONS:
+            self.fields.show(_keys.MAIN_OPTIONS[self.kind])
+        else:
+            with disabled(True):
+                form.text("Option", "", str, "This kind has nothing to set.", "none")
+        closed = [bench.layout.shape(name).closed for name in bench.selection]
+        form.flag(
+            "Closed", closed, partial(_edits.set_closed, bench), "Join the end to the start.  (C)"
+        )
+        self._direction()
+        self._points()
+        self._reshaping()
+
+    def _direction(self) -> None:
+        bench, streets = self.bench, has_streets(self.bench.data)
+        key, label = ("one_way", "One-way") if streets else ("two_way", "Two-way")
+        listed = value_at(bench.data, ("network", key)) or []
+        values = [listed is True or name in listed for name in bench.selection]
+        commit = partial(_edits.set_listed, bench, key, list(bench.selection))
+        self.form.flag(
+            label, values, commit, "For traffic and routes. Arrows mark the paths that run one way."
+        )
+
+    def _sampled(self, read: Callable[[arcpath.Path, Floats], Floats]) -> list[float]:
+        """The least and greatest value at the chosen points, or all along."""
+        found = []
+        for name, chosen in self.bench.selection.items():
+            if curve := self.bench.layout.curve(name):
+                s = curve.point_distances
+                values = read(
+                    curve,
+                    s[list(chosen)] if chosen else np.append(s, np.linspace(0, curve.length, 50)),
+                )
+                found += significant([values.min(), values.max()], 5)
+        return found
+
+    def _points(self) -> None:
+        form, bench = self.form, self.bench
+        count = sum(map(len, bench.selection.values()))
+        form.heading(
+            "All along"
+            if not count
+            else f"Point {min(bench.selected, default=0)}"
+            if count == 1
+            else counted(count, "point")
+        )
+        self._position(count > 0)
+        where = "at the selected points" if count else "all along the path"
+
+        def set_width(width: float, token: object) -> None:
+            _edits.reshape_each(
+                bench, lambda shape, ks: _channels.set_width(shape, ks, width), token
+            )
+
+        def set_roll(degrees: float, token: object) -> None:
+            roll = significant(math.radians(degrees), 9)
+            _edits.reshape_each(
+                bench, lambda shape, ks: _channels.set_value(shape, ks, ROLL, roll), token
+            )
+
+        widths = self._sampled(lambda curve, s: np.add(*diagnostics.half_widths(curve, s)))
+        form.number("Width", widths, set_width, f"The road's width {where}.", least=0)
+        rolls = self._sampled(lambda curve, s: np.degrees(curve.roll(s)))
+        form.number("Roll, degrees", rolls, set_roll, f"Banking {where}, seen in 3D.")
+        has_modes = bool(bench.selected) and bench.shape.table["kind"] == "bezier"
+        modes = [
+            _points.handle_mode(bench.shape.nodes[k])
+            for k in list(bench.selected)[:50]
+            if has_modes
+        ]
+        with disabled(not has_modes):
+            options = (
+                {None: "none"}
+                if not has_modes
+                else {mode: mode.title() for mode in _points.HANDLE_MODES}
+            )
+            shown = [bench.handle_mode] if has_modes and bench.handle_mode else modes
+            form.choice(
+                "Handles",
+                shown,
+                options,
+                partial(_edits.set_handle_mode, bench),
+                "How a Bezier point's two handles move together.",
+            )
+
+    def _position(self, has_points: bool) -> None:
+        form, bench, dim = self.form, self.bench, self.bench.shape.dim
+        advice = "Where the point is. With several selected, this lines them up."
+        points = _edits.selected_points(bench)
+        with disabled(not has_points):
+            width = share_of_row(dim) - _AXIS_LABEL - imgui.get_style().item_spacing[0]
+            for axis in range(dim):
+                if axis:
+                    imgui.same_line()
+                form.label("xyz"[axis], advice, _AXIS_LABEL)
+                shown = (
+                    common([points[:, axis].min(), points[:, axis].max()]) if has_points else None
+                )
+                commit = partial(self._set_coordinate, axis)
+                form.entry("xyz"[axis], number_text(shown), commit, advice, width=width)
+
+    def _set_coordinate(self, axis: int, text: str) -> None:
+        _edits.set_coordinate(self.bench, axis, parse_number(text))
+
+    def _reshaping(self) -> None:
+        form, bench, commands, axes = (
+            self.form,
+            self.bench,
+            self.commands,
+            self.session.viewpoint.plane_axes,
+        )
+
+        def rotate(text: str) -> None:
+            angle = math.radians(parse_number(text or "0"))
+            _edits.move(bench, rotation(np.cross(*axes), angle, _edits.selection_centre(bench)))
+
+        def scale(text: str) -> None:
+            _edits.move(
+                bench,
+                scaling(np.eye(3), [parse_number(text or "1")] * 3, _edits.selection_centre(bench)),
+            )
+
+        def set_deviation(deviation: float | None, _token: object) -> None:
+            self.session.deviation = deviation
+
+        form.heading("Reshape")
+        form.text(
+            "Rotate by",
+            "",
+            rotate,
+            "Anticlockwise, about the selection's middle. The Transform tool does it by hand.",
+            "degrees",
+        )
+        form.text("Scale by", "", scale, "About the selection's middle. Widths stay.", "factor")
+        form.label("Mirror")
+        form.buttons(
+            commands["Mirror left-right"]._replace(label="Left-right"),
+            commands["Mirror up-down"]._replace(label="Up-down"),
+        )
+        advice, usual = "How far Simplify may stray from the path.", usual_deviation(bench.shape)
+        form.number(
+            "Simplify within", [self.session.deviation], set_deviation, advice, f"{usual:g}", 0
+        )
+        form.buttons(commands["Reverse"], commands["Split"], commands["Join"])
+        delete = Command(
+            "Delete",
+            partial(_edits.delete_paths, bench),
+            "Delete the whole path, and its vehicles.",
+        )
+        form.buttons(commands["Simplify"], commands["Duplicate"], delete)
+
+    def _more(self) -> None:
+        fields = self.fields
+        fields.within("properties").show(_keys.STYLE)
+        fields.show(*_keys.PATH)
+        with disabled(has_streets(self.bench.data)):
+            self._cost()
+        self.form.heading("For this kind")
+        fields.show(*_keys.MORE_OPTIONS.get(self.kind, []))
+        if self.kind in _HAVE_END_TANGENTS:
+            with disabled(any(table.get("closed") for table in self.tables)):
+                self._end_tangents()
+        if _points.has_handles(self.bench.shape):
+            self._handles()
+        with scope(self.bench.name):
+            fields.properties()
+
+    def _cost(self) -> None:
+        costs, names = (
+            Fields(self.form, self.bench, [("network", "costs")]),
+            list(self.bench.selection),
+        )
+
+        def commit(cost: float | None, token: object) -> None:
+            token = token or object()
+            for name in names:
+                costs.set(name, cost, token)
+
+        values = [costs.values(name)[0] for name in names]
+        self.form.number(
+            "Route cost", values, commit, "Routes count its length this many times.", "1", 0
+        )
+
+    def _end_tangents(self) -> None:
+        pairs = [pair or [[], []] for pair in self.fields.values("end_tangents")]
+
+        def commit(end: int, text: str) -> None:
+            token = object()
+            for owner, pair in zip(self.fields.owners, pairs, strict=True):
+                new = [parse_numbers(text) if k == end else pair[k] for k in (0, 1)]
+                _edits.set_key(
+                    self.bench, [owner], "end_tangents", new if any(new) else None, token
+                )
+
+        for end, label in enumerate(["Leaves along", "Arrives along"]):
+            shown = number_text(common([pair[end] for pair in pairs]))
+            self.form.text(
+                label,
+                shown,
+                partial(commit, end),
+                "A direction for this end, such as 1, 0.",
+                "free",
+            )
+
+    def _handles(self) -> None:
+        bench = self.bench
+        index, shape = min(bench.selected, default=0), bench.shape
+
+        def commit(side: _points.Side, text: str) -> None:
+            if len(point := parse_numbers(text)) != shape.dim:
+                raise ValueError(f"a handle needs {shape.dim} numbers")
+            mode = bench.handle_mode or _points.handle_mode(bench.shape.nodes[index])
+            bench.reshape(_points.move_handle(bench.shape, index, side, point, mode))
+
+        sides: dict[_points.Side, str] = {"before": "Handle in", "after": "Handle out"}
+        with disabled(len(bench.selected) != 1):
+            for side, label in sides.items():
+                shown: Any = getattr(shape.nodes[index], side) if len(bench.selected) == 1 else None
+                self.form.text(
+                    label,
+                    number_text(shown),
+                    partial(commit, side),
+                    "Where the selected point's handle is.",
+                )

@@ -1,0 +1,68 @@
+"""A small picture from the selected camera, or from a seat on the selected path."""
+
+from __future__ import annotations
+
+import numpy as np
+from pyglet import gl
+
+from arcpath.engines import _gl
+
+from ...drawing._renderer import Renderer
+from ...scene._sketch import Sketch
+from ...scene._style import Floats
+from ...scene._views import View, make_view
+from .._session import Session
+from .._viewpoint import RideView
+from ._backend import new_texture
+
+_WIDTH_SHARE = 0.4
+_RIDE_SECONDS = 20
+
+
+class Preview:
+    def __init__(self) -> None:
+        self.title, self.texture = "", new_texture()
+        """There is no title while there is nothing to show."""
+        self.size = 0.0, 0.0
+        """In logical pixels."""
+        self._renderer: Renderer | None = None  # its own, since it keeps scenery to suit one view
+        self._target: _gl.Target | None = None
+
+    def _wanted(self, session: Session, size: Floats) -> tuple[str, View, object] | None:
+        bench, simulation = session.bench, session.bench.simulation
+        if bench.subject[:1] == ("cameras",) and (name := bench.subject[1]) in simulation.cameras:
+            rail = getattr(simulation.cameras[name], "path", None)
+            return f"Through {name}", make_view(simulation, name, size), rail
+        name = bench.active or next(iter(simulation.paths), "")
+        path = simulation.paths.get(name)
+        if not (session.riding and path and path.dim == 3 and path.length):
+            return None
+        distance = simulation.time / _RIDE_SECONDS % 1 * path.length
+        return f"Riding {name}", RideView(path, distance, simulation.stage, size), None
+
+    def render(self, session: Session) -> None:
+        scale, (low, high) = session.viewpoint.scale, session.viewpoint.clear_area
+        width = max(round(_WIDTH_SHARE * (high - low)[0]), 16)
+        height = 9 * width // 16
+        size, self.size = (width, height), (width / scale, height / scale)
+        if (wanted := self._wanted(session, np.array(size, float))) is None:
+            self.title = ""
+            return
+        if self._target is None or self._target.size != size:
+            if self._target:
+                self._target.delete()
+            self._target = _gl.Target(size)
+        self.title, view, rail = wanted
+        self._renderer = self._renderer or Renderer()
+        self._renderer.draw(
+            session.bench.simulation,
+            view,
+            (),
+            sketch=Sketch(),
+            ridden=rail,
+            hidden=session.bench.hidden,
+            ui_scale=scale,
+            target=self._target.name,
+        )
+        gl.glBindTexture(gl.GL_TEXTURE_2D, self.texture)
+        gl.glCopyTexImage2D(gl.GL_TEXTURE_2D, 0, gl.GL_RGB8, 0, 0, width, height, 0)

@@ -1,0 +1,237 @@
+"""Where each panel goes, and the bars above and below the scene."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+from slimgui import imgui
+
+from ...scene import _style as style
+from ...scene._style import Color, Floats
+from .._actions import Command, Menu, by_label, menus
+from .._session import Session
+from . import _preview, _theme
+from ._dialogs import show_dialogs
+from ._form import Form, literal, scope, write
+from ._level_inspector import LevelInspector
+from ._outline import Outline
+from ._path_inspector import PathInspector
+from ._theme import INSPECTOR_WIDTH, OUTLINE_WIDTH, STATUS_HEIGHT, TOP_HEIGHT
+from ._values import parse_number
+
+_Flags = imgui.WindowFlags
+_FIXED = _Flags.NO_TITLE_BAR | _Flags.NO_RESIZE | _Flags.NO_MOVE | _Flags.NO_FOCUS_ON_APPEARING
+_BAR = _Flags.NO_SCROLLBAR | _Flags.NO_SCROLL_WITH_MOUSE
+_TOOLBAR = [
+    ["Select", "Draw", "Pen", "Freehand", "Transform", "Marker"],
+    ["New path", "Streets"],
+    ["Undo", "Redo", "Save"],
+    ["Snap", "Soft"],
+]
+_VIEW_BAR = ["Orbit", "Top", "Front", "Side", "Ride", "Fit", "Pause"]
+
+
+class Captions(NamedTuple):
+    """What the scene has to say."""
+
+    advice: str = ""
+    problem: str = ""
+    labels: Sequence[tuple[str, Floats, Color]] = ()
+
+
+@contextmanager
+def _panel(
+    name: str,
+    place: tuple[float, float],
+    size: tuple[float, float],
+    flags: imgui.WindowFlags = _Flags.NONE,
+    pivot: tuple[float, float] = (0, 0),
+) -> Iterator[None]:
+    imgui.set_next_window_pos(place, pivot=pivot)
+    imgui.set_next_window_size(size)
+    imgui.push_style_var(imgui.StyleVar.WINDOW_ROUNDING, 4.0 if any(pivot) else 0.0)
+    imgui.begin(name, flags=_FIXED | flags)
+    imgui.pop_style_var()
+    yield
+    imgui.end()
+
+
+class Panels:
+    def __init__(self, session: Session) -> None:
+        self.session, self.form, self.preview = session, Form(), _preview.Preview()
+        self.closing_menus = False
+        self._marker: str | None = None
+
+    def lay_out(self, captions: Captions) -> None:
+        form, (width, height) = self.form, imgui.get_io().display_size
+        bottom, right = height - STATUS_HEIGHT, width - INSPECTOR_WIDTH
+        offered = menus(self.session)
+        commands = by_label(offered)
+        self._labels(captions.labels)
+        if self.closing_menus:
+            imgui.set_next_window_focus()
+            self.closing_menus = False
+        with _panel("top", (0, 0), (width, TOP_HEIGHT), _BAR | _Flags.MENU_BAR):
+            self._menu_bar(offered)
+            self._toolbar(commands)
+        with _panel("outline", (0, TOP_HEIGHT), (OUTLINE_WIDTH, bottom - TOP_HEIGHT)):
+            Outline(form, self.session.bench).show()
+        with _panel("inspector", (right, TOP_HEIGHT), (INSPECTOR_WIDTH, bottom - TOP_HEIGHT), _BAR):
+            self._inspector(commands)
+        self._over_scene(commands, captions.problem, right, bottom)
+        show_dialogs(form, self.session.prompts, offered)
+        with _panel("status", (0, bottom), (width, STATUS_HEIGHT), _BAR):
+            self._status(captions.advice)
+
+    def _menu_bar(self, offered: dict[str, Menu]) -> None:
+        imgui.push_style_var(imgui.StyleVar.ITEM_SPACING, (12, 7))
+        if imgui.begin_menu_bar():
+            for title, menu in offered.items():
+                if imgui.begin_menu(title):
+                    self._menu(menu)
+                    imgui.end_menu()
+            imgui.end_menu_bar()
+        imgui.pop_style_var()
+
+    def _menu(self, menu: Menu) -> None:
+        for index, group in enumerate(menu):
+            if index:
+                imgui.separator()
+            for each in group:
+                if imgui.menu_item(each.label, "".join(each.keys[:1]), each.on, each.enabled)[0]:
+                    self.form.later(each.run)
+                self.form.advise(each.advice)
+
+    def _toolbar(self, commands: dict[str, Command]) -> None:
+        bench = self.session.bench
+        for group in _TOOLBAR:
+            for label in group:
+                self.form.button(commands[label])
+                imgui.same_line(
+                    spacing=18 if label == group[-1] and group is not _TOOLBAR[-1] else 3
+                )
+        if bench.soft_reach:
+
+            def commit(text: str) -> None:
+                bench.soft_reach = parse_number(text, 0)
+
+            advice = "How far along the path points follow.  ([ and ])"
+            self.form.entry("reach", f"{bench.soft_reach:g}", commit, advice, width=60)
+
+    def _inspector(self, commands: dict[str, Command]) -> None:
+        form, bench = self.form, self.session.bench
+        if not bench.selection:
+            others = LevelInspector(form, self.session, commands)
+            imgui.text_colored(style.EVEN, others.title())
+            with self._scrolled(bench.subject[:1]):
+                others.show()
+            return
+        paths = PathInspector(form, self.session, commands)
+        imgui.text_colored(style.EVEN, paths.title())
+        # Taking hold of a marker brings its tab forward, and letting go of it puts it back.
+        wanted = bench.marker != self._marker and ("Markers" if bench.marker else "Shape")
+        self._marker = bench.marker
+        if imgui.begin_tab_bar("tabs"):
+            for name, show in paths.tabs().items():
+                flags = (
+                    imgui.TabItemFlags.SET_SELECTED if name == wanted else imgui.TabItemFlags.NONE
+                )
+                if imgui.begin_tab_item(name, flags=flags)[0]:
+                    with self._scrolled(name):
+                        show()
+                    imgui.end_tab_item()
+            imgui.end_tab_bar()
+
+    @contextmanager
+    def _scrolled(self, identity: object) -> Iterator[None]:
+        with scope(identity):
+            imgui.begin_child("fields")
+            yield
+            imgui.end_child()
+
+    def _over_scene(
+        self, commands: dict[str, Command], problem: str, right: float, bottom: float
+    ) -> None:
+        imgui.push_style_var(imgui.StyleVar.WINDOW_PADDING, (4, 4))
+        with _panel("views", (right - 6, TOP_HEIGHT + 6), (0, 0), _BAR, (1, 0)):
+            for label in filter(commands.__contains__, _VIEW_BAR):
+                self.form.button(commands[label])
+                imgui.same_line(spacing=3)
+        if self.preview.title:
+            with _panel("preview", (right - 6, bottom - 6), (0, 0), _BAR, (1, 1)):
+                imgui.text_colored(style.DIM, " " + literal(self.preview.title[:20]))
+                imgui.image(self.preview.texture, self.preview.size, (0, 1), (1, 0))
+        imgui.pop_style_var()
+        if problem:
+            imgui.push_style_color(imgui.Col.WINDOW_BG, _theme.ERROR)
+            width = right - OUTLINE_WIDTH - 12
+            with _panel(
+                "problem",
+                (OUTLINE_WIDTH + 6, bottom - 6),
+                (width, 0),
+                _BAR | _Flags.NO_INPUTS,
+                (0, 1),
+            ):
+                imgui.text_wrapped(literal(problem))
+            imgui.pop_style_color()
+
+    def _status(self, advice: str) -> None:
+        session, viewpoint, notice = (
+            self.session,
+            self.session.viewpoint,
+            self.session.prompts.notice,
+        )
+        where = ""
+        if session.pointer:
+            bench, stage = session.bench, viewpoint.stage
+            near = (
+                bench.shape.nodes[min(bench.selected)].point
+                if bench.selected
+                else np.zeros(stage.dim)
+            )
+            point = viewpoint.place(session.pointer, near)
+            where = "   ".join(
+                f"{axis} {value:.10g}" for axis, value in zip("xyz", point, strict=False)
+            )
+        where += f"     grid {viewpoint.spacing[0]:g}"
+        left, top = imgui.get_window_pos()
+        end = imgui.get_window_size()[0] - imgui.calc_text_size(where)[0] - 10
+        imgui.push_clip_rect((left, top), (end - 10, top + STATUS_HEIGHT), False)
+        write(
+            notice or self.form.advice or advice,
+            (10, top + 5),
+            style.MARKER if notice else style.TEXT,
+        )
+        imgui.pop_clip_rect()
+        write(where, (end, top + 5), style.DIM)
+
+    def _labels(self, labels: Sequence[tuple[str, Floats, Color]]) -> None:
+        """Each on its own dark plate, under the panels."""
+        viewpoint, pen = self.session.viewpoint, imgui.get_background_draw_list()
+        width, height = imgui.get_io().display_size
+        spots = (
+            viewpoint.on_screen(np.reshape([label[1] for label in labels], (-1, 3)))
+            / viewpoint.scale
+        )
+        for (text, _, color), (x, y) in zip(labels, spots.tolist(), strict=True):
+            if 0 <= x <= width and 0 <= y <= height:
+                text, x, y = literal(text), round(x) + 16, round(height - y) - 24
+                across, tall = imgui.calc_text_size(text)
+                pen.add_rect_filled(
+                    (x - 5, y - 2),
+                    (x + across + 5, y + tall + 2),
+                    imgui.get_color_u32(style.PANEL),
+                    4,
+                )
+                pen.add_text((x, y), imgui.get_color_u32(color), text)
+        if not (self.session.bench.paths or self.session.bench.draft):
+            for row, text in enumerate(["Click a few points to draw a road", "F1 for help"]):
+                x = (OUTLINE_WIDTH + width - INSPECTOR_WIDTH - imgui.calc_text_size(text)[0]) / 2
+                pen.add_text(
+                    (x, height / 3 + 24 * row),
+                    imgui.get_color_u32(style.DIM if row else style.TEXT),
+                    text,
+                )

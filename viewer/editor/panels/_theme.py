@@ -1,0 +1,68 @@
+"""The panels' font, sizes and colours."""
+
+from __future__ import annotations
+
+import contextlib
+import pathlib
+from functools import cache
+from typing import Any
+
+from PIL import ImageFont
+from slimgui import imgui
+
+from ...scene import _style as style
+
+# In logical pixels.
+OUTLINE_WIDTH, INSPECTOR_WIDTH, TOP_HEIGHT, STATUS_HEIGHT = 196, 300, 62, 26
+MARGINS = OUTLINE_WIDTH, STATUS_HEIGHT, INSPECTOR_WIDTH, TOP_HEIGHT
+SMALLEST_WINDOW = 900, 540
+ACCENT, ERROR = style.color("#17708f"), style.color("#7a1f24", 0.96)
+
+_FONT_SIZE = 15
+_SYSTEM_FONTS = (
+    "segoeui.ttf",
+    "Arial.ttf",
+    "DejaVuSans.ttf",
+    "LiberationSans-Regular.ttf",
+    "NotoSans-Regular.ttf",
+)
+_COLORS = {
+    "#12191d": "WINDOW_BG MENU_BAR_BG SCROLLBAR_BG",
+    "#182126": "POPUP_BG TAB",
+    "#2c383f": "BORDER SEPARATOR",
+    "#212b31": "FRAME_BG CHECKBOX_SELECTED_BG TITLE_BG TITLE_BG_ACTIVE",
+    "#2c3940": "BUTTON FRAME_BG_HOVERED FRAME_BG_ACTIVE HEADER_HOVERED",
+    "#3d4e58": "BUTTON_HOVERED SCROLLBAR_GRAB",
+    "#1f83a6": "TAB_HOVERED",
+    "#17708f": "HEADER HEADER_ACTIVE TAB_SELECTED TEXT_SELECTED_BG",
+    "#2a93b8": "BUTTON_ACTIVE SCROLLBAR_GRAB_HOVERED SCROLLBAR_GRAB_ACTIVE",
+}
+
+
+@cache
+def _font() -> bytes:
+    """The system's own, which knows most alphabets, or else the one that Pillow carries."""
+    for name in _SYSTEM_FONTS:
+        with contextlib.suppress(OSError):
+            return pathlib.Path(str(ImageFont.truetype(name).path)).read_bytes()
+    carried: Any = ImageFont.load_default(_FONT_SIZE)
+    return bytes(carried.font_bytes)
+
+
+def dress() -> None:
+    imgui.get_io().fonts.add_font_from_memory_ttf(_font(), _FONT_SIZE)
+    look = imgui.get_style()
+    look.window_padding, look.frame_padding, look.item_spacing = (10, 8), (7, 4), (4, 4)
+    look.frame_rounding = look.tab_rounding = look.popup_rounding = look.window_rounding = 4
+    look.window_border_size, look.scrollbar_size, look.disabled_alpha = 0, 10, 0.4
+    look.window_min_size = 8, 8
+    look.separator_text_border_size, look.separator_text_padding = 1, (0, 4)
+    colors = {name: style.color(code) for code, names in _COLORS.items() for name in names.split()}
+    colors |= {
+        "TEXT": style.TEXT,
+        "TEXT_DISABLED": style.color("#7d8b93"),
+        "CHECK_MARK": style.EVEN,
+    }
+    colors["MODAL_WINDOW_DIM_BG"] = style.color("#000000", 0.55)
+    for name, color in colors.items():
+        look.colors[getattr(imgui.Col, name)] = color

@@ -1,0 +1,81 @@
+"""Between a level's values and the text in a field."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Sequence
+from typing import Any
+
+import tomlkit
+
+MIXED = object()
+
+
+def common(values: Sequence[Any]) -> Any:
+    if not values:
+        return None
+    return values[0] if all(value == values[0] for value in values) else MIXED
+
+
+def number_text(value: Any) -> Any:
+    """Of a number, a list of them, None or MIXED."""
+    if isinstance(value, list):
+        return ", ".join(map(number_text, value))
+    return value if value is MIXED else "" if value is None else f"{value + 0:.12g}"
+
+
+def parse_number(text: str, least: float = -1e30) -> float:
+    try:
+        value = float(text.replace(",", "."))
+    except ValueError:
+        raise ValueError(f"{text!r} is not a number" if text else "this needs a number") from None
+    if not least <= value <= 1e30:
+        raise ValueError(
+            f"{text} is out of range" + " here; it must not be negative" * (value < least == 0)
+        )
+    return value
+
+
+def parse_numbers(text: str) -> list[float]:
+    return [parse_number(part) for part in re.split(r"[\s,;]+", text.strip("[]() ,;")) if part]
+
+
+def parse_channel_value(text: str) -> float | list[float]:
+    """Several numbers have spaces between them, since a bare comma may be a decimal one."""
+    return parse_numbers(text) if " " in text else parse_number(text)
+
+
+def parse_property(text: str) -> Any:
+    """As TOML reads it, or else as plain words."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (tomllib.TOMLDecodeError, RecursionError):
+        return text
+
+
+def property_text(value: Any) -> str:
+    if (
+        isinstance(value, str)
+        and value.isprintable()
+        and parse_property(value) == value == value.strip()
+    ):
+        return value
+    (holder := tomlkit.array()).append(value)  # in an array, even a table is written on one line
+    return holder.as_string()[1:-1]
+
+
+def spot_text(place: Any) -> str:
+    """Where on its path a place is: "", "12.5", "point 3" or "point 3 -5"."""
+    if isinstance(place, dict):
+        return f"point {place['point']}" + (
+            f" {place['distance']:+.12g}" if "distance" in place else ""
+        )
+    return str(number_text(place[1])) if isinstance(place, list) else ""
+
+
+def parse_place(path: str, text: str) -> Any:
+    if pinned := re.fullmatch(r"point\s*(\d+)\s*([-+].+)?", text, re.IGNORECASE):
+        rest = {"distance": parse_number(pinned[2].replace(" ", ""))} if pinned[2] else {}
+        return {"path": path, "point": int(pinned[1]), **rest}
+    return [path, parse_number(text)] if text else path

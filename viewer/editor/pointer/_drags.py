@@ -1,0 +1,183 @@
+"""What dragging each thing does. Every step starts afresh from the level as the drag found it."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from arcpath import diagnostics
+
+from ...scene._layers import pick
+from ...scene._style import Floats, in_space
+from .._edits import transformed
+from .._viewpoint import Pixel, Viewpoint
+from .._workbench import Workbench
+from ..commands._digits import exact_sum, significant
+from ..commands.level._junctions import End
+from ..commands.path import _channels, _points
+from ..commands.path._shape import ROLL, Shape
+from ..commands.path._transform import Motion, rotation, scaling
+from ._grips import Grip
+from ._hits import Hit, foothold
+
+_ANGLE_STEP = 15
+
+
+class Drag:
+    """Each kind of hit that can be dragged has a method of its name."""
+
+    def __init__(
+        self, bench: Workbench, viewpoint: Viewpoint, hit: Hit, start: Pixel, gesture: object
+    ) -> None:
+        self.bench, self.viewpoint, self.hit, self._pressed = bench, viewpoint, hit, start
+        self.before, self._gesture = bench.layout, gesture
+        self.shift = self.alt = False
+        self.readout, self.onto = "", ""
+        """What to show by the pointer, and the path that the dragged end has been dropped on."""
+        self._at: Any = viewpoint.place(start, hit.spot) if hit.action == "body" else hit.spot
+        self._first = self._at
+
+    def to(self, pixel: Pixel, shift: bool, alt: bool) -> None:
+        self.shift, self.alt = shift, alt
+        getattr(self, self.hit.action)(pixel)
+
+    @property
+    def _shape(self) -> Shape:
+        return self.before.shape(self.hit.path)
+
+    def _reshape(self, shape: Shape) -> None:
+        self.bench.move(self.before, {self.hit.path: shape}, self._gesture)
+
+    def _move(self, motion: Motion, loose: list[End] | None = None) -> None:
+        shapes = transformed(self.bench, self.before, motion)
+        self.bench.move(self.before, shapes, self._gesture, loose or (), linked=not self.alt)
+
+    def _shift_so_far(self) -> Motion:
+        return Motion(in_space(exact_sum(self._at, np.negative(self._first))))
+
+    def _lone_end(self) -> End | None:
+        shape, index = self._shape, self.hit.number
+        if shape.closed or self.bench.selection != {self.hit.path: {index}}:
+            return None
+        return (self.hit.path, index and -1) if index in (0, len(shape.nodes) - 1) else None
+
+    def point(self, pixel: Pixel) -> None:
+        end, self.onto = self._lone_end(), ""
+        self._at = self.viewpoint.place(pixel, self._at, self.shift)
+        if end and not (self.shift or self.alt):
+            # The paths that meet it end to end come along, so it cannot be dropped on them.
+            spot, built = self.before.built[end[0]].ends[end[1]], self.before.built
+            carried = [
+                each.path
+                for each in self.before.junctions
+                if each.onto == end[0]
+                and np.linalg.norm(built[each.path].ends[each.end] - spot) <= self.before.snap
+            ]
+            hold = foothold(
+                self.bench, self.before, self.viewpoint, pixel, [end[0], *carried], len(self._at)
+            )
+            self.onto, self._at = hold or ("", self._at)
+        self._move(self._shift_so_far(), [end] if end else None)
+
+    close = finish = point
+
+    def body(self, pixel: Pixel) -> None:
+        self._at = self.viewpoint.place(pixel, self._at, self.shift)
+        self._move(self._shift_so_far())
+
+    def handle(self, pixel: Pixel) -> None:
+        bench, hit = self.bench, self.hit
+        shown = _points.handle_mode(self._shape.nodes[hit.number])
+        bench.handle_mode = "broken" if self.alt else bench.handle_mode or shown
+        self._at = self.viewpoint.place(pixel, self._at, self.shift)
+        self._reshape(
+            _points.move_handle(self._shape, hit.number, hit.part, self._at, bench.handle_mode)
+        )
+
+    def start(self, pixel: Pixel) -> None:
+        """Moves the first point of a new path or, with the pen, pulls out its handles."""
+        if draft := self.bench.draft:
+            self._at = self.viewpoint.place(pixel, self._at, self.shift)
+            if _points.has_handles(draft):
+                self.bench.draft = _points.move_handle(draft, 0, "after", self._at, "mirrored")
+            else:
+                self.bench.draft = _points.place(draft, 0, self._at)
+
+    def marker(self, pixel: Pixel) -> None:
+        shape, name = self._shape, self.hit.part
+        if near := pick({"": shape.curve}, self.viewpoint.view, *pixel):
+            pinned = name not in shape.fixed_markers
+            self._reshape(_points.place_marker(shape, name, near.distance, pinned))
+
+    def _travel(self, pixel: Pixel, origin: Floats, axis: Floats) -> float:
+        return self.viewpoint.along(pixel, origin, axis) - self.viewpoint.along(
+            self._pressed, origin, axis
+        )
+
+    def axis(self, pixel: Pixel) -> None:
+        grip: Grip = self.hit.part
+        shift = self.viewpoint.tidy(
+            grip.axis * self._travel(pixel, grip.origin, grip.axis), grip.origin
+        )
+        self.readout = f"{shift @ grip.axis:+g}"
+        self._move(Motion(shift))
+
+    def _distance(self) -> float:
+        return float(self.before.built[self.hit.path].curve.point_distances[self.hit.number])
+
+    def width(self, pixel: Pixel) -> None:
+        grip: Grip = self.hit.part
+        halves = diagnostics.half_widths(self.before.built[self.hit.path].curve, self._distance())
+        width = significant(
+            max(np.add(*halves) + 2 * self._travel(pixel, grip.origin, grip.axis), 0), 3
+        )
+        self.readout = f"width {width:g}"
+        self._reshape(_channels.set_width(self._shape, [self.hit.number], width))
+
+    def _turn(self, start: Floats, stop: Floats, axis: Floats, degrees: float = 0.0) -> float:
+        """`degrees` plus the angle from one direction to another."""
+        degrees += math.degrees(math.atan2(np.cross(start, stop) @ axis, start @ stop))
+        return _ANGLE_STEP * round(degrees / _ANGLE_STEP) if self.shift else round(degrees, 1)
+
+    def _arms(self, pixel: Pixel, normal: Floats) -> list[Floats]:
+        origin = self.hit.part.origin
+        return [
+            self.viewpoint.view.on_plane(*at, origin, normal) - origin
+            for at in (self._pressed, pixel)
+        ]
+
+    def roll(self, pixel: Pixel) -> None:
+        grip: Grip = self.hit.part
+        view, before = (
+            self.viewpoint.view,
+            self.before.built[self.hit.path].curve.roll(self._distance()),
+        )
+        if abs(grip.axis @ view.axes[2]) > 0.25:
+            start, stop = self._arms(pixel, grip.axis)
+        else:  # its circle is seen edge-on, so only how far the pointer goes can count
+            start = grip.spot - grip.origin
+            ahead = np.cross(grip.axis, start)
+            seen = ahead if abs(ahead @ view.axes[2]) < 0.9 * np.linalg.norm(ahead) else -start
+            unit = seen / np.linalg.norm(seen)
+            stop = start + ahead * self._travel(pixel, grip.spot, unit) / np.linalg.norm(ahead)
+        degrees = self._turn(start, stop, grip.axis, math.degrees(before))
+        self.readout = f"roll {degrees:g}°"
+        roll = significant(math.radians(degrees))
+        self._reshape(_channels.set_value(self._shape, [self.hit.number], ROLL, roll))
+
+    def rotate(self, pixel: Pixel) -> None:
+        grip: Grip = self.hit.part
+        start, stop = self._arms(pixel, grip.axis)
+        degrees = self._turn(start, stop, grip.axis)
+        self.readout = f"{degrees:g}°"
+        self._move(rotation(grip.axis, math.radians(degrees), grip.origin))
+
+    def scale(self, pixel: Pixel) -> None:
+        grip, axes = self.hit.part, self.viewpoint.plane_axes
+        start, stop = (axes @ arm * np.abs(grip.axis) for arm in self._arms(pixel, np.cross(*axes)))
+        factor = round(float(start @ stop / (start @ start)), 3) or 0.001
+        self.readout = f"{factor:.0%}"
+        factors = np.where(grip.axis, factor, 1)
+        self._move(scaling(axes, factors, grip.origin))

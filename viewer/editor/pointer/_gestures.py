@@ -1,0 +1,177 @@
+"""From a press, through a drag, to a release."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .. import _edits
+from .._viewpoint import Pixel, Viewpoint
+from .._workbench import Workbench
+from ..commands._digits import significant
+from ..commands._tables import value_at
+from ..commands.path import _points, _reshape
+from ..commands.path._shape import Shape, shape_of
+from ..commands.path._simplify import fitted
+from ._drags import Drag
+from ._hits import Hit, foothold, hit_at
+
+# In logical pixels.
+_SLOP, _ROAD_WIDTH, _STROKE_DEVIATION, _LOOP_GAP = 3, 36, 4, 25
+
+
+class Gestures:
+    def __init__(self, bench: Workbench, viewpoint: Viewpoint) -> None:
+        self.bench, self.viewpoint = bench, viewpoint
+        self.trail: list[Pixel] = []
+        """Where the pointer has been since the button went down."""
+        self.held: Hit | None = None
+        self.dragging: Drag | None = None
+        self._token = object()
+        self._has_moved = self._extend = False
+        self._unfollowed: tuple[bool, bool] | None = None
+
+    def hit(self, pixel: Pixel, shift: bool = False, alt: bool = False) -> Hit:
+        return hit_at(self.bench, self.viewpoint, pixel, shift, alt)
+
+    def press(self, pixel: Pixel, shift: bool = False, alt: bool = False) -> None:
+        bench, hit = self.bench, self.hit(pixel, shift, alt)
+        self.trail, self._token, self._has_moved, self._extend = [pixel], object(), False, shift
+        if hit.action == "start":
+            bench.select(None)
+            bench.draft = self._new_road(
+                "bezier" if bench.tool == "pen" else "catmull_rom", hit.spot
+            )
+        elif hit.action == "append":
+            hit = self._append(hit)
+        elif hit.action == "insert":
+            shape, index = _points.insert(bench.shape, hit.distance)
+            bench.reshape(shape, self._token)
+            bench.select(hit.path, [index])
+            hit = Hit("point", shape.nodes[index].point, hit.path, index)
+        elif hit.action == "mark":
+            bench.select(hit.path)
+            _edits.add_marker(bench, hit.distance, self._token)
+            hit = hit._replace(action="marker", part=bench.marker)
+        elif hit.action in ("marker", "activate"):
+            bench.select(hit.path, marker=hit.part)
+        elif hit.action == "handle" and hit.number not in bench.selected:
+            bench.select(hit.path, [hit.number])
+        elif not shift:  # with Shift, only the release tells adding from lifting
+            self._take_hold(hit)
+        self.held = hit
+
+    def _take_hold(self, hit: Hit) -> None:
+        """What is already selected comes along only if what was pressed is part of it."""
+        chosen = self.bench.selection.get(hit.path)
+        if hit.action == "body" and chosen is not None and self.bench.tool == "transform":
+            return
+        if hit.action == "body" and (
+            chosen is None or 0 < len(chosen) < len(self.bench.layout.shape(hit.path).nodes)
+        ):
+            self.bench.select(hit.path)
+        elif hit.action in ("point", "close", "finish") and hit.number not in (chosen or ()):
+            self.bench.select(hit.path, [hit.number])
+
+    def _new_road(self, kind: str, point: Any) -> Shape:
+        """As wide as the last road, if that suits the zoom."""
+        usual, tables = _ROAD_WIDTH * self.viewpoint.pixel(point), self.bench.paths.values()
+        width = value_at([*tables][-1:], (0, "channels", "width"))
+        if not (isinstance(width, (int, float)) and usual / 5 < width < 3 * usual):
+            width = significant(usual, 1)
+        table = {"kind": kind, "points": [list(point)], "channels": {"width": width}}
+        if len(point) == 3:
+            up = self.viewpoint.stage.up.tolist()
+            table |= {"frame": "upright"} | ({} if up == [0, 1, 0] else {"up": up})
+        return shape_of(table)
+
+    def _append(self, hit: Hit) -> Hit:
+        """On a path with handles, dragging on from here pulls them out."""
+        bench, is_pen = self.bench, self.bench.tool == "pen"
+        shape = bench.draft or bench.shape
+        shape = _reshape.set_kind(shape, "bezier") if is_pen else shape
+        at_start = hit.number == 0 and len(shape.nodes) > 1
+        shape = _points.append(shape, hit.spot, at_start, corner=is_pen)
+        index = 0 if at_start else len(shape.nodes) - 1
+        if bench.draft:
+            _edits.add_path(bench, shape, self._token)
+        else:
+            bench.reshape(shape, self._token)
+            bench.select(bench.name, [index])
+        if not _points.has_handles(shape):
+            return Hit("point", hit.spot, bench.name, index)
+        bench.handle_mode = "mirrored"
+        return Hit("handle", hit.spot, bench.name, index, "before" if at_start else "after")
+
+    def drag(self, pixel: Pixel, shift: bool = False, alt: bool = False) -> None:
+        """Only notes it: a mouse may report many times a frame, and `follow` acts on the last."""
+        if self.held:
+            self.trail.append(pixel)
+            self._has_moved |= bool(
+                np.hypot(*np.subtract(pixel, self.trail[0])) > _SLOP * self.viewpoint.scale
+            )
+            self._unfollowed = (shift, alt) if self._has_moved else None
+
+    def follow(self) -> bool:
+        """Whether there was any movement to act on."""
+        keys, self._unfollowed, hit = self._unfollowed, None, self.held
+        if keys is None or hit is None or hit.action in ("box", "stroke", "activate", "nothing"):
+            return False
+        if self.dragging is None:
+            self._take_hold(hit)
+            self.dragging = Drag(self.bench, self.viewpoint, hit, self.trail[0], self._token)
+        self.dragging.to(self.trail[-1], *keys)
+        return True
+
+    def release(self) -> None:
+        hit, trail = self.held, np.array(self.trail)
+        try:
+            self.follow()
+        finally:
+            self.held, self.dragging, self.trail = None, None, []
+            self.bench.catch_up()
+        if hit and not self._has_moved:
+            self._click(hit)
+        elif hit and hit.action == "box":
+            self._select_within(np.sort(trail[[0, -1]], axis=0))
+        elif hit and hit.action == "stroke":
+            self._add_stroke(trail)
+
+    def _click(self, hit: Hit) -> None:
+        bench = self.bench
+        if self._extend and hit.action in ("point", "close", "finish", "body"):
+            bench.toggle_selected(hit.path, None if hit.action == "body" else hit.number)
+        elif hit.action == "close":
+            _edits.toggle_closed(bench)
+        elif hit.action in ("point", "body"):
+            bench.select(hit.path, [hit.number] if hit.action == "point" else ())
+        elif hit.action == "finish" or (hit.action == "box" and not self._extend):
+            bench.select(None)
+
+    def _select_within(self, box: Any) -> None:
+        bench = self.bench
+        selection = {name: ks for name, ks in bench.selection.items() if ks and self._extend}
+        for name in filter(bench.can_edit, bench.paths):
+            seen = self.viewpoint.on_screen(bench.layout.shape(name).points)
+            if inside := np.flatnonzero(((box[0] <= seen) & (seen <= box[1])).all(axis=1)).tolist():
+                selection[name] = selection.get(name, set()) | set(inside)
+        bench.select_many(selection)
+
+    def _add_stroke(self, trail: Any) -> None:
+        """Its ends are linked to the paths that they fall on."""
+        bench, viewpoint, dim = self.bench, self.viewpoint, self.viewpoint.stage.dim
+        points = np.array([viewpoint.under(pixel, np.zeros(dim))[:dim] for pixel in trail])
+        drawn = np.linalg.norm(np.diff(trail, axis=0), axis=1).sum()
+        closed = bool(
+            np.linalg.norm(trail[-1] - trail[0]) < _LOOP_GAP * viewpoint.scale < drawn / 4
+        )
+        kind, nodes = fitted(
+            points, _STROKE_DEVIATION * viewpoint.pixel(points.mean(axis=0)), closed
+        )
+        shape = replace(self._new_road(kind, points[0]).having(closed=closed or None), nodes=nodes)
+        for end in () if closed else (0, -1):
+            if hold := foothold(bench, bench.layout, viewpoint, tuple(trail[end]), (), dim):
+                shape = _points.place(shape, end, hold[1])
+        _edits.add_path(bench, shape)

@@ -1,0 +1,187 @@
+"""What the editor draws whatever is selected: the grid, links, directions, folds and cameras."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+import arcpath
+from arcpath.diagnostics import folded_stretches
+
+from ...scene import _style as style
+from ...scene._sketch import Sketch
+from ...scene._style import Floats, in_space
+from .._viewpoint import Viewpoint
+from .._workbench import Workbench
+from ..commands._tables import value_at
+from ..commands.level._layout import Approach, Layout, has_streets
+from ..commands.level._links import LINKS, distance_of, path_of, serves
+
+_MOST_FOLDS, _MOST_LABELS, _MOST_GRID_LINES = 300, 6, 160
+
+
+def faded(color: style.Color, alpha: float) -> style.Color:
+    return (*color[:3], alpha)
+
+
+def sketch_arrows(
+    screen: Sketch,
+    viewpoint: Viewpoint,
+    points: Any,
+    directions: Any,
+    color: style.Color,
+    width: float = 2,
+) -> None:
+    """Arrowheads of one size on the screen."""
+    if len(points):
+        points, directions = in_space(np.array(points)), in_space(np.array(directions))
+        tips = viewpoint.on_screen(points)
+        back = viewpoint.on_screen(points - viewpoint.pixel(points[0]) * directions) - tips
+        back *= 7 * viewpoint.scale / np.maximum(np.linalg.norm(back, axis=1, keepdims=True), 1e-9)
+        for side in (0.7, -0.7), (-0.7, 0.7):
+            screen.lines(tips, tips + back + back[:, ::-1] * side, color, width)
+
+
+def sketch_grid(viewpoint: Viewpoint) -> Sketch:
+    """With the world's axes in their colours. A set grid thins out when it would be a blur."""
+    sketch, view, stage = Sketch(), viewpoint.view, viewpoint.stage
+    if viewpoint.camera == "orbit":
+        centre = stage.centre + stage.up * (stage.floor - stage.centre @ stage.up)
+        normal, reach = stage.up, stage.size
+    else:
+        centre, normal = view.eye, view.axes[2]
+        reach = float(np.linalg.norm(view.size)) / 2 * view.pixel_size(view.eye)
+    first, second = np.argsort(np.abs(normal))[:2]
+    for across, along in (first, second), (second, first):
+        spacing, half = viewpoint.spacing[across], reach * np.eye(3)[along]
+        spacing *= 2 ** max(np.ceil(np.log2(2 * reach / spacing / _MOST_GRID_LINES)), 0)
+        steps = np.arange(
+            np.ceil((centre[across] - reach) / spacing), (centre[across] + reach) / spacing
+        )
+        middles = centre + np.outer(steps * spacing - centre[across], np.eye(3)[across])
+        if viewpoint.cell or viewpoint.camera != "orbit":  # there the ground has lines of its own
+            color = faded(style.GRID, 0.13) if viewpoint.cell else style.GRID
+            sketch.lines(middles - half, middles + half, color, 1)
+        axis = middles[steps == 0]
+        sketch.lines(axis - half, axis + half, faded(style.AXES[along], 0.35), 1.2)
+    return sketch
+
+
+@lru_cache(maxsize=1024)
+def _folds(curve: arcpath.Path) -> Floats:
+    """Each stretch that is too wide for its bend, as a few points."""
+    stretches = folded_stretches(curve)[:_MOST_FOLDS]
+    return in_space(curve.point(stretches[:, :1] + np.diff(stretches) * np.linspace(0, 1, 8)))
+
+
+@lru_cache(maxsize=1024)
+def _middle(curve: arcpath.Path) -> Floats:
+    return in_space(np.array(curve.frame(0.45 * curve.length)[:2]))
+
+
+class Signs:
+    """Worked out once for each state of the level, and sketched each frame."""
+
+    def __init__(self, layout: Layout, hidden: frozenset[tuple[str, object]]) -> None:
+        self.layout, self.hidden = layout, hidden
+        self._roads = {n: road for n, road in layout.built.items() if ("paths", n) not in hidden}
+        folds = [_folds(road.curve) for road in self._roads.values() if road.width]
+        self.folds = np.concatenate([np.empty((0, 8, 3)), *folds])
+        directed = [road.curve for name, road in self._roads.items() if self._is_one_way(name)]
+        self._arrows = np.array([_middle(c) for c in directed if c.length]).reshape(-1, 2, 3)
+        links = value_at(layout.data, LINKS)
+        linked, self._misses = self._shown(layout.junctions), self._shown(layout.near_misses)
+        self._bridges = np.empty((0, 2, 3))
+        if links is not None:
+            by_path: dict[str, list[Any]] = {}
+            for link in links:
+                for place in link:
+                    by_path.setdefault(path_of(place), []).append(link)
+            served = {
+                j[:2]
+                for j in linked + self._misses
+                if any(serves(layout, k, j) for k in by_path.get(j.path, []))
+            }
+            self._misses = [each for each in linked + self._misses if each[:2] not in served]
+            linked = [each for each in linked if each[:2] in served]
+            self._bridges = np.array([*filter(None, map(self._ends_of, links))]).reshape(-1, 2, 3)
+        self._junctions = np.array([self._end(each) for each in linked]).reshape(-1, 3)
+
+    def _is_one_way(self, name: str) -> bool:
+        network = self.layout.data.get("network", {})
+        if has_streets(self.layout.data):
+            return name in network.get("one_way", [])
+        return network.get("two_way") is not True and name not in (network.get("two_way") or [])
+
+    def _shown(self, approaches: list[Approach]) -> list[Approach]:
+        return [
+            each for each in approaches if each.path in self._roads and each.onto in self._roads
+        ]
+
+    def _end(self, approach: Approach) -> Floats:
+        return np.array(self._roads[approach.path].ends[approach.end])
+
+    def _ends_of(self, link: list[Any]) -> list[Floats] | None:
+        ends = []
+        for place, leaving in zip(link, (True, False), strict=True):
+            distance, road = (
+                distance_of(self.layout, place, leaving),
+                self._roads.get(path_of(place)),
+            )
+            if distance is None or road is None:
+                return None
+            ends.append(in_space(np.array(road.curve.point(distance))))
+        return ends
+
+    def sketch_folds(self, world: Sketch) -> None:
+        starts, stops = self.folds[:, :-1].reshape(-1, 3), self.folds[:, 1:].reshape(-1, 3)
+        world.lines(starts, stops, style.ALARM, 20)
+
+    def sketch_links(
+        self, world: Sketch, screen: Sketch, bench: Workbench, viewpoint: Viewpoint
+    ) -> None:
+        sketch_arrows(
+            screen, viewpoint, self._arrows[:, 0], self._arrows[:, 1], faded(style.TEXT, 0.75)
+        )
+        starts, stops = self._bridges[:, 0], self._bridges[:, 1]
+        gaps = np.linalg.norm(stops - starts, axis=1, keepdims=True)
+        wide = gaps[:, 0] > self.layout.snap
+        world.lines(starts[wide], stops[wide], style.POINTER, 2)
+        sketch_arrows(
+            screen, viewpoint, stops[wide], (stops - starts)[wide] / gaps[wide], style.POINTER
+        )
+        size = 18 if len(self._junctions) < 50 else 7
+        world.lines(self._junctions, self._junctions, faded(style.POINTER, 0.45), size)
+        world.lines(self._junctions, self._junctions, style.POINTER, size / 3)
+        # In a drawing that nothing drives through, lines may well end near each other.
+        is_network = {"network", "traffic"} & self.layout.data.keys()
+        misses = [
+            m for m in self._misses if is_network or bench.selection.keys() & {m.path, m.onto}
+        ]
+        for count, miss in enumerate(misses[:_MOST_FOLDS]):
+            end = self._end(miss)
+            world.lines(end, end, faded(style.ALARM, 0.55), 18)
+            world.lines(
+                end,
+                in_space(np.array(self._roads[miss.onto].curve.point(miss.distance))),
+                style.ALARM,
+                2,
+            )
+            if count < _MOST_LABELS:
+                world.label(f"Not linked to {miss.onto}", end, style.ALARM)
+
+
+def sketch_cameras(world: Sketch, bench: Workbench, viewpoint: Viewpoint) -> None:
+    for name in bench.data.get("cameras", {}):
+        camera = bench.simulation.cameras.get(name)
+        if camera is None or ("cameras", name) in bench.hidden:
+            continue
+        position, forward = in_space(np.array([camera.position, camera.forward]))
+        color = style.RAW if bench.subject == ("cameras", name) else style.COMB
+        ahead = 22 * viewpoint.pixel(position) * forward
+        side = 0.45 * np.cross(ahead, viewpoint.view.axes[2])
+        world.polyline(position + np.array([0 * side, ahead + side, ahead - side, 0 * side]), color)
+        world.dots(position, color, 6)
+        world.label(name, position, color)
