@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from arcpath.core._path import Path
-from arcpath.network._index import PathIndex
 from arcpath.network._turns import Spot, meet
+from arcpath.network.spatial._index import PathIndex
 
 # Near places on one path that are fewer than this many reaches apart along it are one meeting.
 _SAME_PASS = 3.0

@@ -1,8 +1,8 @@
 cimport cython
 
 from arcpath.network._graph cimport Berths, Graph
-from arcpath.network._index cimport PathIndex
 from arcpath.network._search cimport Router
+from arcpath.network.spatial._grid cimport NearestGrid
 
 
 @cython.final
@@ -15,7 +15,7 @@ cdef class Network:
     cdef Graph graph
     cdef int dimension
     # These are made when first needed.
-    cdef PathIndex index
+    cdef NearestGrid grid
     cdef Router router
     cdef object name_array
     cdef object path_view

@@ -6,9 +6,9 @@ from arcpath.core._path cimport Path
 from arcpath.core.base._arrays cimport point_tuple, read_plain_point, read_scalar
 from arcpath.core.base._batch cimport Query, answer, query_of
 from arcpath.network._graph cimport Web, berths_of
-from arcpath.network._index cimport nearest_row
 from arcpath.network._route cimport route_found
 from arcpath.network._search cimport LANDMARKS
+from arcpath.network.spatial._grid cimport nearest_row
 
 from types import MappingProxyType
 
@@ -17,6 +17,7 @@ import numpy as np
 from arcpath.core.base._pickling import pickled, reads
 from arcpath.network._layout import Layout, lay_out, layout_from_state
 from arcpath.network._places import NearestPlace
+from arcpath.network.spatial._index import PathIndex
 from arcpath.network.streets._streets import build_streets
 
 cdef object ONE = 1
@@ -137,7 +138,7 @@ costs: by name, what a path's length is multiplied by when routes are compared.
     def _kernel_bytes(self):
         """The memory that Python does not see."""
         return (require_network(self, "self").graph.arena.size()
-                + (self.index.arena.size() if self.index is not None else 0)
+                + (self.grid.arena.size() + self.grid.index.arena.size() if self.grid else 0)
                 + (self.router.arena.size() if self.router is not None else 0))
 
     cdef int read_place(self, place, str what, bint at_end, double* distance) except -1:
@@ -169,14 +170,14 @@ costs: by name, what a path's length is multiplied by when routes are compared.
         """
         cdef double point[3]
         cdef double row[6]
-        if self.index is None:
-            index = PathIndex(require_network(self, "self").path_list)
-            self.index = self.index or index
+        if self.grid is None:
+            grid = NearestGrid(PathIndex(require_network(self, "self").path_list))
+            self.grid = self.grid or grid   # another thread may be using one by now
         if workers is ONE and read_plain_point(p, self.dimension, point):
-            nearest_row(&self.index.forest, point, row)
+            nearest_row(&self.grid.grid, point, row)
             return new_tuple(NearestPlace, (self.names[<Py_ssize_t>row[0]], row[1],
                                             point_tuple(row + 3, self.dimension), row[2]))
-        cdef Query query = query_of(self.index, &self.index.forest, nearest_row, self.dimension + 3)
+        cdef Query query = query_of(self.grid, &self.grid.grid, nearest_row, self.dimension + 3)
         query.point_dim = self.dimension
         found = answer(query, ("p",), (p,), None, workers)
         if type(found) is tuple:

@@ -2,14 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t
 
 from arcpath.core.base._arena cimport Arena
-from arcpath.core.table._table cimport Table
-
-# A piece of a path, which lies within `sag` of its chord.
-ctypedef struct Leaf:
-    double chord[6]   # its two ends, as two vectors
-    float sag
-    int32_t path
-    int32_t piece
+from arcpath.network.spatial._leaves cimport Found, Leaf
 
 # Both children's boxes, so that one fetch decides which to visit.
 ctypedef struct Node:
@@ -17,16 +10,17 @@ ctypedef struct Node:
     int32_t children[2]    # a node, or -1 less a leaf
 
 ctypedef struct Forest:
-    const Table** tables
     Leaf* leaves
     Node* nodes
+    double box[6]
+    int root
     int dim
     int count   # of leaves
 
-ctypedef struct Found:
-    double gap
-    double distance
-    int32_t path
+# A leaf, and at most its distance from some point.
+ctypedef struct Neighbour:
+    float gap
+    int32_t leaf
 
 
 @cython.final
@@ -36,4 +30,6 @@ cdef class PathIndex:
     cdef tuple paths
 
 
-cdef void nearest_row(const void* forest, const double* given, double* out) noexcept nogil
+cdef void search(const Forest* forest, const double* p, Found* best) noexcept nogil
+cdef int list_neighbours(const Forest* forest, const double* p, double* reach, Neighbour* found,
+                         int most) noexcept nogil

@@ -1,0 +1,1 @@
+"""Finding the paths near a point."""

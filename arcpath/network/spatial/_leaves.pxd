@@ -1,0 +1,76 @@
+"""What the indexes hold: short runs of a path's pieces, and the closest place on one."""
+
+from libc.math cimport INFINITY, sqrt
+from libc.stdint cimport int32_t
+
+from arcpath.core.base._cubic cimport travel
+from arcpath.core.base._vec cimport Vec, add, norm2, segment_gap2, sub
+from arcpath.core.closest._hybrid cimport MAX_MINIMA, local_minima
+from arcpath.core.table._table cimport Table, piece_length
+
+cdef enum:
+    LEAF_PIECES = 8
+
+ctypedef struct Leaf:
+    double chord[6]   # its two ends, as two vectors
+    double sag        # at least its distance from that chord
+    const Table* table
+    int32_t path
+    int32_t first
+    int32_t count     # 0 on a path of no length
+
+ctypedef struct Found:
+    double gap
+    double distance
+    const Table* table
+    int32_t path
+
+
+cdef inline Vec* piece_of(const Leaf* leaf, int k, Vec _kind) noexcept nogil:
+    return <Vec*>leaf.table.coefs + 4 * <size_t>(leaf.first + k)
+
+
+cdef inline double least_gap(const Leaf* leaf, Vec p) noexcept nogil:
+    """At most the distance from p to a leaf."""
+    return sqrt(segment_gap2(p, (<Vec*>leaf.chord)[0], (<Vec*>leaf.chord)[1])) - leaf.sag
+
+
+cdef inline void try_piece(const Leaf* leaf, int k, Vec p, Found* best) noexcept nogil:
+    cdef const Table* table = leaf.table
+    cdef Vec* c = piece_of(leaf, k, p)
+    cdef Vec away = sub(c[0], p)
+    cdef double candidates[MAX_MINIMA + 1]
+    cdef int i, count = 0, iterations = 0, piece = leaf.first + k
+    cdef double length = piece_length(table, piece) if leaf.count else 0.0
+    cdef double least = norm2(away), t = 0.0, gap2
+    if length > 0:
+        count = local_minima(c, away, 0.0, length, length, table.shapes[piece], candidates,
+                             &iterations)
+    candidates[count] = length
+    for i in range(count + 1):
+        gap2 = norm2(add(away, travel(c, candidates[i])))
+        if gap2 < least:
+            least, t = gap2, candidates[i]
+    if sqrt(least) < best.gap:
+        best.gap, best.path, best.table = sqrt(least), leaf.path, table
+        best.distance = table.starts.keys[piece + 1] if 0 < t == length else (
+            table.starts.keys[piece] + t)
+
+
+cdef inline void try_leaf(const Leaf* leaf, Vec p, Found* best) noexcept nogil:
+    """Improve on the best if it can. The likeliest piece goes first, to rule out the rest."""
+    cdef double gaps[LEAF_PIECES]
+    cdef double least = INFINITY
+    cdef int k, likeliest = 0
+    if leaf.count <= 1:
+        try_piece(leaf, 0, p, best)
+        return
+    for k in range(leaf.count):
+        gaps[k] = sqrt(segment_gap2(p, piece_of(leaf, k, p)[0], piece_of(leaf, k + 1, p)[0])) - (
+            leaf.table.shapes[leaf.first + k].sag)
+        least, likeliest = min(least, gaps[k]), k if gaps[k] < least else likeliest
+    if least < best.gap:
+        try_piece(leaf, likeliest, p, best)
+    for k in range(leaf.count):
+        if gaps[k] < best.gap and k != likeliest:
+            try_piece(leaf, k, p, best)
