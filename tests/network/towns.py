@@ -1,5 +1,6 @@
 """Networks to drive on, and an independent check that bodies do not overlap."""
 
+import contextlib
 import functools
 import itertools
 import pathlib
@@ -108,3 +109,38 @@ def overlaps(traffic):
     ids = traffic.ids[traffic.lengths > 0]
     meet = (first < second) & (np.abs(heights[first] - heights[second]) < 2)
     return list(zip(ids[first[meet]].tolist(), ids[second[meet]].tolist(), strict=True))
+
+
+def meddle(traffic, rng, **settings):
+    """One of the things that a game might do in mid-run."""
+    network, ids = traffic.network, traffic.ids
+    names = list(network.paths)
+
+    def place():
+        name = names[rng.integers(len(names))]
+        return name, rng.choice([0, 1, rng.random(), rng.random()]) * network.paths[name].length
+
+    action, row = rng.integers(10), rng.integers(max(len(ids), 1))
+    if action <= 2 or not len(ids):
+        own = {"length": rng.uniform(2, 12), "width": rng.uniform(1, 2.4)}
+        own |= {"braking": rng.uniform(1, 9), "acceleration": rng.uniform(1, 6)}
+        traffic.add(place() if action else None, rng.uniform(3, 25), **own | settings)
+    elif action == 3:
+        traffic.remove(ids[row])
+    elif action == 4:
+        traffic.waits[row] = rng.uniform(0, 5)
+    elif action == 5:
+        traffic.speeds[row] = rng.choice([0, rng.uniform(3, 30)], p=[0.2, 0.8])
+    elif action == 6:
+        traffic.block(names, False)
+        traffic.block(place()[0])
+    elif action == 7:
+        traffic.signal(names, True)
+        traffic.signal(place()[0], False)
+    elif action == 8:
+        with contextlib.suppress(ValueError):  # it may be out of reach
+            traffic.set_goal(ids[row], place() if rng.random() < 0.7 else None)
+    elif network.links:
+        source, target = network.links[rng.integers(len(network.links))]
+        with contextlib.suppress(ValueError):  # it may be no fork
+            traffic.switch(source, target if rng.random() < 0.5 else None)

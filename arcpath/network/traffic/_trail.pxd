@@ -1,3 +1,4 @@
+from arcpath.core.base._vec cimport Vec3
 from arcpath.core.ribbon._frames cimport Pose
 from arcpath.network._graph cimport Berth
 from arcpath.network.traffic._world cimport Agent, World
@@ -8,4 +9,5 @@ cdef void trail_pose(const World* world, const Agent* agent, double reading,
                      Pose* pose) noexcept nogil
 cdef void body_pose(const World* world, const Agent* agent, double middle,
                     Pose* pose) noexcept nogil
+cdef Vec3 facing(World* world, int row) noexcept nogil
 cdef void write_positions(World* world, double* out) noexcept nogil

@@ -4,13 +4,13 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport uint32_t
 from libc.string cimport memcpy
 
-from arcpath.core.base._cubic cimport position
+from arcpath.core.base._cubic cimport position, velocity
 from arcpath.core.base._guide cimport find
-from arcpath.core.base._vec cimport Vec, Vec2, Vec3, along, cross, norm2, sub, unit
+from arcpath.core.base._vec cimport Vec, Vec2, along, cross, norm2, scale, sub, unit, vec3
 from arcpath.core.table._table cimport Table
 from arcpath.network._graph cimport Stretch, distance_on_path
 from arcpath.network.traffic._ways cimport finish_on, way_back, way_on
-from arcpath.network.traffic._world cimport MAX_VISITS, NONE, Sight
+from arcpath.network.traffic._world cimport MAX_VISITS, NONE, Course, Sight
 from arcpath.network.traffic.survey._ground cimport point_on, pose_on, rigid_length
 
 
@@ -90,29 +90,49 @@ cdef void body_pose(const World* world, const Agent* agent, double middle,
     pose.position = along(pose.position, pose.left, agent.offset)
 
 
+cdef inline void sight_piece(Sight* sight, const Course* course) noexcept nogil:
+    sight.zero = course.base + course.way * course.key[0]
+    sight.high = min(course.base + course.key[1] if course.way > 0 else sight.zero, course.high)
+
+
 cdef bint take_sight(World* world, int row) noexcept nogil:
     """Note the piece that an agent's position is on, if it is on one."""
     cdef const Agent* agent = world.agents + row
-    cdef Sight* sight = world.sights + row
-    cdef double half = agent.length / 2, origin = agent.origin
+    cdef Course* course = world.courses + row
+    cdef double half = agent.length / 2, origin = agent.origin, middle = world.fronts[row] - half
     cdef int number = agent.stretch, visit = agent.here
-    while world.fronts[row] - half < origin and visit != NONE:
+    while middle < origin and visit != NONE:
         visit = world.visits[visit].earlier
         if visit != NONE:
             number, origin = world.visits[visit].stretch, world.visits[visit].origin
-    if agent.offset != 0 or world.fronts[row] - half < origin:
-        return False
     cdef const Stretch* stretch = world.stretches + number
     cdef const Table* table = world.ground.lanes[stretch.path].ribbon.table
-    cdef int piece = find(&table.starts, distance_on_path(stretch,
-                                                          world.fronts[row] - half - origin))
-    cdef double first = stretch.way * (table.starts.keys[piece] - stretch.start)
-    cdef double last = stretch.way * (table.starts.keys[min(piece + 1, table.count)]
-                                      - stretch.start)
-    sight.piece = table.coefs + <size_t>piece * 4 * table.dim
-    sight.zero = origin + half + first
-    sight.low = origin + half + max(min(first, last), 0.0)
-    sight.high = origin + half + min(max(first, last), stretch.length)
+    if agent.offset != 0 or middle < origin or stretch.length == 0:
+        return False
+    cdef int piece = min(find(&table.starts, distance_on_path(stretch, middle - origin)),
+                         table.count - 1)
+    course.key, course.way = table.starts.keys + piece, stretch.way
+    course.base, course.low = origin + half - stretch.way * stretch.start, origin + half
+    # A hair short, so that rounding cannot lead past the path's last piece.
+    course.high = course.low + stretch.length - 1e-12 * (fabs(course.low) + table.length)
+    world.sights[row].piece = table.coefs + <size_t>piece * 4 * table.dim
+    sight_piece(world.sights + row, course)
+    return True
+
+
+cdef inline bint keep_sight(World* world, int row) noexcept nogil:
+    """Gives whether the agent's sight is good. Between resets a front only ever goes on."""
+    cdef Sight* sight = world.sights + row
+    cdef Course* course = world.courses + row
+    cdef double front = world.fronts[row]
+    if front < sight.high:
+        return True
+    if sight.high <= 0 or front >= course.high:
+        return take_sight(world, row)
+    while front >= sight.high:
+        course.key += course.way
+        sight.piece += course.way * 4 * world.ground.dim
+        sight_piece(sight, course)
     return True
 
 
@@ -120,9 +140,9 @@ cdef inline void write_each(World* world, Vec* out) noexcept nogil:
     cdef const double* fronts = world.fronts
     cdef const Sight* sights = world.sights
     cdef Pose pose
-    cdef int row
-    for row in range(world.count):
-        if sights[row].low < fronts[row] < sights[row].high or take_sight(world, row):
+    cdef int row, count = world.count
+    for row in range(count):
+        if fronts[row] < sights[row].high or keep_sight(world, row):
             out[row] = position(<Vec*>sights[row].piece, fabs(fronts[row] - sights[row].zero))
         else:
             body_pose(world, world.agents + row, fronts[row] - world.agents[row].length / 2, &pose)
@@ -135,3 +155,27 @@ cdef void write_positions(World* world, double* out) noexcept nogil:
         write_each(world, <Vec2*>out)
     else:
         write_each(world, <Vec3*>out)
+
+
+cdef inline Vec chord_of(Vec* piece, double t, double half) noexcept nogil:
+    """(P(t + half) - P(t - half)) / (2 half), which for a cubic needs no subtraction."""
+    return along(velocity(piece, t), piece[3], half * half)
+
+
+cdef Vec3 facing(World* world, int row) noexcept nogil:
+    """Along the `forward` of `body_pose`; quicker if the body's middle half is on one piece."""
+    cdef const Agent* agent = world.agents + row
+    cdef const Sight* sight = world.sights + row
+    cdef const Course* course = world.courses + row
+    cdef double front = world.fronts[row], quarter = rigid_length(agent.length, agent.width) / 4
+    cdef Vec2 flat
+    cdef Pose pose
+    if keep_sight(world, row) and front + quarter < sight.high and front - quarter > max(
+            course.low, course.base + course.way * course.key[course.way < 0]):
+        if world.ground.dim == 3:
+            pose.forward = chord_of(<Vec3*>sight.piece, fabs(front - sight.zero), quarter)
+            return scale(pose.forward, course.way)
+        flat = chord_of(<Vec2*>sight.piece, fabs(front - sight.zero), quarter)
+        return vec3(course.way * flat.x, course.way * flat.y, 0)
+    body_pose(world, agent, front - agent.length / 2, &pose)
+    return pose.forward

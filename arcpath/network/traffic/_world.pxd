@@ -75,6 +75,9 @@ ctypedef struct Agent:
     double goal_from      # its goal counts only from here on
     double asking_since   # infinity unless it has been refused
     double patience_ends  # infinity unless that was for want of room
+    double deferring_since   # infinity unless only another's wish for a merge holds it up
+    double ticket         # its seniority: when it first asked, or when its convoy did
+    double granted_at
     double home_along
     int64_t id
     int64_t blocker       # the id of the agent that it was last refused for
@@ -82,6 +85,7 @@ ctypedef struct Agent:
     uint32_t passed       # stretches so far, which numbers its random choices
     int32_t home          # the stretch that it started on
     int32_t goal
+    int32_t convoy        # how many have gone before it on the same ticket
     int32_t remembered
     int32_t history[HISTORY]   # the stretches before its oldest, the latest first
     uint8_t loops
@@ -90,12 +94,19 @@ ctypedef struct Agent:
     uint8_t own_acceleration
     uint8_t own_braking
 
-# The piece that an agent's middle is on while its front is between low and high.
+# The piece that an agent's middle is on, until its front reaches `high`.
 ctypedef struct Sight:
     const double* piece
-    double low
     double high
-    double zero   # the front at which the middle is at the piece's start: low or high, or beyond
+    double zero   # the front at which the middle is at the piece's start
+
+# What it takes to move a sight on to the next piece of the same stretch.
+ctypedef struct Course:
+    const double* key   # the distance at which the piece starts
+    double base         # the front at which the middle would be at distance 0
+    double low          # the fronts between which it is on the stretch
+    double high
+    int way
 
 ctypedef struct Mark:
     double along
@@ -133,6 +144,7 @@ ctypedef struct World:
     double* speeds
     double* waits
     Sight* sights
+    Course* courses
     Cell* cells
     int count
     # By stretch, or by path.
@@ -156,7 +168,6 @@ ctypedef struct World:
     int free_count
     int visit_floor       # how few may be left free by the grant in hand
     Bulk bulk
-    double widest_gap
     Spacing* spacings
     Zone* zones
     Log log
@@ -180,6 +191,10 @@ cdef inline void remember(Agent* agent, int stretch) noexcept nogil:
     for k in range(HISTORY - 1, 0, -1):
         agent.history[k] = agent.history[k - 1]
     agent.history[0], agent.remembered = stretch, min(agent.remembered + 1, HISTORY)
+
+
+cdef inline void stop_asking(Agent* agent) noexcept nogil:
+    agent.asking_since = agent.patience_ends = agent.deferring_since = INFINITY
 
 
 cdef inline void unsettle(World* world, int row) noexcept nogil:

@@ -20,7 +20,7 @@ from arcpath.network.traffic.engine._room cimport put, put_anywhere, room_in, sp
 from arcpath.network.traffic.solid._driving cimport step_solids, suit_limits
 from arcpath.network.traffic.solid._grants cimport reconsider
 from arcpath.network.traffic.solid._outlook cimport LONGEST_STEP
-from arcpath.network.traffic.solid._placing cimport lift, turn_round
+from arcpath.network.traffic.solid._placing cimport CLEAR, UNCONTESTED, UNTOUCHED, lift, turn_round
 from arcpath.network.traffic.survey._ground cimport Bulk, rigid_length
 
 import numpy as np
@@ -33,6 +33,9 @@ cnp.import_array()
 cdef double USUAL_STEP = 0.25
 cdef double MOST_STEPS = 1024
 cdef double FASTEST = MAX_COORDINATE
+# The care to take and the share of the room to use, in each try at spreading agents.
+cdef tuple SPREADS = ((CLEAR, 1), (CLEAR, 0.9), (CLEAR, 0.7), (CLEAR, 0.4), (CLEAR, 0),
+                      (UNCONTESTED, 1), (UNCONTESTED, 0), (UNTOUCHED, 0))
 
 
 cdef Bulk bulk_of(list settings) except *:
@@ -112,9 +115,10 @@ cdef class Engine(Store):
         self.prepare_for(settings)
         for row in range(count):
             self.enrol(row, settings[row])
-        for is_clear, share in [(1, 1), (1, 0.9), (1, 0.7), (1, 0.4), (1, 0), (0, 1), (0, 0)]:
-            most = max(most, spread_over(self, count, self.room(is_clear and self.world.has_solids),
-                                         self.room(False), share, self.seed))
+        for care, share in SPREADS:
+            room = self.room(care == CLEAR and self.world.has_solids)
+            most = max(most, spread_over(self, count, room, self.room(False), care, share,
+                                         self.seed))
             if most == count:
                 self.slots, self.next_id = {row: row for row in range(count)}, count
                 return
@@ -148,9 +152,9 @@ cdef class Engine(Store):
         self.enrol(row, settings)
         cdef Agent* agent = self.world.agents + row
         agent.goal = slot
-        if not (put(self, row, berth, False) if start is not None
-                else agent.length > 0 and put_anywhere(self, row, self.room(True), agent.seed)
-                or put_anywhere(self, row, self.room(False), agent.seed)):
+        if not (put(self, row, berth, UNCONTESTED) if start is not None else
+                agent.length > 0 and put_anywhere(self, row, self.room(True), CLEAR, agent.seed)
+                or put_anywhere(self, row, self.room(False), UNCONTESTED, agent.seed)):
             return None
         self.slots[agent.id], self.next_id, self.world.count = row, self.next_id + 1, row + 1
         return agent.id
@@ -164,7 +168,7 @@ cdef class Engine(Store):
         world.count = last
         if row == last:
             return
-        world.agents[row], world.sights[row] = world.agents[last], world.sights[last]
+        world.agents[row], world.sights[row].high = world.agents[last], -INFINITY
         world.fronts[row], world.chores[row] = world.fronts[last], world.chores[last]
         world.speeds[row], world.waits[row] = world.speeds[last], world.waits[last]
         memset(world.cells + row, 0, sizeof(Cell))

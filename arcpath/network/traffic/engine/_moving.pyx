@@ -7,6 +7,7 @@ from arcpath.network.traffic._ways cimport aim
 from arcpath.network.traffic._world cimport FINISHED, NONE, Agent, World
 from arcpath.network.traffic.engine._engine cimport Engine
 from arcpath.network.traffic.engine._room cimport put, put_anywhere
+from arcpath.network.traffic.solid._placing cimport CLEAR, UNTOUCHED
 
 # In gaps: a queue that stood tight may no longer quite fit.
 cdef tuple SHIFTS = (0.0, -0.1, 0.1, -0.5, 0.5, -1.0, 1.0, -3.0, 3.0)
@@ -25,9 +26,9 @@ cdef bint put_near(Engine engine, int row, Berth berth) except -1:
     cdef double shift
     for shift in SHIFTS:
         if put(engine, row, Berth(berth.stretch, berth.along + shift * engine.world.bulk.gap),
-               False):
+               UNTOUCHED):
             return True
-    return put_anywhere(engine, row, engine.room(True), engine.world.agents[row].seed)
+    return put_anywhere(engine, row, engine.room(True), CLEAR, engine.world.agents[row].seed)
 
 
 def move_agents(Engine old not None, Engine new not None, list spots, list goals):

@@ -6,10 +6,10 @@ from libc.stdint cimport int64_t
 from arcpath.core._path cimport frame_tuple
 from arcpath.core.base._angles cimport arctangent
 from arcpath.core.base._arrays cimport tuple_of
-from arcpath.core.base._vec cimport dot
+from arcpath.core.base._vec cimport Vec3, dot
 from arcpath.core.ribbon._frames cimport Pose, Ribbon, write_matrix
 from arcpath.network._graph cimport distance_on_path
-from arcpath.network.traffic._trail cimport body_pose, trail_pose, write_positions
+from arcpath.network.traffic._trail cimport body_pose, facing, trail_pose, write_positions
 from arcpath.network.traffic._world cimport FINISHED, GOING, Agent, World
 from arcpath.network.traffic.engine._engine cimport Engine
 from arcpath.network.traffic.solid._driving cimport waits_for
@@ -28,21 +28,20 @@ cdef inline void pose_of(const World* world, int row, double ahead, Pose* pose) 
     body_pose(world, agent, world.fronts[row] - agent.length / 2 + ahead, pose)
 
 
-cdef inline double heading_of(const World* world, int row) noexcept nogil:
+cdef inline double heading_of(World* world, int row) noexcept nogil:
     cdef const Ribbon* ribbon = world.ground.lanes[0].ribbon
-    cdef Pose pose
-    pose_of(world, row, 0.0, &pose)
+    cdef Vec3 forward = facing(world, row)
     if world.ground.dim == 2:
-        return arctangent(pose.forward.y + 0.0, pose.forward.x)
-    return arctangent(dot(pose.forward, ribbon.aside) + 0.0, dot(pose.forward, ribbon.ahead) + 0.0)
+        return arctangent(forward.y + 0.0, forward.x)
+    return arctangent(dot(forward, ribbon.aside) + 0.0, dot(forward, ribbon.ahead) + 0.0)
 
 
-cdef inline double distance_of(const World* world, int row) noexcept nogil:
+cdef inline double distance_of(World* world, int row) noexcept nogil:
     cdef const Agent* agent = world.agents + row
     return distance_on_path(world.stretches + agent.stretch, world.fronts[row] - agent.origin)
 
 
-cdef inline double ground_speed_of(const World* world, int row) noexcept nogil:
+cdef inline double ground_speed_of(World* world, int row) noexcept nogil:
     cdef const Agent* agent = world.agents + row
     if agent.length > 0:
         return agent.speed
@@ -57,7 +56,7 @@ def positions(Engine engine not None):
     return result
 
 
-cdef cnp.ndarray each(Engine engine, double (*value)(const World*, int) noexcept nogil):
+cdef cnp.ndarray each(Engine engine, double (*value)(World*, int) noexcept nogil):
     cdef cnp.npy_intp row, count = engine.world.count
     cdef cnp.ndarray result = cnp.PyArray_EMPTY(1, &count, cnp.NPY_FLOAT64, 0)
     for row in range(count):
@@ -118,7 +117,7 @@ def awaited(Engine engine not None):
 def summary(Engine engine not None, Py_ssize_t index):
     """One agent's (path, distance, ground speed, whether finished, length, width, offset)."""
     cdef int row = engine.checked_row(index)
-    cdef const World* world = &engine.world
+    cdef World* world = &engine.world
     cdef const Agent* agent = world.agents + row
     return (engine.network.names[world.stretches[agent.stretch].path], distance_of(world, row),
             ground_speed_of(world, row), agent.state == FINISHED, agent.length, agent.width,

@@ -3,6 +3,7 @@ from libc.stdint cimport int32_t, uint64_t
 
 from arcpath.network._graph cimport Berth
 from arcpath.network.traffic.engine._store cimport Store
+from arcpath.network.traffic.solid._placing cimport Care
 
 
 @cython.final
@@ -12,13 +13,12 @@ cdef class Room:
     cdef double[::1] totals   # the room before each span, and then all of it
     cdef int count
     cdef double size
-    cdef bint is_clear
     cdef void add_span(self, int stretch, double start, double stop) noexcept
     cdef Berth berth_at(self, double x) noexcept
 
 
 cdef Room room_in(Store store, bint clear_of_zones)
-cdef bint put(Store store, int row, Berth berth, bint clear_of_zones) except -1
-cdef bint put_anywhere(Store store, int row, Room room, uint64_t seed) except -1
-cdef int spread_over(Store store, int count, Room room, Room whole, double share,
+cdef bint put(Store store, int row, Berth berth, Care care) except -1
+cdef bint put_anywhere(Store store, int row, Room room, Care care, uint64_t seed) except -1
+cdef int spread_over(Store store, int count, Room room, Room whole, Care care, double share,
                      uint64_t seed) except -1

@@ -6,7 +6,7 @@ from arcpath.core.base._vec cimport clamp
 from arcpath.network.traffic._ghosts cimport put_ghost
 from arcpath.network.traffic._ways cimport can_arrive, mixed
 from arcpath.network.traffic._world cimport Agent, World
-from arcpath.network.traffic.solid._placing cimport lift, put_solid
+from arcpath.network.traffic.solid._placing cimport CLEAR, lift, put_solid
 
 import numpy as np
 
@@ -42,7 +42,7 @@ cdef Room room_in(Store store, bint clear_of_zones):
     cdef double start
     size = world.ground.web.count + (store.survey.zone_count if clear_of_zones else 0) + 1
     room.stretches, room.starts = np.zeros(size, np.int32), np.zeros(size)
-    room.totals, room.is_clear = np.zeros(size), clear_of_zones
+    room.totals = np.zeros(size)
     for number in range(world.ground.web.count):
         if world.stretches[number].is_stub or world.blocked[world.stretches[number].path]:
             continue
@@ -55,7 +55,7 @@ cdef Room room_in(Store store, bint clear_of_zones):
     return room
 
 
-cdef bint put(Store store, int row, Berth berth, bint clear_of_zones) except -1:
+cdef bint put(Store store, int row, Berth berth, Care care) except -1:
     """Put a new agent of either kind at its first place. Gives whether there was room."""
     cdef Agent* agent = store.world.agents + row
     berth.along = clamp(berth.along, 0.0, store.world.stretches[berth.stretch].length)
@@ -64,34 +64,34 @@ cdef bint put(Store store, int row, Berth berth, bint clear_of_zones) except -1:
         put_ghost(&store.world, row, berth.stretch, berth.along)
         return True
     store.reserve_visits()
-    return put_solid(&store.world, row, berth, clear_of_zones)
+    return put_solid(&store.world, row, berth, care)
 
 
 cdef inline double fraction(uint64_t seed, int index) noexcept:
     return (mixed(seed, index) >> 11) / 9007199254740992.0
 
 
-cdef bint try_at(Store store, int row, Room room, double x) except -1:
+cdef bint try_at(Store store, int row, Room room, double x, Care care) except -1:
     cdef Berth berth = room.berth_at(x)
     return (can_arrive(&store.world, store.world.agents + row, berth.stretch, berth.along)
-            and put(store, row, berth, room.is_clear))
+            and put(store, row, berth, care))
 
 
-cdef bint put_anywhere(Store store, int row, Room room, uint64_t seed) except -1:
+cdef bint put_anywhere(Store store, int row, Room room, Care care, uint64_t seed) except -1:
     """At a random place that leads to its goal. Clear room that is scarce is searched through."""
     cdef int k
     cdef double x = 0.0, step = store.world.bulk.gap / 2
     for k in range(RANDOM_TRIES if store.world.agents[row].length > 0 else GHOST_TRIES):
-        if try_at(store, row, room, fraction(seed, k) * room.size):
+        if try_at(store, row, room, fraction(seed, k) * room.size, care):
             return True
-    while room.is_clear and x < room.size:
-        if try_at(store, row, room, x):
+    while care == CLEAR and x < room.size:
+        if try_at(store, row, room, x, care):
             return True
         x += step
     return False
 
 
-cdef int spread_over(Store store, int count, Room room, Room whole, double share,
+cdef int spread_over(Store store, int count, Room room, Room whole, Care care, double share,
                      uint64_t seed) except -1:
     """Put the first agents evenly over a share of the room: all, or else none and how many fitted.
 
@@ -102,10 +102,10 @@ cdef int spread_over(Store store, int count, Room room, Room whole, double share
     cdef int row, placed
     for row in range(count):
         if world.agents[row].length == 0:
-            try_at(store, row, whole, whole.size * row / count)
+            try_at(store, row, whole, whole.size * row / count, care)
         else:
             x = min(x, room.size * (1 - share * (row + phase) / count))
-            while x >= 0 and not try_at(store, row, room, x):
+            while x >= 0 and not try_at(store, row, room, x, care):
                 x -= world.bulk.gap / 2
             if x < 0:
                 for placed in range(row):

@@ -21,7 +21,8 @@ FIELDS = (
     "id", "seed", "state", "length", "width", "offset", "loops", "lateral", "acceleration",
     "braking", "own_acceleration", "own_braking", "speed", "top_speed", "stretch", "origin",
     "passed", "history", "remembered", "home", "home_along", "goal_from", "grant", "halt", "cap",
-    "ceiling", "review", "retry", "asking_since", "patience_ends", "blocker", "has_choice")
+    "ceiling", "review", "retry", "asking_since", "patience_ends", "deferring_since", "ticket",
+    "granted_at", "convoy", "blocker", "has_choice")
 
 
 cdef int require(bint condition) except -1:

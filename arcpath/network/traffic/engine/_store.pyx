@@ -15,11 +15,11 @@ from arcpath.network._network cimport require_network
 from arcpath.network._search cimport heap_for
 from arcpath.network.traffic._ways cimport plan_goal, skip_marks
 from arcpath.network.traffic._world cimport (
-    NONE, SPARE_VISITS, Agent, Goal, Mark, Sight, SlowPart, Visit, unsettle)
+    NONE, SPARE_VISITS, Agent, Course, Goal, Mark, Sight, SlowPart, Visit, unsettle)
 from arcpath.network.traffic.solid._placing cimport hold_again, queue_again
 from arcpath.network.traffic.solid._visits cimport free_visit
 from arcpath.network.traffic.survey._boxes cimport Plan
-from arcpath.network.traffic.survey._zones cimport Wish, survey_of, widest_gap
+from arcpath.network.traffic.survey._zones cimport Wish, survey_of
 
 import numpy as np
 
@@ -110,6 +110,7 @@ cdef class Store:
         grown.speeds = <double*>moved(rows, grown.speeds, sizeof(double), old, room)
         grown.waits = <double*>moved(rows, grown.waits, sizeof(double), old, room)
         grown.sights = <Sight*>rows.zeros(room * sizeof(Sight))
+        grown.courses = <Course*>rows.zeros(room * sizeof(Course))
         grown.cells = <Cell*>rows.zeros(room * sizeof(Cell))
         # However many agents there are, an ordinary step lists every event.
         grown.log.room = <int>(MAX_EVENTS + 8 * room)
@@ -143,7 +144,7 @@ cdef class Store:
                 return 0
         self.survey = survey_of(&world.ground, bulk)
         world.bulk, world.spacings, world.zones = bulk, self.survey.spacings, self.survey.zones
-        world.has_solids, world.widest_gap = True, widest_gap(bulk)
+        world.has_solids = True
         for row in range(world.count):
             hold_again(world, row)
         for row in range(world.count):

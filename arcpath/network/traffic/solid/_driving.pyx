@@ -11,10 +11,10 @@ from arcpath.network.traffic._ways cimport (
     enter, entry_for, finish_on, next_mark_at, pass_marks)
 from arcpath.network.traffic._world cimport (
     END_CODE, ENTER_CODE, FINISHED, GOING, LOOPING, NONE, SPARE_VISITS, STANDING, Visit, end_of,
-    note, remember, unsettle)
+    note, remember, stop_asking, unsettle)
 from arcpath.network.traffic.solid._grants cimport extend, withdraw
 from arcpath.network.traffic.solid._outlook cimport look_ahead
-from arcpath.network.traffic.solid._placing cimport put_solid
+from arcpath.network.traffic.solid._placing cimport UNCONTESTED, put_solid
 from arcpath.network.traffic.solid._sweeps cimport is_in_zone
 from arcpath.network.traffic.solid._visits cimport (
     free_visit, leader_of, leave_queue, release_at, release_zones, room_behind, tail_along)
@@ -23,7 +23,6 @@ from arcpath.network.traffic.survey._zones cimport Spacing
 # In seconds.
 cdef double HEADWAY = 0.6
 cdef double FORESIGHT = 0.5   # how long before it would have to brake an agent asks for leave
-cdef double NOTICE = 3.0      # how long before a tight place it starts to widen the gap
 cdef double REENTRY = 0.25    # between a looping agent's tries
 
 
@@ -44,13 +43,16 @@ cdef inline double safe_speed(double room, double braking, double delay) noexcep
     return 2 * room / (delay + sqrt(delay * delay + 2 * room / braking))
 
 
-cdef inline double gap_soon(const World* world, int stretch, double tail,
-                            double ahead) noexcept nogil:
-    """The widest gap that a tail needs behind it as it goes so much farther."""
-    cdef const Spacing* spacing = world.spacings + stretch
-    if tail > spacing.tight_to:
-        return world.bulk.gap
-    return max(spacing.tight_gap - max(spacing.tight_from - tail - ahead, 0.0), world.bulk.gap)
+cdef inline double before_tight_place(const World* world, const Agent* agent, const Visit* leader,
+                                      double along, double delay) noexcept nogil:
+    """Where the gap must widen, a follower either comes late enough or is ready to stop."""
+    cdef const Spacing* spacing = world.spacings + leader.stretch
+    cdef double left = spacing.tight_from - tail_along(world, leader)
+    cdef double room = spacing.tight_from - spacing.tight_gap - along
+    cdef double speed = world.agents[leader.row].speed
+    if not 0 < left < INFINITY:
+        return INFINITY
+    return max(room * speed / (left + delay * speed), safe_speed(room, agent.braking, delay))
 
 
 cdef inline double behind_leaders(const World* world, Agent* agent, double front, double speed,
@@ -59,27 +61,24 @@ cdef inline double behind_leaders(const World* world, Agent* agent, double front
     cdef const Visit* visit
     cdef const Visit* leader
     cdef const Agent* other
-    cdef double tail, limit, stopping, room = INFINITY, easy_room = INFINITY, clear = INFINITY
+    cdef double limit, room = INFINITY, clear = INFINITY, easy = speed, delay = max(HEADWAY, step)
     cdef int number = agent.oldest
     while number != NONE:
         visit, number = world.visits + number, world.visits[number].later
         leader = leader_of(world, visit)
         if leader:
             other = world.agents + leader.row
-            tail = tail_along(world, leader)
-            limit = visit.origin + room_behind(world, visit.stretch, tail)
-            stopping = other.speed * other.speed / (2 * max(agent.braking, other.braking))
+            limit = visit.origin + room_behind(world, visit.stretch, tail_along(world, leader))
             clear = min(clear, limit)
-            room = min(room, limit + stopping - front)
-            easy_room = min(easy_room, visit.origin + tail + stopping - front
-                            - gap_soon(world, visit.stretch, tail, other.speed * NOTICE))
+            room = min(room, limit - front
+                       + other.speed * other.speed / (2 * max(agent.braking, other.braking)))
+            easy = min(easy, before_tight_place(world, agent, leader, front - visit.origin, delay))
     agent.clear = clear
-    cdef double delay = max(HEADWAY, step), gentle = agent.speed - agent.braking * step
-    if speed * (speed + 2 * agent.braking * delay) > 2 * agent.braking * easy_room:
-        speed = safe_speed(easy_room, agent.braking, delay)
-        if speed < gentle:   # the headway is not worth hard braking
-            speed = min(gentle, safe_speed(room, agent.braking, step))
-    return speed
+    if easy * (easy + 2 * agent.braking * delay) > 2 * agent.braking * room:
+        easy = safe_speed(room, agent.braking, delay)
+    cdef double gentle = min(agent.speed - agent.braking * step, speed)
+    # The headway is not worth hard braking.
+    return easy if easy >= gentle else min(gentle, safe_speed(room, agent.braking, step))
 
 
 cdef double leave_behind(World* world, Agent* agent, double front) noexcept nogil:
@@ -129,7 +128,8 @@ cdef void stand(World* world, int row) noexcept nogil:
     cdef Agent* agent = world.agents + row
     agent.speed = 0.0
     if agent.state == GOING:
-        agent.state, agent.asking_since, agent.patience_ends = STANDING, INFINITY, INFINITY
+        agent.state = STANDING
+        stop_asking(agent)
         if not is_in_zone(world, agent, world.fronts[row]):
             withdraw(world, row, world.fronts[row])
 
@@ -139,7 +139,7 @@ cdef void come_back_in(World* world, int row) noexcept nogil:
     cdef Berth berth
     berth.stretch = entry_for(world, agent, &berth.along)
     agent.passed, agent.retry = agent.passed + 1, world.now + REENTRY
-    if put_solid(world, row, berth, False):
+    if put_solid(world, row, berth, UNCONTESTED):
         note(world, agent, world.log.markers + ENTER_CODE + world.stretches[berth.stretch].path)
 
 
@@ -184,7 +184,7 @@ cdef inline void drive(World* world, int row, double step) noexcept nogil:
                     else safe_speed(limit - front, braking, step))
     if 2 * braking * stopped > agent.ceiling:
         speed = min(speed, safe_speed(agent.ceiling / (2 * braking) - front, braking, step))
-    if stopped + speed * HEADWAY + world.widest_gap > agent.clear:
+    if stopped + speed * HEADWAY > agent.clear:
         speed = behind_leaders(world, agent, front, speed, step)
         if agent.clear - front < 1e-4 * world.bulk.gap and speed < braking * step:
             speed = 0.0

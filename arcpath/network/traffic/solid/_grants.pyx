@@ -1,263 +1,29 @@
 """Gives solid agents leave to go on, and takes it back.
 
-Open road is granted freely. A passage is a run of zones too close together to stand between, and
-enough beyond them to stand in. It is granted whole, and only if the agents ahead are sure to leave
-that room, nobody holds a rival zone, and nobody has wished for one for longer.
+Open road is granted freely, and a passage only whole, and when it is the agent's turn.
 """
 
 from libc.math cimport INFINITY
-from libc.stdint cimport int64_t, uint32_t
 
-from arcpath.network._graph cimport Stretch
-from arcpath.network.traffic._ways cimport finish_on, is_random, is_red, may_turn, mixed, way_on
+from arcpath.network.traffic._ways cimport finish_on, is_red, may_turn, way_on
 from arcpath.network.traffic._world cimport (
-    GOING, MAX_VISITS, NONE, Agent, Visit, end_of, unsettle)
-from arcpath.network.traffic.solid._sweeps cimport is_in_zone, rival_of
+    GOING, MAX_VISITS, NONE, Agent, Visit, end_of, stop_asking, unsettle)
+from arcpath.network.traffic.solid._passages cimport Passage, drop_plans, plan_passage
+from arcpath.network.traffic.solid._priority cimport has_its_turn, is_allowed, take_ticket
+from arcpath.network.traffic.solid._sweeps cimport is_in_zone
 from arcpath.network.traffic.solid._visits cimport (
     append_visit, drop_newest, hold_zones, join_queue, leader_of, leave_queue, release_at,
-    room_behind, tail_along, tail_needed)
-from arcpath.network.traffic.survey._zones cimport Wish, Zone
+    room_behind, tail_along)
+from arcpath.network.traffic.survey._zones cimport Zone
 
-# In seconds.
-cdef double RETRY = 0.25
-cdef double LEAST_HEADWAY = 0.3
-cdef double WISH_LASTS = 2.5    # longer than the longest step
-cdef double PATIENCE = 4.0      # without room, before a roaming agent first tries another way
-cdef double NEXT_TRY = 1.0      # and then between tries
-# In bodies. A longer passage is taken a little at a time.
-cdef double LONGEST_PASSAGE = 400.0
-cdef double OPEN_ROAD = 3.0     # granted beyond what is wanted, to show followers their room
-
-cdef enum:
-    MOST_LEADERS = 32   # that are asked about room
-
-ctypedef struct Passage:
-    double stop
-    int first          # the visit in which it starts; later ones are in no queue yet
-    bint has_choice
-
-
-cdef inline double clearing(const World* world, const Agent* agent, const Visit* visit,
-                            const Zone* zone) noexcept nogil:
-    """The front at which a body is well clear of a zone, and after a fork of the other branches."""
-    cdef const Stretch* stretch = world.stretches + visit.stretch
-    cdef double front = release_at(agent, visit, zone) + 0.1 * world.bulk.gap
-    if stretch.onward_count > 1 and zone.stop >= stretch.length:
-        return front + world.spacings[visit.stretch].linger
-    return front
-
-
-cdef double clear_of_held(const World* world, const Agent* agent) noexcept nogil:
-    """Just past the grant, or if that ends inside zones, clear of them."""
-    cdef const Visit* visit
-    cdef double front = agent.grant + 1e-3 * world.bulk.gap
-    cdef int number = agent.oldest
-    while number != NONE:
-        visit, number = world.visits + number, world.visits[number].later
-        if visit.first_zone < visit.zone_stop:
-            front = max(front, clearing(world, agent, visit, world.zones + visit.zone_stop - 1))
-    return front
-
-
-cdef uint32_t passed_at_newest(const World* world, const Agent* agent) noexcept nogil:
-    cdef uint32_t passed = agent.passed
-    cdef int number = agent.here
-    while number != agent.newest:
-        passed, number = passed + 1, world.visits[number].later
-    return passed
-
-
-cdef void drop_plans(World* world, Agent* agent, int first, double cut) noexcept nogil:
-    while agent.newest != first and world.visits[agent.newest].origin >= cut:
-        drop_newest(world, agent)
-
-
-cdef bint plan_passage(World* world, Agent* agent, double wanted, Passage* passage) noexcept nogil:
-    """Add the visits of the passage that starts at the grant. Gives whether it has a way."""
-    cdef const Visit* visit = world.visits + agent.newest
-    cdef double stop = clear_of_held(world, agent), finish
-    cdef double farthest = agent.grant + LONGEST_PASSAGE * world.bulk.rigid + 2 * agent.length
-    cdef uint32_t passed = passed_at_newest(world, agent), k
-    cdef int zone, onto
-    passage.first, passage.has_choice = agent.newest, False
-    for k in range(MAX_VISITS // 2):
-        for zone in range(visit.first_zone, world.spacings[visit.stretch].zone_stop):
-            if visit.origin + world.zones[zone].start >= stop:
-                break
-            stop = max(stop, clearing(world, agent, visit, world.zones + zone))
-        finish = finish_on(world, agent, visit.stretch, visit.origin)
-        passage.stop = min(stop, finish)
-        if passage.stop > farthest:
-            break
-        if passage.stop <= end_of(world, visit):
-            return True
-        onto = way_on(world, agent, visit.stretch, passed + k)
-        if onto == NONE or is_red(world, visit.stretch, onto):
-            # One that is in the way already may as well draw up to what stops it.
-            passage.stop = end_of(world, visit)
-            return passage.stop > agent.grant and is_in_zone(world, agent, agent.grant)
-        passage.has_choice |= is_random(world, agent, visit.stretch)
-        visit = world.visits + append_visit(world, agent, onto)
-        (<Visit*>visit).ahead = world.lasts[onto]
-    passage.stop = min(wanted + agent.length, end_of(world, visit),
-                       finish_on(world, agent, visit.stretch, visit.origin))
-    drop_plans(world, agent, passage.first, passage.stop)
-    return True
-
-
-cdef bint will_reach(const World* world, int row, double front, int* budget) noexcept nogil:
-    """Whether an agent needs no more leave, from anyone, to get so far."""
-    cdef const Agent* agent = world.agents + row
-    budget[0] -= 1
-    return (budget[0] > 0 and front <= min(agent.grant, agent.halt) and agent.state == GOING
-            and world.speeds[row] > 0 and leader_in_way(world, agent, front, budget) == NONE)
-
-
-cdef int leader_in_way(const World* world, const Agent* agent, double front,
-                       int* budget) noexcept nogil:
-    """The row of an agent ahead that is not sure to make room for this front, or NONE."""
-    cdef const Visit* visit
-    cdef const Visit* leader
-    cdef double short, most = 0.0
-    cdef int row = NONE, number = agent.oldest
-    while number != NONE:
-        visit, number = world.visits + number, world.visits[number].later
-        leader = leader_of(world, visit)
-        if leader == NULL:
-            continue
-        if leader.row != row:   # one leader is often in several queues, and is asked once
-            if most > 0 and not will_reach(world, row, world.fronts[row] + most, budget):
-                return row
-            row, most = leader.row, 0.0
-        short = tail_needed(world, visit.stretch, front - visit.origin) - tail_along(world, leader)
-        most = max(most, short)
-    if most > 0 and not will_reach(world, row, world.fronts[row] + most, budget):
-        return row
-    return NONE
-
-
-cdef int leader_too_close(const World* world, int row, const Passage* passage) noexcept nogil:
-    """The row of a new leader that the agent could not fall in behind gently, or NONE."""
-    cdef const Agent* agent = world.agents + row
-    cdef const Visit* visit
-    cdef const Visit* leader
-    cdef double room, faster
-    cdef int number = world.visits[passage.first].later
-    while number != NONE:
-        visit, number = world.visits + number, world.visits[number].later
-        leader = leader_of(world, visit)
-        if leader:
-            room = visit.origin - world.fronts[row] + room_behind(world, visit.stretch,
-                                                                  tail_along(world, leader))
-            faster = agent.speed ** 2 - min(world.agents[leader.row].speed, agent.speed) ** 2 * min(
-                agent.braking / world.agents[leader.row].braking, 1.0)
-            if room < agent.speed * LEAST_HEADWAY + faster / (2 * agent.braking):
-                return leader.row
-    return NONE
-
-
-cdef inline bint outranks(const World* world, const Wish* wish, const Agent* agent) noexcept nogil:
-    return wish.until > world.now and wish.since < agent.asking_since and wish.id != agent.id
-
-
-cdef int64_t older_wish(const World* world, const Agent* agent, const Passage* passage,
-                        bint for_zones) noexcept nogil:
-    """The id of an agent that has waited longer for one of its merges, or for a rival zone."""
-    cdef const Visit* visit
-    cdef const Zone* zone
-    cdef int k, rival, number = passage.first
-    while number != NONE:
-        visit = world.visits + number
-        if not for_zones and number != passage.first and outranks(
-                world, world.merge_wishes + visit.stretch, agent):
-            return world.merge_wishes[visit.stretch].id
-        for k in range(visit.zone_stop, world.spacings[visit.stretch].zone_stop):
-            zone = world.zones + k
-            if not for_zones or visit.origin + zone.start >= passage.stop:
-                break
-            for rival in range(zone.rival_count):
-                if outranks(world, &world.zones[zone.rivals[rival]].wish, agent):
-                    return world.zones[zone.rivals[rival]].wish.id
-        number = visit.later
-    return NONE
-
-
-cdef inline void set_wish(const World* world, Wish* wish, const Agent* agent,
-                          bint wanted) noexcept nogil:
-    if wanted and not outranks(world, wish, agent):
-        wish.since, wish.until, wish.id = agent.asking_since, world.now + WISH_LASTS, agent.id
-    elif wish.id == agent.id:
-        wish.until = 0.0
-
-
-cdef void set_wishes(World* world, const Agent* agent, const Passage* passage, bint for_merges,
-                     bint for_zones) noexcept nogil:
-    cdef const Visit* visit
-    cdef int k, number = passage.first
-    while number != NONE:
-        visit = world.visits + number
-        if number != passage.first and world.stretches[visit.stretch].before_count > 1:
-            set_wish(world, world.merge_wishes + visit.stretch, agent, for_merges)
-        for k in range(visit.zone_stop, world.spacings[visit.stretch].zone_stop):
-            if visit.origin + world.zones[k].start >= passage.stop:
-                break
-            set_wish(world, &world.zones[k].wish, agent, for_zones)
-        number = visit.later
-
-
-cdef inline bint heeds_wishes(const World* world, int row) noexcept nogil:
-    """Not if it can no longer stop gently, nor if it is in the way where it would wait."""
-    cdef const Agent* agent = world.agents + row
-    return (agent.speed * agent.speed <= 2.001 * agent.braking * (agent.grant - world.fronts[row])
-            + 1e-3 * agent.top_speed * agent.top_speed
-            and not is_in_zone(world, agent, agent.grant))
-
-
-cdef void go_without_room(World* world, Agent* agent, const Passage* passage) noexcept nogil:
-    """It keeps its turn at the merges but leaves the zones to others, until its patience ends."""
-    cdef bint gives_up = passage.has_choice and world.now >= agent.patience_ends
-    set_wishes(world, agent, passage, not gives_up, False)
-    if gives_up:
-        agent.seed, agent.patience_ends = mixed(agent.seed, agent.id), world.now + NEXT_TRY
-    agent.patience_ends = min(agent.patience_ends, world.now + PATIENCE)
-
-
-cdef bint is_allowed(World* world, int row, const Passage* passage) noexcept nogil:
-    """Whether a passage can be granted. If not, the agent notes whom it waits for, and wishes."""
-    cdef Agent* agent = world.agents + row
-    cdef int budget = MOST_LEADERS, other = leader_in_way(world, agent, passage.stop, &budget)
-    cdef bint is_polite = heeds_wishes(world, row)
-    agent.blocker = (world.agents[other].id if other != NONE
-                     else older_wish(world, agent, passage, False) if is_polite else NONE)
-    if agent.blocker != NONE:
-        go_without_room(world, agent, passage)
-        return False
-    agent.patience_ends = INFINITY
-    other = rival_of(world, agent, row, agent.grant, passage.stop)
-    if other == NONE and is_polite:
-        other = leader_too_close(world, row, passage)
-    agent.blocker = (world.agents[other].id if other != NONE
-                     else older_wish(world, agent, passage, True) if is_polite else NONE)
-    set_wishes(world, agent, passage, agent.blocker != NONE, agent.blocker != NONE)
-    return agent.blocker == NONE
-
-
-cdef bint has_its_turn(const World* world, Agent* agent) noexcept nogil:
-    """Grants are given in the order of the queue: the agent ahead must already have a longer."""
-    cdef const Visit* visit = world.visits + agent.newest
-    cdef const Visit* leader = leader_of(world, visit)
-    if leader == NULL or leader.later != NONE or (
-            world.agents[leader.row].grant - leader.origin
-            > agent.grant - visit.origin + 1e-3 * world.bulk.gap):
-        return True
-    agent.blocker = world.agents[leader.row].id
-    return False
+cdef double RETRY = 0.25      # seconds
+cdef double OPEN_ROAD = 3.0   # bodies granted beyond what is wanted, to show followers their room
 
 
 cdef bint ask_for_passage(World* world, int row, double wanted) noexcept nogil:
     cdef Agent* agent = world.agents + row
     cdef Passage passage
-    agent.asking_since = min(agent.asking_since, world.now)
+    take_ticket(world, agent)
     agent.blocker, agent.has_choice = NONE, False
     if not has_its_turn(world, agent):
         return False
@@ -271,7 +37,8 @@ cdef bint ask_for_passage(World* world, int row, double wanted) noexcept nogil:
             join_queue(world, number, NONE)
         hold_zones(world, world.visits + number, passage.stop)
         number = world.visits[number].later
-    agent.grant, agent.asking_since = passage.stop, INFINITY
+    agent.grant, agent.granted_at = passage.stop, world.now
+    stop_asking(agent)
     return True
 
 
@@ -363,11 +130,28 @@ cdef void hold_back_followers(World* world, int row, double cut) noexcept nogil:
     world.agents[row].is_yielding = False
 
 
+cdef double short_of_leaders(const World* world, const Agent* agent, double cut) noexcept nogil:
+    """An agent that is to stop inside a junction must still keep behind those just beyond it."""
+    cdef const Visit* visit = world.visits + agent.newest
+    cdef const Visit* leader
+    cdef double least = cut
+    if not is_in_zone(world, agent, cut):
+        return cut
+    while visit != world.visits + agent.here and visit.origin >= least:
+        leader = leader_of(world, visit)
+        if leader:
+            least = min(least, visit.origin + room_behind(world, visit.stretch,
+                                                          tail_along(world, leader)))
+        visit = world.visits + visit.earlier
+    return least
+
+
 cdef void withdraw(World* world, int row, double cut) noexcept nogil:
     """Take back a grant from `cut` on, and with it the whole of a passage not yet entered."""
     cdef Agent* agent = world.agents + row
     cdef Visit* visit
-    agent.grant = cut = min(agent.grant, passage_start(world, row, cut))
+    cut = min(agent.grant, passage_start(world, row, cut))
+    agent.grant = cut = max(short_of_leaders(world, agent, cut), world.fronts[row])
     hold_back_followers(world, row, cut)
     while agent.newest != agent.here and world.visits[agent.newest].origin >= agent.grant:
         leave_queue(world, agent.newest)

@@ -29,19 +29,21 @@ cdef double next_stop(const World* world, const Agent* agent) noexcept nogil:
 
 cdef inline void heed(Agent* agent, double front, double start, double stop,
                       double speed) noexcept nogil:
-    """Keep to a speed from when the front reaches start until the tail leaves stop."""
-    if speed >= agent.top_speed or stop + agent.length <= front:
+    """Keep to a speed from when the front reaches start until its last carriage is past stop."""
+    stop += agent.length - rigid_length(agent.length, agent.width) / 2
+    if speed >= agent.top_speed or stop <= front:
         return
     if start <= front:
-        agent.cap, agent.review = min(agent.cap, speed), min(agent.review, stop + agent.length)
+        agent.cap, agent.review = min(agent.cap, speed), min(agent.review, stop)
     else:
         agent.ceiling = min(agent.ceiling, speed * speed + 2 * agent.braking * start)
         agent.review = min(agent.review, start)
 
 
 cdef inline double bend_speed(const Agent* agent, double curvature, double corner) noexcept nogil:
-    """A body takes a corner over half its length."""
-    curvature += 2 * corner / rigid_length(agent.length, agent.width)
+    """A body takes a corner over half its length, and feels no bend as sharper than a corner."""
+    cdef double rigid = rigid_length(agent.length, agent.width)
+    curvature = min(curvature + 2 * corner / rigid, 4 / rigid)
     return sqrt(agent.lateral / curvature) if agent.lateral > 0 and curvature > 0 else INFINITY
 
 
@@ -71,7 +73,7 @@ cdef void heed_stretch(const World* world, Agent* agent, const Visit* visit, dou
     cdef double low = max(front - agent.length - visit.origin, 0.0)
     cdef double high = min(farthest - visit.origin, stretch.length), start, stop, speed
     # A path far shorter than the body, as across a small gap, is felt only as a corner.
-    cdef bint is_sliver = (8 * world.ground.lanes[stretch.path].ribbon.table.length
+    cdef bint is_sliver = (4 * world.ground.lanes[stretch.path].ribbon.table.length
                            < rigid_length(agent.length, agent.width))
     cdef int k
     if is_sliver and agent.lateral > 0:

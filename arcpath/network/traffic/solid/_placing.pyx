@@ -7,13 +7,15 @@ from libc.math cimport INFINITY
 
 from arcpath.network.traffic._ways cimport aim, skip_marks, way_back
 from arcpath.network.traffic._world cimport (
-    GOING, MAX_VISITS, NONE, Agent, Visit, end_of, unsettle)
+    GOING, MAX_VISITS, NONE, Agent, Visit, end_of, stop_asking, unsettle)
 from arcpath.network.traffic.solid._grants cimport hold_back_followers
-from arcpath.network.traffic.solid._sweeps cimport rival_of, touches_any
+from arcpath.network.traffic.solid._sweeps cimport is_contested, rival_of, touches_any
 from arcpath.network.traffic.solid._visits cimport (
     free_visit, hold_zones, join_queue, leave_queue, new_visit, prepend_visit, release_at,
     release_zones, room_behind, tail_along)
 from arcpath.network.traffic.survey._kinship cimport MAX_LINE
+
+cdef double WAY_OUT = 3.0   # bodies
 
 
 cdef void free_visits(World* world, Agent* agent) noexcept nogil:
@@ -92,7 +94,7 @@ cdef bint covers_zone(const World* world, const Agent* trial, const Visit* visit
 
 
 cdef bint fits(const World* world, const Agent* trial, int row, double front,
-               bint clear_of_zones) noexcept nogil:
+               Care care) noexcept nogil:
     cdef bint in_zone = False
     cdef int number = trial.oldest
     while number != NONE:
@@ -100,8 +102,11 @@ cdef bint fits(const World* world, const Agent* trial, int row, double front,
             return False
         in_zone |= covers_zone(world, trial, world.visits + number, front)
         number = world.visits[number].later
-    if clear_of_zones:
+    if care == CLEAR:
         return not in_zone and front - trial.length >= world.visits[trial.oldest].origin
+    if in_zone and care == UNCONTESTED and is_contested(world, trial, row, front,
+                                                        front + WAY_OUT * world.bulk.rigid):
+        return False
     return not in_zone or (rival_of(world, trial, row, front, front) == NONE
                            and not touches_any(world, trial, row, front))
 
@@ -141,11 +146,12 @@ cdef Agent trial_at(World* world, int row, Berth berth) noexcept nogil:
     trial.oldest = trial.here = trial.newest = new_visit(world, row, berth.stretch, 0.0)
     trial.stretch, trial.origin, trial.grant, trial.remembered = berth.stretch, 0.0, berth.along, 0
     trial.speed, trial.state, trial.retry, trial.blocker = 0.0, GOING, world.now, NONE
-    trial.asking_since = trial.patience_ends = trial.halt = INFINITY
+    trial.halt, trial.granted_at = INFINITY, -INFINITY
+    stop_asking(&trial)
     return trial
 
 
-cdef bint adopt(World* world, int row, Agent* trial, bint clear_of_zones) noexcept nogil:
+cdef bint adopt(World* world, int row, Agent* trial, Care care) noexcept nogil:
     """Finish a trial's list of visits, and if it fits let it take the agent's place."""
     cdef double front = trial.grant, tail = front - trial.length
     cdef int _, earlier
@@ -156,7 +162,7 @@ cdef bint adopt(World* world, int row, Agent* trial, bint clear_of_zones) noexce
         prepend_visit(world, trial, earlier)
     cdef bint is_whole = tail >= world.visits[trial.oldest].origin or earlier == NONE
     add_lingering(world, trial, tail)
-    if not (is_whole and fits(world, trial, row, front, clear_of_zones)):
+    if not (is_whole and fits(world, trial, row, front, care)):
         free_visits(world, trial)
         return False
     lift(world, row)
@@ -170,10 +176,10 @@ cdef bint adopt(World* world, int row, Agent* trial, bint clear_of_zones) noexce
     return True
 
 
-cdef bint put_solid(World* world, int row, Berth berth, bint clear_of_zones) noexcept nogil:
+cdef bint put_solid(World* world, int row, Berth berth, Care care) noexcept nogil:
     """Stand an agent with its front at a place. Gives whether there was room."""
     cdef Agent trial = trial_at(world, row, berth)
-    return adopt(world, row, &trial, clear_of_zones)
+    return adopt(world, row, &trial, care)
 
 
 cdef bint turn_round(World* world, int row) noexcept nogil:
@@ -194,4 +200,4 @@ cdef bint turn_round(World* world, int row) noexcept nogil:
             break
         visit = world.visits + visit.later
         prepend_visit(world, &trial, world.stretches[visit.stretch].twin)
-    return adopt(world, row, &trial, False)
+    return adopt(world, row, &trial, UNTOUCHED)

@@ -7,7 +7,7 @@ zones have since grown. So with such a holder, the ground that the two really sw
 
 from libc.math cimport ceil
 
-from arcpath.core.base._vec cimport Vec2, Vec3, add, clamp
+from arcpath.core.base._vec cimport Vec2, Vec3, add, clamp, norm, sub
 from arcpath.core.ribbon._frames cimport Pose
 from arcpath.network.traffic._trail cimport body_pose
 from arcpath.network.traffic._world cimport NONE, Visit
@@ -37,6 +37,13 @@ cdef Box body_box(const World* world, const Agent* agent, double middle) noexcep
     return box
 
 
+cdef inline double bulge(const Box* before, const Box* after, double rigid,
+                         double step) noexcept nogil:
+    """How far a body may stray, between two samples, from the box round them both."""
+    cdef double turn = norm(sub(after.axis, before.axis))
+    return turn * (0.3 * step + 0.15 * turn * rigid) + 0.3 * max(step - rigid / 8, 0.0)
+
+
 cdef void sweep(const World* world, const Agent* agent, double start, double stop,
                 Sweep* swept) noexcept nogil:
     """Boxes round the ground that a body covers as its front goes from start to stop."""
@@ -46,12 +53,13 @@ cdef void sweep(const World* world, const Agent* agent, double start, double sto
     cdef Hull hull
     cdef int k
     swept.count = <int>clamp(ceil(span / (rigid / 8)), 1, MAX_BOXES)
+    cdef double step = span / swept.count
     for k in range(swept.count):
-        before, after = after, body_box(world, agent, first + span * (k + 1) / swept.count)
+        before, after = after, body_box(world, agent, first + step * (k + 1))
         hull = empty_hull(Vec3(before.centre.x, before.centre.y, 0), before.axis)
         take_in_box(&hull, &before)
         take_in_box(&hull, &after)
-        swept.boxes[k] = box_round(&hull, 0.02 * agent.width + 0.2 * span / swept.count)
+        swept.boxes[k] = box_round(&hull, 0.01 * agent.width + bulge(&before, &after, rigid, step))
 
 
 cdef bint sweeps_touch(const World* world, const Sweep* one, const Sweep* other) noexcept nogil:
@@ -95,7 +103,7 @@ cdef double reach_of(const World* world, int row, int asker) noexcept nogil:
 
 cdef int holder_in_way(const World* world, int zone, const Agent* agent, int row, double start,
                        double stop, Sweep* own) noexcept nogil:
-    """`own` is the asker's sweep, which is worked out when it is first needed."""
+    """`own` is the asker's sweep, which is worked out when first needed; NULL for no comparing."""
     cdef const Visit* visit
     cdef const Agent* holder
     cdef Sweep other
@@ -107,7 +115,7 @@ cdef int holder_in_way(const World* world, int zone, const Agent* agent, int row
         holder, left = world.agents + visit.row, left - 1
         if visit.row == row:
             continue
-        if not is_in_zone(world, holder, holder.grant):
+        if own == NULL or not is_in_zone(world, holder, holder.grant):
             return visit.row
         if not own.count:
             sweep(world, agent, start, stop, own)
@@ -117,14 +125,25 @@ cdef int holder_in_way(const World* world, int zone, const Agent* agent, int row
     return NONE
 
 
+cdef bint is_contested(const World* world, const Agent* agent, int row, double start,
+                       double stop) noexcept nogil:
+    """Whether another agent holds any rival of the zones that this front would bring it to."""
+    return find_rival(world, agent, row, start, stop, NULL) != NONE
+
+
 cdef int rival_of(const World* world, const Agent* agent, int row, double start,
                   double stop) noexcept nogil:
     """The row of an agent that keeps this one from taking its front from start to stop, or NONE."""
+    cdef Sweep own
+    own.count = 0
+    return find_rival(world, agent, row, start, stop, &own)
+
+
+cdef int find_rival(const World* world, const Agent* agent, int row, double start, double stop,
+                    Sweep* own) noexcept nogil:
     cdef const Visit* visit
     cdef const Zone* zone
-    cdef Sweep own
     cdef int k, rival, found, number = agent.oldest
-    own.count = 0
     while number != NONE:
         visit, number = world.visits + number, world.visits[number].later
         for k in range(visit.first_zone, world.spacings[visit.stretch].zone_stop):
@@ -133,7 +152,7 @@ cdef int rival_of(const World* world, const Agent* agent, int row, double start,
                 break
             for rival in range(zone.rival_count if start <= release_at(agent, visit, zone) else 0):
                 if world.zones[zone.rivals[rival]].holders:
-                    found = holder_in_way(world, zone.rivals[rival], agent, row, start, stop, &own)
+                    found = holder_in_way(world, zone.rivals[rival], agent, row, start, stop, own)
                     if found != NONE:
                         return found
     return NONE

@@ -22,6 +22,8 @@ cdef enum:
 
 # Branches that are still side by side this many bodies after their fork take turns instead.
 cdef double LONGEST_FORK = 100.0
+# Shorter zones are given back sooner, and longer ones are quicker to ask for.
+cdef double LONGEST_ZONE = 2.0
 
 ctypedef struct Span:
     double start
@@ -142,6 +144,7 @@ cdef class Surveyor:
                              kin.origins[1 - k] + spans[1 - k].stop)
             if kin.origins[k] < 0:
                 self.mark_up_to(chunks[k], spans[k].start, kin.queue)
+                self.mark(chunks[1 - k], spans[1 - k])
         return True
 
     cdef Kinship kin_of(self, const Chunk* first, const Chunk* second, bint turned) noexcept:
@@ -249,7 +252,8 @@ cdef class Surveyor:
             for k in range(self.firsts[number], self.firsts[number + 1]):
                 if self.marks[k].start > self.marks[k].stop:
                     continue
-                if zone == NULL or self.marks[k].start > zone.stop + survey.bulk.gap:
+                if zone == NULL or self.marks[k].start > zone.stop + survey.bulk.gap or (
+                        self.marks[k].stop > zone.start + LONGEST_ZONE * survey.bulk.rigid):
                     zone, count = survey.zones + count, count + 1
                     zone.start, zone.stretch = self.marks[k].start, number
                 zone.stop, zone_of[k] = self.marks[k].stop, count - 1
@@ -282,7 +286,7 @@ cdef Survey survey_of(const Ground* ground, Bulk bulk):
         survey.spacings[number] = Spacing(bulk.gap, INFINITY, -INFINITY, bulk.gap, 0, 0)
     surveyor.survey, surveyor.arena, surveyor.rival_chunks = survey, Arena(), []
     surveyor.web, surveyor.slicer = ground.web, slicer_for(ground, bulk)
-    surveyor.in_file = widest_gap(bulk)
+    surveyor.in_file = widest_gap(&bulk)
     surveyor.make_room()
     surveyor.cut_chunks()
     surveyor.compare_neighbours()
