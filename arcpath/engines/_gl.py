@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import weakref
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 from pyglet import gl
-from pyglet.graphics.shader import Shader, ShaderProgram
+from pyglet.graphics.shader import Shader
 
 TRIANGLES = gl.GL_TRIANGLES
 _SAMPLES = 4
@@ -34,18 +35,28 @@ def _integer(what: int) -> int:
 
 class Program:
     def __init__(self, vertex: str, fragment: str) -> None:
-        head = "#version 330 core\n"
-        self._program = ShaderProgram(
-            Shader(head + vertex, "vertex"), Shader(head + fragment, "fragment")
-        )
+        """Linked here, since pyglet's ShaderProgram does not know a shadow sampler."""
+        head, linked = "#version 330 core\n", gl.GLint()
+        self._shaders = Shader(head + vertex, "vertex"), Shader(head + fragment, "fragment")
+        self._name = gl.glCreateProgram()
+        for shader in self._shaders:
+            gl.glAttachShader(self._name, shader.id)
+        gl.glLinkProgram(self._name)
+        gl.glGetProgramiv(self._name, gl.GL_LINK_STATUS, ctypes.byref(linked))
+        if not linked.value:
+            log = ctypes.create_string_buffer(1000)
+            gl.glGetProgramInfoLog(self._name, len(log), None, log)
+            raise OSError(f"the graphics driver refuses a shader: {log.value.decode('latin-1')}")
+        if context := gl.current_context:  # which waits until it is next current
+            weakref.finalize(self, context.delete_shader_program, self._name).atexit = False
         self._places: dict[str, int] = {}
 
     def use(self, **uniforms: Any) -> None:
         """Each uniform is a float, a vector of them, or a 4x4 matrix on column vectors."""
-        gl.glUseProgram(self._program.id)
+        gl.glUseProgram(self._name)
         for name, value in uniforms.items():
             if name not in self._places:
-                self._places[name] = gl.glGetUniformLocation(self._program.id, name.encode())
+                self._places[name] = gl.glGetUniformLocation(self._name, name.encode())
             place = self._places[name]
             if isinstance(value, (int, float)):
                 gl.glUniform1f(place, value)
@@ -176,6 +187,35 @@ class Target:
     def delete(self) -> None:
         _delete(gl.glDeleteRenderbuffers, *self._buffers)
         _delete(gl.glDeleteFramebuffers, self.name)
+
+
+class ShadowMap:
+    """A square of depths to draw into, which a `sampler2DShadow` reads. Beyond it all is lit."""
+
+    def __init__(self, side: int) -> None:
+        self.size, self.name = (side, side), _new(gl.glGenFramebuffers)
+        self._texture = _new(gl.glGenTextures)
+        self.bind()
+        flat, depth = gl.GL_TEXTURE_2D, gl.GL_DEPTH_COMPONENT
+        gl.glTexImage2D(
+            flat, 0, gl.GL_DEPTH_COMPONENT16, side, side, 0, depth, gl.GL_UNSIGNED_SHORT, None
+        )
+        for setting, value in [
+            (gl.GL_TEXTURE_MIN_FILTER, gl.GL_LINEAR),
+            (gl.GL_TEXTURE_WRAP_S, gl.GL_CLAMP_TO_BORDER),
+            (gl.GL_TEXTURE_WRAP_T, gl.GL_CLAMP_TO_BORDER),
+            (gl.GL_TEXTURE_COMPARE_MODE, gl.GL_COMPARE_REF_TO_TEXTURE),
+        ]:
+            gl.glTexParameteri(flat, setting, value)
+        gl.glTexParameterfv(flat, gl.GL_TEXTURE_BORDER_COLOR, (gl.GLfloat * 4)(1, 1, 1, 1))
+        gl.glBindFramebuffer(gl.GL_FRAMEBUFFER, self.name)
+        gl.glFramebufferTexture2D(gl.GL_FRAMEBUFFER, gl.GL_DEPTH_ATTACHMENT, flat, self._texture, 0)
+        gl.glDrawBuffer(gl.GL_NONE)
+        gl.glReadBuffer(gl.GL_NONE)
+
+    def bind(self) -> None:
+        gl.glActiveTexture(gl.GL_TEXTURE0)
+        gl.glBindTexture(gl.GL_TEXTURE_2D, self._texture)
 
 
 def begin(name: int, size: tuple[int, int], background: Sequence[float]) -> None:
