@@ -1,4 +1,4 @@
-"""What a frame costs in the viewer, and a drag in the editor."""
+"""What a frame costs in the viewer."""
 
 from __future__ import annotations
 
@@ -6,76 +6,74 @@ import pathlib
 import time
 from collections.abc import Callable
 from importlib import resources
+from unittest.mock import patch
 
 import numpy as np
 from arcpath.viewer._launch import off_screen
-from arcpath.viewer.editor import _points
-from arcpath.viewer.editor._document import Document
-from arcpath.viewer.editor._workbench import Workbench
-from arcpath.viewer.scene._roads import road_arrays
-from arcpath.viewer.scene._simulation import STEP, Simulation, populate
+from arcpath.viewer.scene._simulation import STEP, Simulation
+from arcpath.viewer.scene.vehicles._populating import populate
 
 import arcpath
 from benchmarks.timing import duration, seconds, table
-from benchmarks.tracks import spiral_waypoints
+
+_SIZE = 1280, 720
+_FRAMES = 20
 
 
-def _median(action: Callable[[], object], runs: int = 120) -> float:
-    return float(np.median([seconds(action) for _ in range(runs)]))
+def _median(action: Callable[[], float]) -> float:
+    return float(np.median([action() for _ in range(_FRAMES)]))
 
 
-def _viewer_row(sample: str, camera: str) -> list[str]:
-    file = pathlib.Path(str(resources.files("arcpath.levels") / f"{sample}.toml"))
-    populate(level := arcpath.load(file), 10_000)
+def _sample(name: str, vehicles: int | None) -> arcpath.Level:
+    level = arcpath.load(str(resources.files("arcpath.levels") / f"{name}.toml"))
+    populate(level, vehicles)
+    return level
+
+
+def _grid(roads: int, cars: int) -> arcpath.Level:
+    """Streets, with that many roads each way."""
+    lines = [[(-40, 80 * k), (80 * roads - 40, 80 * k)] for k in range(roads)]
+    lines += [[point[::-1] for point in line] for line in lines]
+    paths = {str(k): {"kind": "polyline", "points": line} for k, line in enumerate(lines)}
+    traffic = [{"count": cars, "speed": 14, "length": 4.5}]
+    level = arcpath.Level()
+    level.update({"format": 2, "paths": paths, "network": {"lanes": 1}, "traffic": traffic})
+    return level
+
+
+def _row(title: str, level: arcpath.Level, camera: str, layers: tuple[str, ...] = ()) -> list[str]:
+    start = time.perf_counter()
     simulation = Simulation(level)
-    screen = off_screen(simulation, file, (1280, 720), camera)
+    viewer = off_screen(simulation, pathlib.Path("level"), _SIZE, camera, layers)
     from arcpath.engines import _gl
 
-    target, draw, in_driver = _gl.Target((1280, 720)), _gl.Geometry.draw, [0.0]
+    target = _gl.Target(_SIZE)
 
-    def timed_draw(geometry: _gl.Geometry) -> None:
-        in_driver[0] -= time.perf_counter()
-        draw(geometry)
-        in_driver[0] += time.perf_counter()
-
-    def traffic() -> float:
-        """Everything that grows with the vehicles, short of the driver's own drawing."""
+    def frame() -> float:
         _gl.finish()
-        in_driver[0], start = 0.0, time.perf_counter()
-        simulation.advance(STEP)
-        screen.renderer._draw_traffic(simulation, screen.view, False, 1.0)
-        return time.perf_counter() - start - in_driver[0]
+        return seconds(lambda: (simulation.advance(STEP), viewer.draw(target.name)))
 
-    def frame() -> None:
-        simulation.advance(STEP)
-        screen.draw(target.name)
-        _gl.finish()
-
-    whole = _median(frame, 60)
-    _gl.Geometry.draw = timed_draw
-    cost = np.median([traffic() for _ in range(60)])
-    _gl.Geometry.draw = draw
-    return [f"`{sample}`, {simulation.stage.dim}D", duration(1e9 * cost), f"{1 / whole:.0f} fps"]
+    frame()
+    _gl.finish()
+    opening = time.perf_counter() - start
+    whole = _median(lambda: seconds(lambda: (frame(), _gl.finish())))
+    # All but the driver's drawing of the scene.
+    with patch.object(_gl.Geometry, "draw"), patch.object(_gl.Target, "copy_to"):
+        cost = _median(frame)
+    sizes = f"{len(simulation.roadmap.paths):,}", f"{sum(map(len, simulation.herds)):,}"
+    return [title, *sizes, duration(1e9 * opening), duration(1e9 * cost), f"{1 / whole:.0f} fps"]
 
 
-def viewer() -> str:
-    rows = [_viewer_row("circuit", "top"), _viewer_row("flyover", "orbit")]
-    return table(["10,000 vehicles on", "Simulation and Python", "Whole frame, 1280x720"], rows)
+def report() -> str:
+    rows = [
+        _row("`circuit`, 2D", _sample("circuit", 10_000), "top"),
+        _row("`flyover`, 3D", _sample("flyover", 10_000), "orbit"),
+        _row("`city`, 3D, with scenery", _sample("city", None), "orbit", ("scenery",)),
+        _row("20 by 20 streets, 2D", _grid(20, 2000), "top"),
+    ]
+    heads = ["Level", "Paths", "Vehicles", "To the first frame", "Simulation and Python"]
+    return table([*heads, "Whole frame, {}x{}".format(*_SIZE)], rows)
 
 
-def _drag(kind: str, dim: int) -> str:
-    level = arcpath.Level()
-    level.add_path("road", kind, spiral_waypoints(1000, dim), channels={"width": 8})
-    level.add_vehicles("road", count=20, speed=50)
-    bench, gesture = Workbench(Document(level, pathlib.Path("unsaved.toml"))), object()
-
-    def step() -> None:
-        bench.reshape(_points.move(bench.shape, [500], np.full(dim, 0.1)), gesture)
-        road_arrays(bench.simulation.paths["road"], bench.simulation.stage.size / 5000, np.zeros(3))
-
-    return duration(1e9 * _median(step))
-
-
-def editor() -> str:
-    rows = [[f"`{kind}`", _drag(kind, 2), _drag(kind, 3)] for kind in ("catmull_rom", "natural")]
-    return table(["One step of a drag on 1,000 points", "2D", "3D"], rows)
+if __name__ == "__main__":
+    print(report())

@@ -6,15 +6,18 @@ import os
 import pathlib
 import sys
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import TYPE_CHECKING
 
 import arcpath
 
 from .scene._background import with_its_map
 from .scene._layers import LAYERS
-from .scene._simulation import Simulation, populate
+from .scene._simulation import Simulation
 from .scene._views import view_names
 from .scene._watch import Watcher
+from .scene.models._scatter import scenery_kind
+from .scene.vehicles._populating import populate
 
 if TYPE_CHECKING:
     from pyglet.window import BaseWindow
@@ -30,6 +33,8 @@ _NO_GL = "OpenGL 3.3 is not available ({}); " + (
     if _LINUX
     else "update the graphics driver"
 )
+# Kept, since a window that is collected leaves no context current, whichever one was.
+_WINDOWS: list[BaseWindow] = []
 
 
 def open_window(size: tuple[int, int], visible: bool) -> BaseWindow:
@@ -50,7 +55,13 @@ def open_window(size: tuple[int, int], visible: bool) -> BaseWindow:
         if type(error).__name__ == "NoSuchDisplayException":
             raise OSError(_NO_DISPLAY) from None
         raise OSError(_NO_GL.format(str(error).rstrip(".") or type(error).__name__)) from None
+    _WINDOWS.append(window)
     return window
+
+
+@cache
+def _hidden_window() -> BaseWindow:
+    return open_window((64, 64), visible=False)
 
 
 def _check_output(file: pathlib.Path | None, suffix: str) -> None:
@@ -67,7 +78,7 @@ def off_screen(
     camera: str,
     layers: Sequence[str] = (),
 ) -> Viewer:
-    window = open_window((64, 64), visible=False)
+    (window := _hidden_window()).switch_to()
     from ._viewer import Viewer
 
     viewer = Viewer(window, simulation, file, layers)
@@ -107,6 +118,9 @@ def view(
         if given not in known:
             raise ValueError(f"there is no {what} {given!r} here; choose from {', '.join(known)}")
     simulation.run_until(time)
+    properties = simulation.level.properties
+    kind = scenery_kind(properties, simulation.stage, len(simulation.roadmap.paths))
+    show = [*show, *["scenery"] * (kind != "none" or "props" in properties)]
     if screenshot or record:
         viewer = off_screen(simulation, file, size, camera, show)
         from ._capture import Photographer

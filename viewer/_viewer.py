@@ -6,24 +6,36 @@ import pathlib
 import time
 from collections.abc import Callable, Iterable
 
+import numpy as np
 import pyglet
+from pyglet.math import Mat4
 from pyglet.window import key, mouse
 
 import arcpath
 
-from .drawing import _hud
-from .drawing._screen import Screen
+from .drawing._canvas import Canvas
+from .drawing._hud import Hud
+from .drawing._renderer import Renderer
+from .scene._clicks import Journey, place_under, vehicle_at
 from .scene._layers import LAYERS, pick, sketch_pointer
+from .scene._links import sketch_waiting
 from .scene._simulation import STEP, Simulation
 from .scene._sketch import Sketch
-from .scene._views import view_names
+from .scene._style import Floats
+from .scene._views import View, make_view, usual_pixel, view_names
 from .scene._watch import Watcher
 
 _TOGGLES = {getattr(key, letter): layer for layer, (letter, _) in LAYERS.items()}
 _PACE = {key.MINUS: 0.5, key.NUM_SUBTRACT: 0.5, key.PLUS: 2, key.EQUAL: 2, key.NUM_ADD: 2}
+# In logical pixels: a press that moves further is a drag, and in a smaller window panels shrink.
+_CLICK_SLACK = 4
+_ROOMY_WINDOW = 760, 480
+_FEW_PATHS = 12
 
 
-class Viewer(Screen):
+class Viewer:
+    view: View
+
     def __init__(
         self,
         window: pyglet.window.BaseWindow,
@@ -32,50 +44,86 @@ class Viewer(Screen):
         layers: Iterable[str],
         scale: float = 1.0,
     ) -> None:
-        super().__init__(window, simulation, scale)
-        self.file, self.layers, self.problem = file, set(layers), ""
+        self.window, self.simulation, self.scale = window, simulation, scale
+        self.size: Floats = np.array(window.get_framebuffer_size(), np.float64)
+        self.renderer, self._canvas = Renderer(), Canvas(scale)
+        self.file, self.layers, self.camera, self.problem = file, set(layers), "", ""
+        self.pointer: tuple[float, float] | None = None
+        self.journey: Journey | None = None
+        self._dragged = 0.0
         self._timing: list[str] = []
         self._frames, self._simulated, self._since = 0, 0.0, time.perf_counter()
 
+    def look_through(self, camera: str) -> None:
+        self.camera, self.view = camera, make_view(self.simulation, camera, self.size)
+
+    def click(self, x: float, y: float) -> None:
+        """Follow the vehicle there, or else take the place as one end of a route."""
+        simulation = self.simulation
+        is_routing = self.journey and len(self.journey.places) == 1
+        if not is_routing and (found := vehicle_at(simulation, self.view, x, y, self.scale)):
+            simulation.follow(*found)
+            self.look_through("cockpit" if self.camera == "cockpit" else "chase")
+        elif network := simulation.network():
+            self.journey = self.journey or Journey(network, simulation.stage)
+            self.journey.click(self.view, x, y, self.scale)
+
     def draw(self, target: int = 0) -> None:
-        simulation, canvas, sketch = self.simulation, self.canvas, Sketch()
+        simulation, sketch, on_roads = self.simulation, Sketch(), Sketch()
         self.view.follow(simulation)
-        if (
-            "pointer" in self.layers
-            and self.pointer
-            and (found := pick(simulation.paths, self.view, *self.pointer))
-        ):
-            sketch_pointer(sketch, simulation.paths[found.name], found)
-        ridden = getattr(simulation.cameras.get(self.camera), "path", None)
+        pixel = usual_pixel(self.view, simulation.stage) * self.scale
+        if self.journey:
+            self.journey.sketch_route(on_roads, pixel, simulation.time)
+            self.journey.sketch_ends(sketch)
+        if "links" in self.layers and simulation.traffic:
+            sketch_waiting(sketch, simulation.traffic, simulation.stage, pixel)
+        if "pointer" in self.layers and self.pointer and self.camera not in simulation.cameras:
+            self._sketch_pointer(sketch, *self.pointer)
         self.renderer.draw(
             simulation,
             self.view,
             self.layers,
             sketch=sketch,
-            ridden=ridden,
-            ui_scale=canvas.scale,
+            on_roads=on_roads,
+            ridden=getattr(simulation.cameras.get(self.camera), "path", None),
+            ui_scale=self.scale,
             target=target,
         )
-        scenery = self.renderer.scenery
-        canvas.begin(self.size)
-        self.draw_labels(scenery.labels + sketch.labels)
-        count = sum(len(group.fleet) for group in simulation.groups)
-        pace = (
-            "paused"
-            if simulation.paused
-            else f"{simulation.time_scale:g}x" * (simulation.time_scale != 1)
-        )
-        summary = "  ·  ".join(
-            filter(None, [f"{count:,} vehicle{'s' * (count != 1)}", self.camera, pace])
-        )
-        _hud.status(canvas, self.file.name, [summary, *self._timing])
+        self.hud = self._lay_out_panels()
+        self._canvas.tags(sketch.labels + self.renderer.scenery.labels, self.view, self.hud.boxes)
+        self.window.projection = Mat4.orthogonal_projection(0, self.size[0], 0, self.size[1], -1, 1)
+        self._canvas.draw()
+        self.renderer.draw_on_screen(self.hud.curves, self.size)
+
+    def _sketch_pointer(self, sketch: Sketch, x: float, y: float) -> None:
+        paths, network = self.simulation.roadmap.paths, self.simulation.roadmap.network
+        if network and len(paths) > _FEW_PATHS:
+            name, _ = place_under(network, self.simulation.stage, self.view, x, y)
+            paths = {name: paths[name]}
+        if found := pick(paths, self.view, x, y):
+            sketch_pointer(sketch, paths[found.name], found)
+
+    def _lay_out_panels(self) -> Hud:
+        simulation, background = self.simulation, self.renderer.scenery.background
+        roominess = float((self.size / self.scale / _ROOMY_WINDOW).min())
+        if (scale := self.scale * min(max(round(roominess, 1), 0.8), 1)) != self._canvas.scale:
+            self._canvas = Canvas(scale)
+        self._canvas.begin(self.size)
+        hud = Hud(self._canvas)
+        if problem := self.problem or simulation.problem or (background and background.problem):
+            hud.problem(problem)
         if "help" in self.layers:
-            _hud.help_panel(canvas, self.layers)
-        curves = _hud.speed_plot(canvas, simulation) if "ghosts" in self.layers else Sketch()
-        if problem := self.problem or (scenery.background and scenery.background.problem):
-            _hud.problem(canvas, problem, right=342 * ("ghosts" in self.layers))
-        self.draw_canvas(canvas)
-        self.renderer.draw_on_screen(curves, self.size)
+            hud.help(self.layers)
+        if "ghosts" in self.layers:
+            hud.speed_plot(simulation)
+        hud.status(self.file.name, [self._summary(), *self._timing])
+        return hud
+
+    def _summary(self) -> str:
+        simulation, count = self.simulation, sum(map(len, self.simulation.herds))
+        pace = f"{simulation.time_scale:g}x" * (simulation.time_scale != 1)
+        parts = [f"{count:,} vehicle{'s' * (count != 1)}", self.camera]
+        return "  ·  ".join(filter(None, [*parts, "paused" if simulation.paused else pace]))
 
     def run(self, watcher: Watcher, load: Callable[[], arcpath.Level]) -> None:
         self._timing = ["H for help"]
@@ -94,6 +142,7 @@ class Viewer(Screen):
         else:
             before = self.simulation.stage
             self.simulation.replace(level)
+            self.journey = None
             self.problem, after, names = "", self.simulation.stage, view_names(self.simulation)
             if self.camera not in names or (before.dim, before.y_down) != (after.dim, after.y_down):
                 self.look_through(names[0])
@@ -148,5 +197,26 @@ class Viewer(Screen):
     def on_mouse_drag(
         self, x: int, y: int, dx: int, dy: int, buttons: int, _modifiers: int
     ) -> None:
-        self.pointer = x, y
+        self.pointer, self._dragged = (x, y), self._dragged + abs(dx) + abs(dy)
         (self.view.turn if buttons & mouse.LEFT else self.view.pan)(dx, dy)
+
+    def on_mouse_press(self, _x: int, _y: int, _button: int, _modifiers: int) -> None:
+        self._dragged = 0.0
+
+    def on_mouse_release(self, x: int, y: int, button: int, _modifiers: int) -> None:
+        if button == mouse.LEFT and self._dragged <= _CLICK_SLACK * self.scale:
+            self.click(x, y)
+            self._retitle()
+
+    def on_mouse_leave(self, _x: int, _y: int) -> None:
+        self.pointer = None
+
+    def on_mouse_scroll(self, x: int, y: int, _across: float, amount: float) -> None:
+        self.view.zoom(1.2 ** float(np.clip(amount, -10, 10)), x, y)
+
+    def on_resize(self, _width: int, _height: int) -> None:
+        self.view.size = self.size = np.maximum(self.window.get_framebuffer_size(), 1.0)
+
+    def on_scale(self, scale: float, _dpi: int) -> None:
+        self.scale = scale
+        self.on_resize(0, 0)

@@ -7,8 +7,9 @@ import sys
 
 import numpy as np
 import pytest
-from arcpath.viewer.scene._simulation import Simulation, populate
+from arcpath.viewer.scene._simulation import Simulation
 from arcpath.viewer.scene._views import make_view, view_names
+from arcpath.viewer.scene.vehicles._populating import populate
 from desktop import where
 from PIL import Image
 from pytest import approx
@@ -116,7 +117,7 @@ def test_a_background_is_upright(shoot, y_down):
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda file: file.stem)
 def test_every_sample_through_every_camera(shoot, sample):
-    layers = "ghosts,pointer,controls,pieces,comb,frames,help"
+    layers = "ghosts,pointer,controls,pieces,comb,frames,links,help"
     cameras = view_names(Simulation(arcpath.load(sample)))
     pictures = [shoot(sample.stem, "--camera", name, "--time", "1") for name in cameras]
     pictures.append(shoot(sample.stem, "--show", layers))
@@ -129,7 +130,9 @@ def test_real_and_degenerate_files(shoot, data):
     (dot := arcpath.Level()).add_path("dot", "natural", [(1, 2, 3)], channels={"width": 1})
     dot.add_vehicles("dot", speed=1)
     for level in arcpath.Level(), dot:
-        assert shoot(level, "--show", "ghosts,pointer,controls,comb,frames").shape == (480, 640, 3)
+        assert shoot(
+            level, "--show", "ghosts,pointer,controls,comb,frames,links,scenery"
+        ).shape == (480, 640, 3)
 
 
 def test_recording(shoot, capsys):
@@ -144,7 +147,7 @@ def test_the_list_of_samples(capsys):
     assert [line.split()[0] for line in capsys.readouterr().out.splitlines()] == [
         f.stem for f in SAMPLES
     ]
-    assert len(SAMPLES) >= 6
+    assert len(SAMPLES) >= 9
 
 
 def test_vehicles_are_shared_out():
@@ -166,7 +169,7 @@ def test_ghosts_lurch_but_lap_in_the_same_time():
 
 @pytest.mark.parametrize("camera", ["top", "orbit"])
 def test_zoom_keeps_the_point_under_the_pointer(camera):
-    simulation = Simulation(arcpath.load(SAMPLES[1]))
+    simulation = Simulation(arcpath.load(SAMPLES[0].with_stem("coaster")))
     view = make_view(simulation, camera, SIZE.astype(float))
     spot = view.on_plane(500, 100, simulation.stage.centre, view.axes[2])
     view.zoom(3, 500, 100)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import pyglet
 
@@ -19,6 +19,18 @@ _LONGEST_TEXT = 400
 def as_bytes(color: Color) -> tuple[int, int, int, int]:
     red, green, blue, alpha = (round(255 * part) for part in color)
     return red, green, blue, alpha
+
+
+class Box(NamedTuple):
+    left: float
+    bottom: float
+    width: float
+    height: float
+
+    def overlaps(self, other: Box) -> bool:
+        return all(
+            self[k] < other[k] + other[k + 2] and other[k] < self[k] + self[k + 2] for k in (0, 1)
+        )
 
 
 class Canvas:
@@ -110,13 +122,21 @@ class Canvas:
             shape.position = position
         self._kept[key] = shape
 
-    def tags(self, labels: Sequence[tuple[str, Floats, Color]], view: View) -> None:
-        """Labels for points of the world, each on its own dark plate."""
+    def tags(
+        self, labels: Sequence[tuple[str, Floats, Color]], view: View, taken: Sequence[Box]
+    ) -> None:
+        """Labels for points of the world, on dark plates. One that finds no room is left out."""
+        taken = list(taken)
         for text, point, color in labels:
             x, y = (view.to_screen(point) / self.scale).tolist()
             if 0 <= x <= self.width and 0 <= y <= self.height:
-                x = min(x + 14, self.width - 12 - self.measure(text, 9))
-                self.panel(x - 6, y + 4, self.text(text, x, y + 14, color, 9) + 12, 20, radius=4)
+                width = self.measure(text, 9) + 12
+                left = min(x + 8, self.width - 6 - width)
+                choices = (Box(left, bottom, width, 20) for bottom in (y + 4, y - 24))
+                if box := next((it for it in choices if not any(map(it.overlaps, taken))), None):
+                    taken.append(box)
+                    self.panel(*box, radius=4)
+                    self.text(text, box.left + 6, box.bottom + 10, color, 9)
 
     def wrapped(self, text: str, width: float) -> list[str]:
         """Lines that fit a width, judged by the text's own average letter."""

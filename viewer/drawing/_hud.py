@@ -1,4 +1,4 @@
-"""The viewer's panels."""
+"""The viewer's panels. Each takes room that the others have left, so that none covers another."""
 
 from __future__ import annotations
 
@@ -10,10 +10,13 @@ from ..scene import _style as style
 from ..scene._layers import LAYERS
 from ..scene._simulation import HISTORY_SECONDS, Simulation
 from ..scene._sketch import Sketch
-from ._canvas import Canvas
+from ..scene._views import round_spacing
+from ._canvas import Box, Canvas
 
-_MARGIN, _LINE = 12, 19
+_MARGIN, _LINE, _TIGHTEST_LINE = 12, 19, 14
+_HELP_WIDTH, _PLOT_SIZE = 356, (340, 150)
 _CONTROLS = [
+    ("Click", "follow a vehicle; two places: a route"),
     ("Space", "pause"),
     (".", "single step"),
     ("-  +  0", "slower, faster, normal"),
@@ -26,50 +29,86 @@ _CONTROLS = [
 ]
 
 
-def status(canvas: Canvas, title: str, lines: Sequence[str]) -> None:
-    width = max(canvas.measure(title, 11), *(canvas.measure(line, 9) for line in lines)) + 24
-    top = canvas.height - _MARGIN
-    canvas.panel(
-        _MARGIN, top - 34 - 17 * len(lines), 20 * np.ceil(width / 20), 34 + 17 * len(lines)
-    )
-    canvas.text(title, 2 * _MARGIN, top - 17, size=11)
-    for row, line in enumerate(lines):
-        canvas.text(line, 2 * _MARGIN, top - 37 - 17 * row, style.DIM, 9)
+class Hud:
+    """Ask for the panels in order of importance; one that finds no room is left out."""
 
+    def __init__(self, canvas: Canvas) -> None:
+        self.canvas, self.curves = canvas, Sketch()
+        """`curves` are to be drawn on top, and are in framebuffer pixels."""
+        self.boxes: list[Box] = []
+        self._floor: float = _MARGIN
 
-def help_panel(canvas: Canvas, layers: Collection[str]) -> None:
-    rows = [(key, text, layer in layers) for layer, (key, text) in LAYERS.items()]
-    rows += [(key, text, False) for key, text in _CONTROLS]
-    left, top = canvas.width - _MARGIN - 344, canvas.height - _MARGIN
-    canvas.panel(left, top - 16 - _LINE * len(rows), 344, 16 + _LINE * len(rows))
-    for row, (key, text, on) in enumerate(rows):
-        canvas.text(key, left + 84, top - 18 - _LINE * row, style.EVEN, 9, "right")
-        canvas.text(text, left + 98, top - 18 - _LINE * row, style.POINTER if on else style.TEXT, 9)
+    def _place(self, *choices: Box, color: style.Color = style.PANEL) -> Box | None:
+        for box in choices:
+            if min(box[:2]) >= 0 and not any(map(box.overlaps, self.boxes)):
+                self.boxes.append(box)
+                self.canvas.panel(*box, color)
+                return box
+        return None
 
+    def problem(self, message: str) -> None:
+        canvas, width = self.canvas, self.canvas.width - 2 * _MARGIN
+        lines = canvas.wrapped(message, width - 24)
+        box = Box(_MARGIN, _MARGIN, width, 14 + _LINE * len(lines))
+        self._place(box, color=style.color("#7a1f24", 0.95))
+        self._floor += box.height + _MARGIN / 2
+        for row, line in enumerate(reversed(lines)):
+            canvas.text(line, 2 * _MARGIN, _MARGIN + 16 + _LINE * row)
 
-def problem(canvas: Canvas, message: str, bottom: float = _MARGIN, right: float = 0) -> None:
-    width = canvas.width - right - 2 * _MARGIN
-    lines = canvas.wrapped(message, width - 24)
-    canvas.panel(_MARGIN, bottom, width, 14 + _LINE * len(lines), style.color("#7a1f24", 0.95))
-    for row, line in enumerate(reversed(lines)):
-        canvas.text(line, 2 * _MARGIN, bottom + 16 + _LINE * row)
+    def help(self, layers: Collection[str]) -> None:
+        canvas, top = self.canvas, self.canvas.height - _MARGIN
+        rows = [(key, text, layer in layers) for layer, (key, text) in LAYERS.items()]
+        rows += [(key, text, False) for key, text in _CONTROLS]
+        room = max(top - self._floor - 16, 0)
+        rows = rows[: int(room / _TIGHTEST_LINE)]
+        line = min(room / max(len(rows), 1), _LINE)
+        left, height = max(canvas.width - _MARGIN - _HELP_WIDTH, 0), 16 + line * len(rows)
+        if self._place(Box(left, top - height, _HELP_WIDTH, height)):
+            for row, (key, text, on) in enumerate(rows):
+                y = top - 8 - line * (row + 0.5)
+                canvas.text(key, left + 84, y, style.EVEN, 9, "right")
+                canvas.text(text, left + 98, y, style.POINTER if on else style.TEXT, 9)
 
+    def status(self, title: str, lines: Sequence[str]) -> None:
+        canvas, top = self.canvas, self.canvas.height - _MARGIN
+        width = max(canvas.measure(title, 11), *(canvas.measure(line, 9) for line in lines)) + 24
+        height = 34 + 17 * len(lines)
+        if self._place(Box(_MARGIN, top - height, 20 * np.ceil(width / 20), height)):
+            canvas.text(title, 2 * _MARGIN, top - 17, size=11)
+            for row, line in enumerate(lines):
+                canvas.text(line, 2 * _MARGIN, top - 37 - 17 * row, style.DIM, 9)
 
-def speed_plot(canvas: Canvas, simulation: Simulation) -> Sketch:
-    """Lays out the panel, and gives its curves to draw on top, in framebuffer pixels."""
-    sketch, width, height = Sketch(), 330, 130
-    left = canvas.width - _MARGIN - width
-    canvas.panel(left, _MARGIN, width, height)
-    canvas.text("speed", left + 12, height - 2, style.DIM, 9)
-    canvas.text("by distance", left + 110, height - 2, style.EVEN, 9)
-    canvas.text("by raw parameter", left + 200, height - 2, style.RAW, 9)
-    history = np.array(simulation.history).reshape(-1, 3)
-    history = history[:: len(history) // 600 + 1]
-    xs = left + 12 + (width - 24) * (1 - (simulation.time - history[:, 0]) / HISTORY_SECONDS)
-    fastest = history[:, 1:].max(initial=0) or 1
-    base = np.array([(left + 12, 2 * _MARGIN), (left + width - 12, 2 * _MARGIN)])
-    sketch.polyline(base * canvas.scale, style.DIM, 1)
-    for column, color in (2, style.RAW), (1, style.EVEN):
-        ys = 2 * _MARGIN + (height - 44) * history[:, column] / fastest
-        sketch.polyline(np.column_stack([xs, ys]) * canvas.scale, color, 2)
-    return sketch
+    def speed_plot(self, simulation: Simulation) -> None:
+        canvas = self.canvas
+        lefts = canvas.width - _MARGIN - _PLOT_SIZE[0], _MARGIN
+        if not (box := self._place(*(Box(left, self._floor, *_PLOT_SIZE) for left in lefts))):
+            return
+        history = np.array(simulation.history, np.float64).reshape(-1, 3)
+        speeds, top = np.nan_to_num(history[:, 1:]), box.bottom + box.height - 15
+        step = round_spacing((speeds.max(initial=0) or 1) / 4)
+        ticks = step * np.arange(max(np.ceil(speeds.max(initial=0) / step), 1) + 1)
+        plot = Box(box.left + 46, box.bottom + 24, box.width - 60, box.height - 58)
+        self._axes(plot, ticks)
+        curves = [("speed", style.EVEN)]
+        if not np.isnan(history[-1:, 2]).any():
+            curves = [("by distance", style.EVEN), ("by raw parameter", style.RAW)]
+        xs = plot.left + plot.width * (1 - (simulation.time - history[:, 0]) / HISTORY_SECONDS)
+        for column, (name, color) in reversed(list(enumerate(curves))):
+            now = f"  {speeds[-1, column]:.3g}" if len(speeds) else ""
+            canvas.text(name + now, box.left + 12 + 140 * column, top, color, 9)
+            points = np.column_stack(
+                [xs, plot.bottom + plot.height * speeds[:, column] / ticks[-1]]
+            )
+            self.curves.polyline(points[:: len(points) // 600 + 1] * canvas.scale, color, 2)
+
+    def _axes(self, plot: Box, ticks: style.Floats) -> None:
+        canvas, right = self.canvas, plot.left + plot.width
+        for tick in ticks:
+            y = plot.bottom + plot.height * tick / ticks[-1]
+            line = np.array([(plot.left, y), (right, y)]) * canvas.scale
+            self.curves.polyline(line, (*style.DIM[:3], 0.25 if tick else 1), 1)
+            canvas.text(f"{tick:g}", plot.left - 6, y, style.DIM, 8, "right")
+        below = plot.bottom - 12
+        canvas.text(f"{HISTORY_SECONDS:g} s ago", plot.left, below, style.DIM, 8)
+        canvas.text("units a second", plot.left + plot.width / 2, below, style.DIM, 8, "center")
+        canvas.text("now", right, below, style.DIM, 8, "right")

@@ -7,39 +7,36 @@ from typing import Any
 
 import numpy as np
 
-import arcpath
 from arcpath.engines import _gl
 
-from ..scene import _models
 from ..scene import _style as style
-from ..scene._simulation import Group, Simulation, Stage
+from ..scene._simulation import Simulation
 from ..scene._sketch import Sketch
+from ..scene._stage import Stage
 from ..scene._style import Floats
 from ..scene._views import PlanView, View, grid_spacing
+from ..scene.models._catalogue import Batch
+from ..scene.roads._surfaces import MOST_DIVIDERS
+from ..scene.vehicles._herd import Sight
 from . import _shaders
-from ._scenery import CORNERS, Hidden, Scenery, stroke_geometry
+from ._coats import COATS, Coat
+from ._lighting import SHADOW_MAP_SIZE, sun_direction, sun_view
+from ._models import CORNERS, Models, Programs
+from ._scenery import Hidden, Scenery, stroke_geometry
 
 _CROWD = 1500  # above this many vehicles they are drawn smaller, or plainer
-_MATRIX = 4, 4, 4, 4
-# The mesh faces -z with +y up; a 2D matrix expects +x and +z.
-_MESH_TO_2D = np.array([[0, 0, -1, 0], [-1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 0, 1.0]])
+_NOWHERE = 1e30
 
 
 class Renderer:
     def __init__(self) -> None:
-        self.scenery = Scenery()
-        self._backdrop, self._road, self._stroke, self._sprite, self._model = (
-            _gl.Program(*getattr(_shaders, name))
-            for name in ("BACKDROP", "ROAD", "STROKE", "SPRITE", "MODEL")
-        )
+        self.scenery, self._programs = Scenery(), Programs()
+        self._models, self._stroke = Models(self._programs), self._programs[_shaders.STROKE]
         self._screen = _gl.Geometry([2]).set_shape(*CORNERS)
-        self._quads = _gl.Geometry([2], _MATRIX).set_shape(*CORNERS)
-        self._cars = [
-            _gl.Geometry([3, 3, 4], _MATRIX).set_shape(*_models.car_mesh(d)) for d in (False, True)
-        ]
-        self._car_picture = _gl.Texture(_models.car_picture())
         self._strokes = stroke_geometry()
         self._targets: list[_gl.Target] = []
+        self._shadows: _gl.ShadowMap | None = None
+        self._shadows_version = -1
         self._common: dict[str, Any] = {}
 
     def draw(
@@ -49,6 +46,7 @@ class Renderer:
         layers: Collection[str],
         *,
         sketch: Sketch,
+        on_roads: Sketch | None = None,
         ridden: object = None,
         hidden: Hidden = frozenset(),
         grid: Sketch | None = None,
@@ -57,34 +55,31 @@ class Renderer:
     ) -> None:
         """Fill the window, or the framebuffer `target`. `sketch` goes on top of everything.
 
-        `grid` goes under the roads, in place of a plan's own.
+        `on_roads` goes under the vehicles, and `grid` under the roads, in place of a plan's own.
         """
         stage, scenery, solid = simulation.stage, self.scenery, simulation.stage.dim == 3
         size = int(view.size[0]), int(view.size[1])
         scenery.refresh(simulation, view, layers, ridden, hidden, ui_scale)
-        flat, sun = isinstance(view, PlanView), np.array([-0.35, -0.45, 0.82]) @ stage.axes
-        eye = view.eye + flat * 100 * stage.size * view.axes[2]
-        camera = view.matrix(scenery.origin)
-        self._common = {"camera": camera, "eye": eye - scenery.origin, "sun": sun, "up": stage.up}
-        self._common["haze"] = 0.0 if flat else 0.2 / stage.size
-        self._stroke.use(camera=camera, half_screen=view.size / 2, ui_scale=ui_scale)
-        _gl.begin(self._smooth_targets(size)[0].name if solid else target, size, style.GROUND)
-        if not flat:
+        self._common = self._models.common = _common_uniforms(stage, view, scenery.origin)
+        self._stroke.use(**self._common, half_screen=view.size / 2, ui_scale=ui_scale)
+        if solid:
+            self._cast_shadows()
+        _gl.begin(self._smooth_targets(size)[0].name if solid else target, size, stage.ground)
+        if solid:
             self._draw_backdrop(view, stage)
         self._draw_background(simulation)
-        if grid or flat:
+        if grid or (isinstance(view, PlanView) and not solid):
             self._draw_sketch(grid or _grid(view, grid_spacing(view, stage, ui_scale)))
-        if not flat:
-            self._draw_shadows(stage)
-        _gl.set_depth(test=solid, write=False)
-        self._draw_strokes(scenery.under)
-        _gl.set_depth(test=solid)
-        self._road.use(**self._common, solid=int(solid), shadow=0)
-        self._draw_roads()
-        _gl.set_depth(test=solid, write=False)
-        self._draw_strokes(scenery.over)
-        _gl.set_depth(test=solid)
-        self._draw_traffic(simulation, view, "ghosts" in layers, ui_scale)
+        self._draw_roads(solid)
+        _gl.set_depth(test=False)
+        if on_roads:
+            self._draw_sketch(on_roads)
+        vehicles, crowded = self._vehicles(simulation, view, "ghosts" in layers, hidden, ui_scale)
+        if solid:
+            self._draw_solid_vehicles(vehicles, crowded)
+        else:
+            self._draw_sprites(vehicles, view, lifted=0 if crowded else 0.05)
+            self._draw_sprites(scenery.props, view, lifted=0.12)
         _gl.set_depth(test=False)
         self._draw_strokes(scenery.layers)
         self._draw_sketch(sketch)
@@ -114,21 +109,38 @@ class Renderer:
     def _draw_sketch(self, sketch: Sketch) -> None:
         self._draw_strokes(self._strokes.set_instances(sketch.rows(self.scenery.origin)))
 
+    def _cast_shadows(self) -> None:
+        """Only what stands still casts them, so the map is drawn when that changes."""
+        scenery = self.scenery
+        shadows = self._shadows = self._shadows or _gl.ShadowMap(SHADOW_MAP_SIZE)
+        if self._shadows_version != scenery.version:
+            self._shadows_version = scenery.version
+            _gl.begin(shadows.name, shadows.size, style.INK)
+            _gl.set_depth(test=True)
+            self._models.cast(scenery.structure, scenery.fittings + scenery.props)
+        shadows.bind()
+
     def _draw_backdrop(self, view: View, stage: Stage) -> None:
-        spacing = grid_spacing(view, stage, 1)
-        eye = stage.axes @ view.eye - (0, 0, stage.floor)
-        eye[:2] %= 5 * spacing
+        spacing, is_plan = grid_spacing(view, stage, 1), isinstance(view, PlanView)
         (width, height), back = view.size, view.axes[2]
-        rays = [view.ray(*pixel)[1] for pixel in ((width, height / 2), (width / 2, height))]
-        across, upward = (stage.axes @ (ray / -(ray @ back) + back) for ray in rays)
-        self._backdrop.use(
-            eye=eye,
-            ahead=-stage.axes @ back,
+        if is_plan and back @ stage.up < 0.5:  # from the side
+            return
+        rays = [view.ray(*pixel) for pixel in ((width, height / 2), (width / 2, height))]
+        across, upward = (
+            start - view.eye if is_plan else ray / -(ray @ back) + back for start, ray in rays
+        )
+        self._programs[_shaders.BACKDROP].use(
+            **self._common,
+            ahead=-back,
             across=across,
             upward=upward,
-            ground=style.GROUND[:3],
+            east=stage.axes[0],
+            north=stage.axes[1],
+            ground=stage.ground[:3],
+            grid_start=stage.axes[:2] @ view.eye % (5 * spacing),
             spacing=spacing,
-            haze=self._common["haze"],
+            height=float(stage.heights(self._common["eye"] + self.scenery.origin)),
+            is_plan=int(is_plan),
         )
         self._screen.draw()
 
@@ -148,70 +160,87 @@ class Renderer:
         matrix[3, :3] = (
             centre @ [east, second] + up * stage.floor * (stage.dim == 3) - self.scenery.origin
         )
-        background.texture.bind()
-        self._sprite.use(
-            camera=self._common["camera"],
-            fit=np.eye(4),
-            painted=0,
-            paint=(1, 1, 1, table.get("opacity", 1)),
-        )
-        self._quads.set_instances(matrix[None]).draw()
+        self._models.draw_picture(background.texture, matrix, table.get("opacity", 1))
 
-    def _draw_roads(self) -> None:
-        for name, road in self.scenery.roads.items():
-            if ("paths", name) not in self.scenery.hidden:
-                self._road.use(**self.scenery.looks[name])
-                road.geometry.draw()
+    def _draw_roads(self, solid: bool) -> None:
+        """With what holds them up and what stands beside them, in 3D."""
+        scenery = self.scenery
+        _gl.set_depth(test=solid, write=False)
+        self._draw_strokes(scenery.under)
+        if solid and self._shadows:
+            self._shadows.bind()
+            _gl.set_depth(test=True)
+            self._models.draw_solids(scenery.fittings + scenery.props, scenery.structure)
+        for coat in COATS:
+            if not (solid and coat.only_2d):
+                self._paint(coat, solid)
+        _gl.set_depth(test=solid, write=False)
+        self._draw_strokes(scenery.over)
 
-    def _draw_shadows(self, stage: Stage) -> None:
-        flatten = np.eye(4)
-        flatten[:3, :3] -= np.outer(stage.up, stage.up)
-        flatten[:3, 3] = stage.up * (stage.floor - self.scenery.origin @ stage.up)
-        self._road.use(**self._common | {"camera": self._common["camera"] @ flatten}, shadow=1)
-        self._draw_roads()
-
-    def _draw_traffic(
-        self, simulation: Simulation, view: View, ghosts: bool, ui_scale: float
-    ) -> None:
-        crowded = sum(len(group.fleet) for group in simulation.groups) > _CROWD
-        # A car stays large enough to be seen, however far out a plan is zoomed.
-        least = (
-            view.pixel_size(view.eye)
-            * ui_scale
-            * (7 if crowded else 16)
-            * isinstance(view, PlanView)
-        )
-        solid = simulation.stage.dim == 3
-        for index, group in enumerate(simulation.groups):
-            if self.scenery.hidden & {("vehicles", index), ("paths", group.table.get("path"))}:
-                continue
-            self._draw_fleet(group, group.fleet, group.color, least, solid, crowded)
-            if ghosts:
-                self._draw_fleet(
-                    group, group.ghosts.placed(), (*style.RAW[:3], 0.6), least, solid, crowded
+    def _paint(self, coat: Coat, solid: bool) -> None:
+        for look, geometry in self.scenery.surfaces.items():
+            if look.style in coat.styles:
+                dividers = [*look.dividers, *[_NOWHERE] * MOST_DIVIDERS]
+                _gl.set_depth(test=solid, write=coat.hides)
+                self._programs[coat.shaders(solid)].use(
+                    **self._common,
+                    margin=coat.margin,
+                    lift=coat.lift * solid,
+                    start_line=int(look.has_start_line),
+                    dividers=dividers[:4],
+                    more_dividers=dividers[4:8],
                 )
+                geometry.draw()
 
-    def _draw_fleet(
-        self,
-        group: Group,
-        fleet: arcpath.Fleet,
-        paint: style.Color,
-        least: float,
-        solid: bool,
-        crowded: bool,
-    ) -> None:
-        matrices, size, dim = fleet.matrices, max(group.size, least), fleet.path.dim
-        if self.scenery.origin.any():  # float32 would shimmer so far out
-            matrices[:, 3, :3] = style.in_space(fleet.positions) - self.scenery.origin
-        if solid:
-            fit = np.diag([size, size, size, 1]) @ (_MESH_TO_2D if dim == 2 else np.eye(4))
-            self._model.use(**self._common, fit=fit, paint=paint)
-            self._cars[not crowded].set_instances(matrices).draw()
+    def _vehicles(
+        self, simulation: Simulation, view: View, ghosts: bool, hidden: Hidden, ui_scale: float
+    ) -> tuple[list[Batch], bool]:
+        """And whether they are a crowd."""
+        crowded = sum(map(len, simulation.herds)) > _CROWD
+        # A car stays large enough to be seen, however far out a plan is zoomed.
+        pixels = (7 if crowded else 16) * ui_scale * isinstance(view, PlanView)
+        sight = Sight(self.scenery.origin, pixels * view.pixel_size(view.eye))
+        batches = [
+            batch
+            for herd in simulation.herds
+            if hidden.isdisjoint([herd.key, ("paths", herd.table.get("path"))])
+            for batch in herd.batches(sight)
+        ]
+        if ghosts:
+            batches += [group.ghost_batch(sight) for group in simulation.haunted]
+        return batches, crowded
+
+    def _draw_solid_vehicles(self, batches: list[Batch], crowded: bool) -> None:
+        if crowded:
+            batches = [
+                it._replace(model="plain_car") if it.model == "car" else it for it in batches
+            ]
         else:
-            fit = np.diag([*(size * side for side in _models.SPRITE_HALF_SIZE), 1, 1])
-            self._car_picture.bind()
-            self._sprite.use(camera=self._common["camera"], fit=fit, paint=paint, painted=1)
-            self._quads.set_instances(matrices).draw()
+            _gl.set_depth(test=True, write=False)
+            self._models.draw_shadows([it for it in batches if it.model != "cart"], np.zeros(3))
+        if self._shadows:
+            self._shadows.bind()
+        _gl.set_depth(test=True)
+        self._models.draw_solids(batches)
+
+    def _draw_sprites(self, batches: list[Batch], view: View, lifted: float) -> None:
+        """Their shadows fall down the screen and to the right, by a share of their size."""
+        if lifted:
+            self._models.draw_shadows(batches, lifted * (view.axes[0] - view.axes[1]))
+        self._models.draw_sprites(batches)
+
+
+def _common_uniforms(stage: Stage, view: View, origin: Floats) -> dict[str, Any]:
+    uniforms: dict[str, Any] = {"camera": view.matrix(origin)}
+    if stage.dim == 3:
+        is_plan = isinstance(view, PlanView)
+        eye = view.eye + is_plan * 10 * stage.size * view.axes[2]
+        # However far out the view is zoomed, the level itself is clear.
+        sight = 2.6 * (stage.size + float(np.linalg.norm(eye - stage.centre)))
+        uniforms["sun_camera"], uniforms["shadow_texel"] = sun_view(stage, origin)
+        uniforms |= {"eye": eye - origin, "sun": sun_direction(stage), "up": stage.up}
+        uniforms["haze"] = 0.0 if is_plan else 1 / sight
+    return uniforms
 
 
 def _grid(view: View, spacing: float) -> Sketch:

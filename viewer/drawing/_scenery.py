@@ -11,16 +11,21 @@ import numpy as np
 import arcpath
 from arcpath.engines import _gl
 
-from ..scene import _roads
 from ..scene import _style as style
 from ..scene._background import Picture, read_picture
 from ..scene._layers import sketch_layers
 from ..scene._simulation import Simulation
 from ..scene._sketch import Sketch
 from ..scene._style import Floats
-from ..scene._views import PlanView, View
+from ..scene._views import PlanView, View, usual_pixel
+from ..scene.models._catalogue import Batch
+from ..scene.models._scatter import scatter, scenery_kind
+from ..scene.roads import _ribbons
+from ..scene.roads._markers import sketch_markers
+from ..scene.roads._structure import build_structure
+from ..scene.roads._surfaces import Look, gather_surfaces, make_ribbons
+from ._models import CORNERS, solid_geometry
 
-CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]), np.array([0, 1, 2, 0, 2, 3])
 # float32 places a point this many pixels from the origin to a few hundredths of one.
 _PRECISE_PIXELS = 2e5
 _MOST_LABELS = 150
@@ -31,11 +36,6 @@ Hidden = frozenset[tuple[str, Any]]
 
 def stroke_geometry() -> _gl.Geometry:
     return _gl.Geometry([2], [3, 3, 4, 1]).set_shape(*CORNERS)
-
-
-class Road(NamedTuple):
-    path: arcpath.Path
-    geometry: _gl.Geometry
 
 
 class Background(NamedTuple):
@@ -56,14 +56,25 @@ def _load_background(file: pathlib.Path) -> Background:
 class Scenery:
     def __init__(self) -> None:
         self.origin = np.zeros(3)
-        self.roads: dict[str, Road] = {}
-        self.looks: dict[str, dict[str, Any]] = {}
+        self.surfaces: dict[Look, _gl.Geometry] = {}
+        self.structure = solid_geometry().set_instances(np.eye(4)[None])
+        self.fittings: list[Batch] = []
+        """The models that are part of the structure."""
+        self.props: list[Batch] = []
         self.under, self.over, self.layers = stroke_geometry(), stroke_geometry(), stroke_geometry()
         self.labels: list[tuple[str, Floats, style.Color]] = []
         self.background: Background | None = None
-        self._detail, self._shown = 0.0, object()
-        self._paths: object = None
-        self.hidden: Hidden = frozenset()
+        self.version = 0
+        """It goes up whenever what casts a shadow has changed."""
+        self._ribbons: dict[str, _ribbons.Ribbon] = {}
+        self._paths: dict[str, arcpath.Path] = {}
+        self._detail = 0.0
+        self._made: dict[str, object] = {}
+
+    def _is_stale(self, part: str, *inputs: object) -> bool:
+        """Whether a part was last made from other inputs, which are now noted."""
+        was, self._made[part] = self._made.get(part), (*inputs, *self.origin)
+        return was != self._made[part]
 
     def refresh(
         self,
@@ -75,66 +86,85 @@ class Scenery:
         ui_scale: float,
     ) -> None:
         """`ridden` is the path that the camera is on, which would only block its view."""
-        stage = simulation.stage
-        flat = isinstance(view, PlanView)
-        pixel = view.pixel_size(view.eye) if flat else stage.size / view.size[1] / 1.3
-        pixel = 2 ** (round(4 * np.log2(pixel)) / 4)
-        # Within a fifth of a pixel. In perspective, any part of the road may come close.
-        detail = 2 ** np.floor(np.log2(pixel / 5 if flat else stage.size * 1e-5))
+        stage, roadmap, flat = simulation.stage, simulation.roadmap, isinstance(view, PlanView)
+        pixel = 2 ** (round(4 * np.log2(usual_pixel(view, stage))) / 4)
         focus = view.eye if flat else stage.centre
         if np.linalg.norm(focus - self.origin) > pixel * (_PRECISE_PIXELS if flat else 2000):
-            self.origin, self._detail = focus.copy(), 0.0
-        stale = not detail / 4 <= self._detail <= detail
-        shown = pixel, frozenset(layers), ridden, hidden, ui_scale
-        if stale or self._paths is not simulation.paths:
-            self._detail = detail if stale else self._detail
-            self._rebuild_roads(simulation, stale)
+            self.origin = focus.copy()
+        # Within a fifth of a pixel. In perspective, any part of the road may come close.
+        detail = 2 ** np.floor(np.log2(pixel / 5 if flat else stage.size * 1e-5))
+        if not detail / 4 <= self._detail <= detail:
+            self._detail = detail
+            self._ribbons = {k: it for k, it in self._ribbons.items() if it.style == "lane"}
+        if self._is_stale("roads", roadmap, hidden, self._detail):
+            self._rebuild_roads(simulation, hidden)
             self._refresh_background(simulation.level.background_file)
-        elif shown == self._shown:
-            return
-        self._paths, self._shown, self.hidden = simulation.paths, shown, hidden
-        self._resketch(simulation, layers, ridden, pixel, ui_scale)
+        if self._is_stale("props", roadmap, "scenery" in layers):
+            self._rescatter(simulation, "scenery" in layers)
+        if self._is_stale("lines", roadmap, hidden, pixel, frozenset(layers), ridden, ui_scale):
+            self._resketch(simulation, layers, ridden, hidden, pixel * ui_scale)
 
-    def _rebuild_roads(self, simulation: Simulation, everything: bool) -> None:
-        old, self.roads = self.roads, {}
-        for name, path in simulation.paths.items():
-            if name in old and old[name].path is path and not everything:
-                self.roads[name] = old.pop(name)
-            elif style.has_width(path) and path.length > 0:
-                geometry = (
-                    old.pop(name).geometry if name in old else _gl.Geometry(_roads.VERTEX_SIZES)
-                )
-                geometry.set_shape(*_roads.road_arrays(path, self._detail, self.origin))
-                self.roads[name] = Road(path, geometry)
-        for road in old.values():
-            road.geometry.delete()
-        self.looks = {name: _roads.road_look(simulation, name) for name in self.roads}
+    def _rebuild_roads(self, simulation: Simulation, hidden: Hidden) -> None:
+        roadmap = simulation.roadmap
+        self._paths = roadmap.shown({name for kind, name in hidden if kind == "paths"})
+        self._ribbons = make_ribbons(roadmap, self._paths, self._ribbons, self._detail)
+        surfaces = gather_surfaces(self._ribbons, roadmap, simulation.data, self._detail)
+        for look in self.surfaces.keys() - surfaces.keys():
+            self.surfaces.pop(look).delete()
+        for look, sections in surfaces.items():
+            if look not in self.surfaces:
+                self.surfaces[look] = _gl.Geometry(_ribbons.VERTEX_SIZES)
+            self.surfaces[look].set_shape(*_ribbons.surface_arrays(sections, self.origin))
+        if simulation.stage.dim == 3:
+            (vertices, indices), fittings = build_structure(
+                self._ribbons, roadmap, simulation.stage
+            )
+            vertices[:, :3] -= self.origin
+            self.structure.set_shape(vertices, indices)
+            self.fittings = self._relative(fittings)
+        self.version += 1
+
+    def _rescatter(self, simulation: Simulation, is_shown: bool) -> None:
+        self.props, stage, properties = [], simulation.stage, simulation.level.properties
+        if is_shown:
+            kind = scenery_kind(properties, stage, len(simulation.roadmap.paths))
+            if kind == "none" and "props" not in properties:  # it is asked for all the same
+                kind = "town" if stage.is_town else "trees"
+            self.props = self._relative(scatter(properties, kind, simulation.roadmap.index, stage))
+        self.version += 1
+
+    def _relative(self, batches: list[Batch]) -> list[Batch]:
+        """One batch for each model, relative to the origin."""
+        merged = []
+        for model in dict.fromkeys(batch.model for batch in batches):
+            rows = np.concatenate([batch.rows for batch in batches if batch.model == model])
+            rows[:, 3, :3] -= self.origin
+            merged.append(Batch(model, rows.astype(np.float32), np.eye(4)))
+        return merged
 
     def _resketch(
         self,
         simulation: Simulation,
         layers: Collection[str],
         ridden: object,
+        hidden: Hidden,
         pixel: float,
-        ui_scale: float,
     ) -> None:
-        under, over, extra, stage = Sketch(), Sketch(), Sketch(), simulation.stage
+        under, over, extra, solid = Sketch(), Sketch(), Sketch(), simulation.stage.dim == 3
+        for name, path in self._paths.items():
+            ribbon = self._ribbons.get(name)
+            is_thin = ribbon and ribbon.style != "lane" and ribbon.width < 4 * pixel
+            if (is_thin or not ribbon) and path is not ridden:
+                line = path.flatten(_ribbons.drawable_tolerance(path, self._detail))
+                sketch = over if ribbon and not solid else under
+                sketch.polyline(line, style.TEXT if solid else style.LINE, 2)
         for name, path in simulation.paths.items():
-            if ("paths", name) in self.hidden:
-                continue
-            width = self.looks[name]["width"] if name in self.roads else 0.0
-            if (width == 0 or (stage.dim == 2 and width < 4 * pixel)) and path is not ridden:
-                line = path.flatten(_roads.drawable_tolerance(path, self._detail))
-                (over if width else under).polyline(line, style.LINE, 2)
-            if width and stage.dim == 3:
-                _roads.sketch_edges(under, path, self.looks[name], 4 * self._detail)
-                _roads.sketch_supports(under, path, stage, max(2 * width, stage.size / 60))
-            if markers := simulation.level.markers(name):
-                _roads.sketch_markers(over, path, markers, pixel * ui_scale)
-        sketch_layers(extra, simulation, layers, pixel * ui_scale)
+            if ("paths", name) not in hidden and (markers := simulation.level.markers(name)):
+                sketch_markers(over, path, markers, pixel)
+        sketch_layers(extra, simulation, layers, pixel)
         for geometry, sketch in (self.under, under), (self.over, over), (self.layers, extra):
             geometry.set_instances(sketch.rows(self.origin))
-        self.labels = over.labels[:_MOST_LABELS]
+        self.labels = (over.labels + extra.labels)[:_MOST_LABELS]
 
     def _refresh_background(self, file: pathlib.Path | None) -> None:
         if file == (self.background and self.background.file):

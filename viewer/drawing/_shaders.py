@@ -1,17 +1,6 @@
 """GLSL, as (vertex, fragment) pairs. They antialias 2D, which so needs no multisampling."""
 
-_SHADING = """
-uniform vec3 eye, sun, up;
-uniform float haze;
-const vec3 HORIZON = vec3(0.33, 0.42, 0.47);
-vec3 lit(vec3 paint, vec3 normal, vec3 place) {
-    vec3 toward = eye - place;
-    normal = normalize(dot(normal, toward) < 0.0 ? -normal : normal);
-    float light = 0.52 + 0.16 * dot(normal, up) + 0.55 * max(dot(normal, sun), 0.0);
-    float gleam = pow(max(dot(normal, normalize(sun + normalize(toward))), 0.0), 24.0);
-    return mix(HORIZON, paint * light + 0.07 * gleam, exp(-length(toward) * haze));
-}
-"""
+from ._lighting import LIGHTING
 
 # Sky and ground in one pass over the screen. Each pixel's ray is met with the ground plane.
 BACKDROP = (
@@ -20,95 +9,34 @@ layout(location = 0) in vec2 corner;
 out vec2 screen;
 void main() { screen = corner; gl_Position = vec4(corner, 0.0, 1.0); }
 """,
-    _SHADING
+    LIGHTING
     + """
-uniform vec3 ahead, across, upward, ground;
-uniform float spacing;
+uniform vec3 ahead, across, upward, east, north, ground;
+uniform vec2 grid_start;  // where the eye is among the grid's lines
+uniform float spacing, height, is_plan;
 in vec2 screen;
 out vec4 colour;
 float grid(vec2 place) {
     vec2 pixel = fwidth(place), gap = abs(fract(place - 0.5) - 0.5) / pixel;
-    vec2 line = max(1.0 - gap, 0.0) * max(1.0 - 3.0 * pixel, 0.0);
+    vec2 line = max(1.0 - gap, 0.0) * max(1.0 - 6.0 * pixel, 0.0);
     return max(line.x, line.y);
 }
-void main() {
-    vec3 ray = normalize(ahead + screen.x * across + screen.y * upward);  // z is up, 0 the ground
-    float reach = abs(eye.z) / max(abs(ray.z), 1e-6);
-    vec2 place = (eye.xy + reach * ray.xy) / spacing;
-    vec3 land = ground + 0.05 * grid(place) + 0.07 * grid(place / 5.0);
-    vec3 sky = mix(HORIZON, vec3(0.07, 0.13, 0.24), sqrt(min(1.6 * abs(ray.z), 1.0)));
-    colour = vec4(ray.z * eye.z < 0.0 ? mix(HORIZON, land, exp(-reach * haze)) : sky, 1.0);
-}
-""",
-)
-
-ROAD = (
-    """
-layout(location = 0) in vec3 position;
-layout(location = 1) in vec3 facing;
-layout(location = 2) in vec4 coordinates;  // offset, distance, reach left, reach right
-layout(location = 3) in float sharpness;
-uniform mat4 camera;
-out vec3 place, normal;
-out vec4 road;
-out float kerb;
-void main() {
-    place = position; normal = facing; road = coordinates; kerb = sharpness;
-    gl_Position = camera * vec4(position, 1.0);
-}
-""",
-    _SHADING
-    + """
-uniform float width, style, solid, shadow, start_line, dash;
-uniform vec4 dividers, more_dividers;
-in vec3 place, normal;
-in vec4 road;
-in float kerb;
-out vec4 colour;
-float stripe(float gap, float half_width, float pixel) {
-    float covered = min(gap + pixel / 2.0, half_width) - max(gap - pixel / 2.0, -half_width);
-    return clamp(covered / pixel, 0.0, 1.0);
-}
-float every(float s, float period, float share, float pixel) {
-    float sharp = stripe((fract(s / period) - 0.5) * period, share * period / 2.0, pixel);
-    return mix(sharp, share, clamp(2.0 * pixel / period - 0.4, 0.0, 1.0));
+vec3 sky(vec3 ray, float rise) {
+    float bearing = atan(dot(ray, north), dot(ray, east));
+    float ridge = 0.022 + 0.012 * sin(5.0 * bearing) + 0.007 * sin(13.0 * bearing + 1.0);
+    vec3 air = mix(HORIZON, vec3(0.36, 0.6, 0.92), sqrt(min(1.7 * rise, 1.0)));
+    vec3 hills = mix(HORIZON, vec3(0.6, 0.73, 0.8), min(rise / ridge, 1.0));
+    return mix(hills, air, smoothstep(0.0, 0.002, rise - ridge));
 }
 void main() {
-    float across = max(length(vec2(dFdx(road.x), dFdy(road.x))), 1e-7 * width);
-    float along = max(length(vec2(dFdx(road.y), dFdy(road.y))), 1e-7 * width);
-    float edge = min(road.z - road.x, road.w + road.x), alpha = 1.0;
-    vec3 paint = vec3(0.235, 0.255, 0.29);
-    if (style < 0.5) {
-        float lines = 0.0;
-        for (int k = 0; k < 4; k++)
-            lines += stripe(road.x - dividers[k], 0.012 * width, across)
-                   + stripe(road.x - more_dividers[k], 0.012 * width, across);
-        lines *= every(road.y, dash, 0.45, along);
-        lines += stripe(edge - 0.075 * width, 0.012 * width, across);
-        paint = mix(paint, vec3(0.9), min(lines, 1.0));
-        vec3 kerbing = mix(vec3(0.86, 0.2, 0.18), vec3(0.93),
-                           every(road.y, dash / 2.0, 0.5, along));
-        float on_kerb = stripe(edge, 0.063 * width, across) * smoothstep(0.24, 0.25, kerb);
-        paint = mix(paint, kerbing, on_kerb);
-        float a = every(road.x, width / 5.0, 0.5, across);
-        float b = every(road.y + width / 20.0, width / 5.0, 0.5, along);
-        vec3 chequer = vec3(0.08 + 0.85 * (a + b - 2.0 * a * b));
-        paint = mix(paint, chequer, start_line * stripe(road.y, 0.3 * width, along));
-    } else if (style < 1.5) {
-        paint = mix(vec3(0.47, 0.37, 0.26), vec3(0.66, 0.55, 0.39),
-                    smoothstep(0.0, 0.14 * width, edge));
-        paint *= 1.0 - 0.08 * stripe(edge - 0.32 * width, 0.05 * width, across);
-    } else {
-        float rail = stripe(edge, 0.16 * width, across);
-        paint = mix(vec3(0.55, 0.58, 0.63), vec3(0.95, 0.3, 0.2), rail);
-        alpha = max(rail, every(road.y, dash / 2.0, 0.3, along));
-        if (alpha < 0.04) discard;
-    }
-    // A road only a few pixels wide would be lost against the ground.
-    paint = mix(vec3(0.62, 0.68, 0.73), paint, max(solid, smoothstep(3.0, 13.0, width / across)));
-    if (shadow > 0.5) colour = vec4(0.0, 0.0, 0.0, 0.3 * alpha * exp(-length(eye - place) * haze));
-    else if (solid > 0.5) colour = vec4(lit(paint, normal, place), alpha);
-    else colour = vec4(paint, alpha * clamp(edge / across, 0.0, 1.0));
+    vec3 aside = screen.x * across + screen.y * upward;
+    vec3 ray = normalize(ahead + (1.0 - is_plan) * aside);
+    float rise = dot(ray, up);
+    vec3 away = is_plan * aside + ray * abs(height) / max(abs(rise), 1e-6);
+    vec2 cell = (grid_start + vec2(dot(away, east), dot(away, north))) / spacing;
+    vec3 land = lit(ground + 0.02 * grid(cell) + 0.035 * grid(cell / 5.0), up, eye + away);
+    colour = vec4(land, 1.0);
+    if (rise * height >= 0.0) colour.rgb = sky(ray, abs(rise));
 }
 """,
 )
@@ -156,60 +84,77 @@ void main() {
 """,
 )
 
+# A matrix for each instance, whose unused last row holds its paint.
 _INSTANCE = """
 layout(location = {}) in vec4 column0;
 layout(location = {}) in vec4 column1;
 layout(location = {}) in vec4 column2;
 layout(location = {}) in vec4 column3;
 uniform mat4 camera, fit;
-#define MODEL (mat4(column0, column1, column2, column3) * fit)
+#define MODEL (mat4x3(column0.xyz, column1.xyz, column2.xyz, column3.xyz) * fit)
+#define PAINT vec3(column0.w, column1.w, column2.w)
 """
 
-# A textured rectangle for each matrix. With paint, red is the amount of it and green of white.
+# A textured rectangle for each matrix. When painted, red is the amount of paint and green of white.
 SPRITE = (
     "layout(location = 0) in vec2 corner;"
     + _INSTANCE.format(1, 2, 3, 4)
     + """
+uniform vec3 shift;
 out vec2 texel;
+flat out vec3 paint;
 void main() {
     texel = 0.5 + 0.5 * corner;
-    gl_Position = camera * (MODEL * vec4(corner, 0.0, 1.0));
+    paint = PAINT;
+    gl_Position = camera * vec4(MODEL * vec4(corner, 0.0, 1.0) + shift, 1.0);
 }
 """,
     """
 uniform sampler2D picture;
-uniform vec4 paint;
+uniform vec4 tint;
 uniform float painted;
 in vec2 texel;
+flat in vec3 paint;
 out vec4 colour;
 void main() {
     vec4 found = texture(picture, texel);
-    colour = vec4(painted > 0.5 ? found.r * paint.rgb + found.g : found.rgb, found.a * paint.a);
+    colour = tint * vec4(painted > 0.5 ? found.r * paint + found.g : found.rgb, found.a);
 }
 """,
 )
 
-MODEL = (
-    """
+_SOLID = """
 layout(location = 0) in vec3 position;
 layout(location = 1) in vec3 facing;
 layout(location = 2) in vec4 finish;  // a colour, and the share of paint over it
-"""
-    + _INSTANCE.format(3, 4, 5, 6)
-    + _SHADING
+""" + _INSTANCE.format(3, 4, 5, 6)
+
+MODEL = (
+    _SOLID
+    + LIGHTING
     + """
-uniform vec4 paint;
-out vec4 shade;
+out vec3 shaded, sunny, from_sun;
 void main() {
-    vec4 place = MODEL * vec4(position, 1.0);
-    vec3 surface = mix(finish.rgb, paint.rgb, finish.a);
-    shade = vec4(lit(surface, mat3(MODEL) * facing, place.xyz), paint.a);
-    gl_Position = camera * place;
+    vec3 place = MODEL * vec4(position, 1.0), normal = normalize(mat3(MODEL) * facing);
+    vec3 surface = mix(finish.rgb, PAINT, finish.a);
+    float clear = clearness(place);
+    shaded = mix(HORIZON, surface * skylight(normal), clear);
+    sunny = surface * sunlight(normal) * clear;
+    from_sun = seen_from_sun(place, normal);
+    gl_Position = camera * vec4(place, 1.0);
 }
 """,
     """
-in vec4 shade;
+uniform sampler2DShadow shadows;
+uniform float opacity;
+in vec3 shaded, sunny, from_sun;
 out vec4 colour;
-void main() { colour = shade; }
+void main() { colour = vec4(shaded + sunny * texture(shadows, from_sun), opacity); }
 """,
+)
+
+# Depth alone, for the shadow map.
+CASTER = (
+    _SOLID + "void main() { gl_Position = camera * vec4(MODEL * vec4(position, 1.0), 1.0); }",
+    "void main() {}",
 )

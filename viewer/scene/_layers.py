@@ -11,6 +11,7 @@ import arcpath
 from arcpath import diagnostics
 
 from . import _style as style
+from ._links import sketch_network
 from ._simulation import Simulation
 from ._sketch import Sketch
 from ._style import Floats, in_space
@@ -23,6 +24,8 @@ LAYERS = {
     "pieces": ("B", "baked pieces"),
     "comb": ("K", "curvature comb"),
     "frames": ("T", "frames"),
+    "links": ("L", "links, faults, and who waits for whom"),
+    "scenery": ("S", "buildings and trees"),
     "help": ("H", "this help"),
 }
 _MOST_MARKS = 4000
@@ -101,6 +104,8 @@ def sketch_layers(
         if layer in layers:
             for name, path in simulation.paths.items():
                 sketcher(sketch, path, simulation.data["paths"][name], pixel)
+    if "links" in layers and (network := simulation.network()):
+        sketch_network(sketch, network, simulation.stage, pixel)
 
 
 class Pick(NamedTuple):
@@ -137,7 +142,7 @@ def pick(paths: dict[str, arcpath.Path], view: View, x: float, y: float) -> Pick
     picks = []
     for name in names:
         point = _pointer_near(paths[name], view, x, y)
-        found = paths[name].nearest(point)
+        found = paths[name].nearest(point.tolist())
         pixels = float(np.linalg.norm(view.to_screen(np.array(found.point)) - (x, y)))
         picks.append(Pick(name, point, found.distance, pixels))
     return min(picks, key=lambda found: found.pixels, default=None)

@@ -4,130 +4,23 @@ from __future__ import annotations
 
 import time
 from collections import deque
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 import arcpath
-from arcpath import diagnostics
 
-from . import _style as style
-from ._style import Floats, in_space
+from ._stage import Stage
+from .roads._roadmap import Roadmap, is_town
+from .vehicles._fleets import FleetGroup, carry_on
+from .vehicles._herd import Herd
+from .vehicles._traffic import TrafficGroup, running_traffic
+
+__all__ = ["HISTORY_SECONDS", "STEP", "Simulation", "Stage"]
 
 STEP = 1 / 60
 HISTORY_SECONDS = 8.0
-_MOST_GHOSTS = 200
-_MOST_BUSY_PATHS = 12
-_LAP_SECONDS = 30.0
+_MOST_STAND_INS = 12
 
-
-class Ghosts:
-    """A fleet's first vehicles again, stepping the curve's parameter to lap in the same time."""
-
-    def __init__(self, fleet: arcpath.Fleet, end: Any) -> None:
-        path, count = fleet.path, min(len(fleet), _MOST_GHOSTS)
-        duration = fleet.profile.duration if fleet.profile else path.length
-        segments = len(path.beziers)
-        self.parameters = arcpath.Fleet(
-            arcpath.polyline([(0, 0), (segments, 0)]),
-            count,
-            speed=fleet.speeds[:count] * segments / (duration or 1),
-            distance=path.parameter_at(fleet.distances[:count]),
-            end=end or ("loop" if path.closed else "stop"),
-        )
-        self._placed = arcpath.Fleet(
-            path, count, offset=fleet.offsets[:count], loft=fleet.lofts[:count]
-        )
-
-    def placed(self) -> arcpath.Fleet:
-        self._placed.distances = self._placed.path.distance_at(self.parameters.distances)
-        return self._placed
-
-    def lead_speed(self) -> float:
-        path, u = self._placed.path, float(self.parameters.distances[0])
-        low, high = max(u - 1e-5, 0.0), min(u + 1e-5, self.parameters.path.length)
-        rate = 0.0 if self.parameters.finished[0] else abs(float(self.parameters.speeds[0]))
-        return rate * (path.distance_at(high) - path.distance_at(low)) / (high - low)
-
-
-@dataclass
-class Group:
-    table: dict[str, Any]
-    fleet: arcpath.Fleet
-    ghosts: Ghosts
-    color: style.Color
-    size: float
-
-
-class Stage:
-    """The space that a level takes up."""
-
-    def __init__(self, level: arcpath.Level, dim: int = 2) -> None:
-        paths = list(level.paths.values())
-        self.dim = max((path.dim for path in paths), default=dim)
-        self.y_down = level.y_down
-        solid = [path.up for path in paths if path.dim == 3] or [(0, 1, 0)]
-        self.up = np.array(solid[0] if self.dim == 3 else (0, 0, 1), np.float64)
-        corners = [in_space(np.array(path.bounds)) for path in paths]
-        empty = np.array(
-            [(-100, -60, 0), (100, 60, 0)] if self.dim == 2 else [(-80, 0, -80), (80, 0, 80)]
-        )
-        points = np.concatenate(corners or [empty])
-        self.low, self.high = points.min(axis=0), points.max(axis=0)
-        self.centre = (self.low + self.high) / 2
-        self.size = float(
-            np.linalg.norm(self.high - self.low) or np.linalg.norm(empty[1] - empty[0])
-        )
-        # East, north and up, with north up the screen when seen from above.
-        east = np.eye(3)[0 if abs(self.up[0]) < 0.9 else 1]
-        east = east - self.up * (east @ self.up)
-        east /= np.linalg.norm(east)
-        self.axes = np.array([east, np.cross(self.up, east), self.up])
-        self.floor = float((self.corners() @ self.up).min()) - 0.012 * self.size
-
-    def corners(self) -> Floats:
-        choices = np.array(np.meshgrid(*[(False, True)] * 3)).reshape(3, 8).T
-        return np.array(np.where(choices, self.high, self.low))
-
-
-def _default_traffic(level: arcpath.Level) -> list[dict[str, Any]]:
-    """Something to watch on a file that declares no vehicles."""
-    paths = {name: path for name, path in level.paths.items() if path.length > 0}
-    names = sorted(paths, key=lambda name: -paths[name].length)[:_MOST_BUSY_PATHS]
-    groups = []
-    for name in names:
-        path, longest = paths[name], paths[names[0]].length
-        lanes = [0.0]
-        if style.has_width(path):
-            left, right = diagnostics.half_widths(path, np.linspace(0, path.length, 200))
-            lanes = [float(left.min()) / 2, -float(right.min()) / 2]
-        count = max(round((24 if len(names) == 1 else 10) * path.length / longest), 1)
-        speed = longest / _LAP_SECONDS / (3 if style.has_width(path) else 1)
-        groups.append({"path": name, "count": count, "speed": speed, "lanes": lanes, "end": "loop"})
-    return groups
-
-
-def _with_total(groups: list[dict[str, Any]], total: int) -> list[dict[str, Any]]:
-    weights = np.array([group.get("count", 1) or 1 for group in groups])
-    counts = np.diff(np.round(np.cumsum(weights) * total / weights.sum()), prepend=0).astype(int)
-    return [
-        group | {"count": int(n), "spacing": None} for group, n in zip(groups, counts, strict=True)
-    ]
-
-
-def populate(level: arcpath.Level, total: int | None) -> None:
-    """Give a level vehicles if it has none, and make them `total` in all if that is given."""
-    data = level.to_dict()
-    groups = data.get("vehicles") or _default_traffic(level)
-    if total is not None and groups:
-        groups = _with_total(groups, total)
-        gone = [group.get("name") for group in groups if group["count"] == 0 and "name" in group]
-        data["cameras"] = {
-            k: c for k, c in data.get("cameras", {}).items() if c.get("target") not in gone
-        }
-    if groups != data.get("vehicles", []):
-        level.update(data | {"vehicles": groups})
+Camera = arcpath.RailCamera | arcpath.ChaseCamera
 
 
 class Simulation:
@@ -135,67 +28,125 @@ class Simulation:
         self, level: arcpath.Level, data: dict[str, Any] | None = None, dim: int = 2
     ) -> None:
         self.time, self.paused, self.time_scale, self.spent = 0.0, False, 1.0, 0.0
-        self.history: deque[tuple[float, float, float]] = deque()
-        """Time, and the speeds of one vehicle and of its ghost."""
-        self.groups: list[Group] = []
+        self.history: deque[tuple[float, float, float | None]] = deque()
+        """Time, and the speeds of one vehicle and of its ghost, if it has one."""
+        self.groups: list[FleetGroup] = []
+        self.traffic: arcpath.Traffic | None = None
+        self.traffic_groups: list[TrafficGroup] = []
+        self._chosen: tuple[tuple[str, int], int] | None = None
         self._dim = dim
         self.replace(level, data)
+
+    @property
+    def herds(self) -> list[Herd]:
+        return [*self.groups, *self.traffic_groups]
 
     def replace(self, level: arcpath.Level, data: dict[str, Any] | None = None) -> None:
         """Switch to another version of the level. Vehicles carry on from where they were."""
         self.level, self.data = level, level.to_dict() if data is None else data
-        self.paths, self.stage = dict(level.paths), Stage(level, self._dim)
-        fleets, old = level.make_fleets(), self.groups
-        self.groups = []
-        for index, (table, fleet) in enumerate(
-            zip(self.data.get("vehicles", []), fleets, strict=True)
-        ):
-            if index < len(old):
-                _carry_on(fleet, table, old[index])
-            paint = style.color(table.get("color", style.VEHICLES[index % len(style.VEHICLES)]))
-            width = style.typical_width(fleet.path) / max(len(table.get("lanes", [])), 1.3)
-            size = table.get("size", 1.1 * width if width > 0 else self.stage.size / 70)
-            # A crowd shrinks toward the room that each vehicle has.
-            room = fleet.path.length * max(len(table.get("lanes", [])), 1) / max(len(fleet), 1)
-            size = float(np.clip(0.9 * room, size / 5, size))
-            self.groups.append(Group(table, fleet, Ghosts(fleet, table.get("end")), paint, size))
-        self.lead = next((group for group in self.groups if len(group.fleet)), None)
+        self.paths, self.stage = dict(level.paths), Stage(level, self._dim, is_town(self.data))
+        self.problem = ""
+        """Why there is no network or no traffic, though the level declares it."""
+        network = self.network() if self.data.keys() & {"network", "traffic"} else None
+        self.roadmap = Roadmap(level, self.data, network)
+        fleets = level.make_fleets()
+        self._replace_fleets(fleets)
+        self._replace_traffic()
+        self.haunted = self.groups or self._stand_ins()
+        """The groups that have ghosts."""
         # A steady vehicle shows the lurching of its ghost best.
-        steady = (group for group in self.groups if len(group.fleet) and not group.fleet.profile)
-        self._plotted = next(steady, self.lead)
-        self.cameras = self._standard_cameras() | level.make_cameras(fleets)
+        candidates = [group for group in self.haunted if len(group)]
+        self._plotted = min(candidates, key=lambda it: bool(it.fleet.profile), default=None)
+        self._own_cameras = self._declared_cameras(fleets)
+        self._aim_cameras()
 
-    def _standard_cameras(self) -> dict[str, arcpath.RailCamera | arcpath.ChaseCamera]:
-        if self.lead is None:
+    def network(self) -> arcpath.Network | None:
+        """The level's, or else None and a `problem`."""
+        try:
+            return self.level.network if self.paths else None
+        except arcpath.LevelError as error:
+            self.problem = str(error)
+            return None
+
+    def _model_for(self, path: str) -> str:
+        if self.roadmap.style(path) != "rails":
+            return "car"
+        return "cart" if self.stage.dim == 3 else "carriage"
+
+    def _replace_fleets(self, fleets: list[arcpath.Fleet]) -> None:
+        old, self.groups = self.groups, []
+        tables = self.data.get("vehicles", [])
+        for index, (table, fleet) in enumerate(zip(tables, fleets, strict=True)):
+            if index < len(old):
+                carry_on(fleet, table, old[index])
+            model = self._model_for(table["path"])
+            self.groups.append(FleetGroup(index, table, fleet, self.stage, model))
+
+    def _replace_traffic(self) -> None:
+        old, self.traffic, self.traffic_groups = self.traffic_groups, None, []
+        if not (self.roadmap.network and (tables := self.data.get("traffic"))):
+            return
+        try:
+            self.traffic, ids = running_traffic(self.level, tables, old)
+        except ValueError as error:
+            self.problem = str(error)
+            return
+        model = self._model_for(next(iter(self.paths)))
+        self.traffic_groups = [
+            TrafficGroup(index, table, self.traffic, ids[index], self.stage, model)
+            for index, table in enumerate(tables)
+        ]
+
+    def _stand_ins(self) -> list[FleetGroup]:
+        """Where traffic drives a single path, an unseen fleet gives the ghosts their pace."""
+        if not self.traffic_groups or len(self.roadmap.paths) != 1:
+            return []
+        [(name, path)], herd = self.roadmap.paths.items(), self.traffic_groups[0]
+        count, speed = min(len(herd), _MOST_STAND_INS), herd.table.get("speed", 0)
+        table = {"path": name, "size": herd.size, "end": "loop"}
+        fleet = arcpath.Fleet(path, count, speed=speed, end="loop")
+        return [FleetGroup(0, table, fleet, self.stage, herd.model)]
+
+    def _declared_cameras(self, fleets: list[arcpath.Fleet]) -> dict[str, Camera]:
+        try:
+            return self.level.make_cameras(fleets, self.traffic)
+        except ValueError as error:  # one follows traffic that has no room
+            self.problem = self.problem or str(error)
             return {}
-        car, size = self.lead.fleet.agent(0), self.lead.size
-        if self.stage.dim == 2:
-            return {
-                "chase": arcpath.ChaseCamera(car, look_ahead=3 * size),
-                "cockpit": arcpath.ChaseCamera(car, look_ahead=5 * size, damping=0.1, rotate=True),
-            }
-        return {
-            "chase": arcpath.ChaseCamera(
-                car, behind=2.2 * size, height=1.3 * size, look_ahead=2 * size, damping=0.08
-            ),
-            "cockpit": arcpath.ChaseCamera(
-                car, behind=-0.14 * size, height=0.44 * size, look_ahead=4 * size, damping=0
-            ),
-        }
+
+    def follow(self, herd: Herd, member: int) -> None:
+        """Give the chase and cockpit cameras another vehicle."""
+        self._chosen = herd.key, member
+        self._aim_cameras()
+
+    def _aim_cameras(self) -> None:
+        herds = {herd.key: herd for herd in self.herds if len(herd)}
+        self.lead: Herd | None = next(iter(herds.values()), None)
+        """The group of the vehicle that the standard cameras follow."""
+        self.cameras, self.followed = self._own_cameras, None
+        if self.lead is None:
+            return
+        key, member = self._chosen or (self.lead.key, -1)
+        if key in herds and 0 <= member < len(herds[key]):
+            self.lead = herds[key]
+        else:
+            member = self.lead.roaming_member() if isinstance(self.lead, TrafficGroup) else 0
+        self.followed = self.lead.agent(member)
+        self.cameras = _standard_cameras(self.lead, self.followed, self.stage) | self._own_cameras
 
     def advance(self, dt: float) -> None:
         start = time.perf_counter()
         self.time += dt
-        for group in self.groups:
-            group.fleet.update(dt)
-            group.ghosts.parameters.update(dt)
+        for group in self.haunted:
+            group.advance(dt)
+        if self.traffic:
+            self.traffic.update(dt)
         for camera in self.cameras.values():
             camera.update(dt)
-        if self._plotted:
-            fleet, ghosts = self._plotted.fleet, self._plotted.ghosts
-            pace = fleet.profile.speed(fleet.distances[0]) if fleet.profile else 1
-            speed = 0.0 if fleet.finished[0] else abs(fleet.speeds[0]) * pace
-            self.history.append((self.time, speed, ghosts.lead_speed()))
+        if plotted := self._plotted:
+            self.history.append((self.time, plotted.lead_speed(), plotted.ghosts.lead_speed()))
+        elif self.followed:
+            self.history.append((self.time, self.followed.ground_speed, None))
         while self.history and self.history[0][0] < self.time - HISTORY_SECONDS:
             self.history.popleft()
         self.spent = time.perf_counter() - start
@@ -212,12 +163,29 @@ class Simulation:
             self.advance(STEP)
 
 
-def _carry_on(fleet: arcpath.Fleet, table: dict[str, Any], old: Group) -> None:
-    """Keep each vehicle's progress or, if the group has been changed, only its leader's."""
-    if not (len(fleet) and len(old.fleet) and old.fleet.path.length):
-        return
-    reached = old.fleet.distances * (fleet.path.length / old.fleet.path.length)
-    if fleet.path.closed:
-        fleet.distances += reached[0] - fleet.distances[0]
-    elif table == old.table:
-        fleet.distances, fleet.speeds = reached, old.fleet.speeds
+def _standard_cameras(herd: Herd, agent: Any, stage: Stage) -> dict[str, Camera]:
+    size, nose = herd.size, (herd.extent - herd.size) / 2
+    if stage.dim == 2:
+        return {
+            "chase": arcpath.ChaseCamera(agent, look_ahead=3 * size),
+            "cockpit": arcpath.ChaseCamera(agent, look_ahead=5 * size, damping=0.1, rotate=True),
+        }
+    # Through a town's tight turns the camera hangs back, and swings round more slowly.
+    behind, height, damping = (2.4, 1.2, 0.25) if stage.is_town else (2.4, 1.3, 0.08)
+    seat = 0.56 if herd.model == "cart" else 0.44
+    return {
+        "chase": arcpath.ChaseCamera(
+            agent,
+            behind=behind * size - nose,
+            height=height * size,
+            look_ahead=(1.8 if stage.is_town else 1) * size + nose,
+            damping=damping,
+        ),
+        "cockpit": arcpath.ChaseCamera(
+            agent,
+            behind=-0.14 * size - nose,
+            height=seat * size,
+            look_ahead=(2.5 if stage.is_town else 4) * size + nose,
+            damping=0,
+        ),
+    }

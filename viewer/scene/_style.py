@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,7 +21,21 @@ def color(code: str, alpha: float = 1.0) -> Color:
     return red / 255, green / 255, blue / 255, alpha
 
 
+def is_color(value: Any) -> bool:
+    return isinstance(value, str) and bool(re.fullmatch("#([0-9a-fA-F]{3}){1,2}", value))
+
+
+def chosen_color(value: Any, usual: Color) -> Color:
+    """Properties are the author's own, so one that is no colour is passed over."""
+    return color(value) if is_color(value) else usual
+
+
+def chosen_number(value: Any, usual: float, low: float = -1e30, high: float = 1e30) -> float:
+    return float(value) if type(value) in (int, float) and low <= value <= high else usual
+
+
 GROUND = color("#1d2f2b")
+GRASS = color("#6f9a52")
 GRID = color("#ffffff", 0.045)
 LINE = color("#9fb4c0")
 TEXT = color("#e8edf0")
@@ -30,15 +47,18 @@ RAW = color("#ffb347")
 POINTER = color("#7dff9b")
 MARKER = color("#ffe066")
 ALARM = color("#ff5a5f")
+ROUTE = color("#2ee6ff")
 COMB = color("#c792ea")
 AXES = color("#ff6b6b"), color("#7dff9b"), color("#6ba8ff")
 VEHICLES = "#ff5a3c", "#38b6ff", "#ffd23f", "#5fe08b", "#d77bff", "#ff8fb1"
+MIXED_PAINTS = "#ff5a3c", "#f5f5f0", "#38b6ff", "#ffd23f", "#5fe08b", "#ff9a3c", "#d77bff"
 
-ROAD_STYLES = "road", "trail", "rails"
+ROAD_STYLES = "road", "trail", "rails", "lane"
+_WIDTHS = frozenset(["width", "width_left", "width_right"])
 
 
 def has_width(path: arcpath.Path) -> bool:
-    return bool({"width", "width_left", "width_right"} & set(path.channels))
+    return not _WIDTHS.isdisjoint(path.channels)
 
 
 def typical_width(path: arcpath.Path) -> float:

@@ -6,7 +6,8 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from ._simulation import Simulation, Stage
+from ._simulation import Simulation
+from ._stage import Stage
 from ._style import Floats, in_space
 
 _FIELD = np.tan(np.radians(50) / 2)
@@ -152,12 +153,15 @@ class OrbitView(Perspective):
     def __init__(self, stage: Stage, size: Floats, samples: Floats) -> None:
         self.size, self._stage, self.target = size, stage, stage.centre.copy()
         self.yaw, self.pitch, self.range = -0.5, 0.52, stage.size
+        filled = 0.84
+        if stage.is_town:  # from higher up, to see over the roofs
+            self.yaw, self.pitch, filled = -0.22, 0.86, 0.93
         for _ in range(8):  # perspective has no closed form for the best fit
             self._place()
             seen = self.to_screen(samples)
             low, high = seen.min(axis=0), seen.max(axis=0)
             self.pan(*(self.size - low - high) / 2)
-            self.range *= float(np.clip(((high - low) / self.size).max() / 0.84, 0.5, 2)) ** 0.7
+            self.range *= float(np.clip(((high - low) / self.size).max() / filled, 0.5, 2)) ** 0.7
         self._place()
 
     def _place(self) -> None:
@@ -183,8 +187,12 @@ class OrbitView(Perspective):
         self._place()
 
     def zoom(self, factor: float, x: float, y: float) -> None:
-        anchor, before = self.on_plane(x, y, self.target, self.axes[2]), self.range
-        self.range = float(np.clip(before / factor, self._stage.size / 500, self._stage.size * 30))
+        stage, before = self._stage, self.range
+        anchor = self.on_plane(x, y, self.target, self.axes[2])
+        if stage.is_town:  # toward the street under the pointer, unless that is near the horizon
+            street = self.on_plane(x, y, stage.on_ground(np.zeros(2)), stage.up)
+            anchor = street if np.linalg.norm(street - self.eye) < 3 * before else anchor
+        self.range = float(np.clip(before / factor, stage.size / 500, stage.size * 30))
         self.target = anchor + (self.target - anchor) * self.range / before
         self._place()
 
@@ -209,6 +217,13 @@ def round_spacing(least: float) -> float:
     return float(next(k * decade for k in (1, 2, 5, 10, 20) if k * decade >= least))
 
 
+def usual_pixel(view: View, stage: Stage) -> float:
+    """What a pixel covers in a plan, or in perspective when the whole level is in view."""
+    if isinstance(view, PlanView):
+        return view.pixel_size(view.eye)
+    return float(stage.size / view.size[1] / 1.3)
+
+
 def grid_spacing(view: View, stage: Stage, ui_scale: float) -> float:
     flat = isinstance(view, PlanView)
     return round_spacing(30 * ui_scale * view.pixel_size(view.eye) if flat else stage.size / 50)
@@ -227,7 +242,8 @@ def make_view(simulation: Simulation, name: str, size: Floats) -> View:
     elif name in PLANS:
         view = PlanView(stage, size, name)
     else:
-        paths = [in_space(path.sample(64)) for path in simulation.paths.values() if path.length]
+        count = 64 if len(simulation.paths) < 200 else 4
+        paths = [in_space(path.sample(count)) for path in simulation.paths.values() if path.length]
         view = OrbitView(stage, size, np.concatenate(paths or [stage.corners()]))
     view.follow(simulation)
     return view

@@ -1,0 +1,268 @@
+"""Networks and traffic in the viewer. Where things belong is worked out from the drawing."""
+
+import pathlib
+from itertools import combinations
+
+import numpy as np
+import pytest
+from arcpath.viewer._launch import off_screen
+from arcpath.viewer.scene._simulation import Simulation
+from arcpath.viewer.scene.models._scatter import scatter
+from arcpath.viewer.scene.vehicles._herd import Sight
+from arcpath.viewer.scene.vehicles._populating import populate
+from desktop import eventually, where
+from pytest import approx
+from reference import norms
+from shapely import LineString, Point, affinity, box, union_all
+from test_viewer import paint
+
+import arcpath
+
+LEVELS = pathlib.Path(__file__).parents[2] / "levels"
+ASPHALT, ROUTE, ALARM, WAITING = (65, 69, 78), (46, 230, 255), (255, 90, 95), (255, 179, 71)
+
+
+@pytest.fixture
+def watch(gl):
+    def watch(level, camera="top", *layers, size=(480, 480)):
+        return off_screen(Simulation(level), pathlib.Path("a"), size, camera, layers)
+
+    return watch
+
+
+def picture(viewer):
+    """With y up, as the view's own pixels are."""
+    from arcpath.viewer._capture import Photographer
+
+    return np.asarray(Photographer(viewer).take())[::-1].astype(int)
+
+
+def pixel(viewer, *point):
+    return viewer.view.to_screen(np.array(point, float))
+
+
+def colors_at(viewer, points):
+    x, y = viewer.view.to_screen(np.array(points, float)).astype(int).T
+    return picture(viewer)[y, x]
+
+
+def lines(*drawn, **sections):
+    paths = {name: {"kind": "polyline", "points": points} for name, points in drawn}
+    (level := arcpath.Level()).update({"format": 2, "paths": paths, **sections})
+    return level
+
+
+def crossroads(cars=0, reach=40, bend=0, **network):
+    traffic = [{"count": cars, "speed": 10, "length": 4.5, "color": "#00ff00"}] if cars else None
+    roads = ("high", [(-reach, 0), (reach, bend)]), ("mill", [(0, -reach), (0, reach)])
+    return lines(*roads, network={"lane_width": 4, **network}, traffic=traffic)
+
+
+def fork(gap=0):
+    return lines(
+        ("in", [(0, 0), (50, 0)]),
+        ("up", [(50, 0), (100, 30)]),
+        ("down", [(50 + gap, -gap), (100, -30)]),
+    )
+
+
+@pytest.mark.parametrize("lanes", [1, 2])
+def test_a_junction_is_one_surface_and_its_roads_have_lines(watch, lanes):
+    viewer, half = watch(crossroads(lanes=lanes), size=(900, 900)), 4 * lanes
+    square = np.mgrid[-half:half:0.1, -half:half:0.1].reshape(2, -1).T
+    assert np.abs(colors_at(viewer, square) - ASPHALT).max() <= 2
+    red, _, blue = colors_at(viewer, [(-32, y) for y in np.arange(-0.4, 0.4, 0.05)]).T
+    assert (red - blue).max() > 100  # the yellow between the two directions
+    if lanes == 2:
+        dashes = colors_at(viewer, [(x, -4) for x in np.arange(-31, -17, 0.05)]).min(axis=1) > 150
+        assert 0.25 < dashes.mean() < 0.6
+
+
+def test_a_road_that_crosses_itself_has_no_lines_across_the_crossing(watch):
+    viewer = watch(arcpath.load(LEVELS / "eight.toml"), size=(900, 480))
+    viewer.simulation.traffic_groups.clear()
+    # Two roads 20 wide cross here, nearly at right angles.
+    around = [(r * np.cos(a), r * np.sin(a)) for r in np.arange(0, 10, 0.3) for a in range(44)]
+    assert np.abs(colors_at(viewer, around) - ASPHALT).max() <= 2
+
+
+def test_two_clicks_show_the_route_between_them(watch):
+    viewer = watch(fork())
+    viewer.click(*pixel(viewer, 10, 1))
+    viewer.click(*pixel(viewer, 75, -15))
+    assert viewer.journey.route.length == approx(40 + np.hypot(25, 15), abs=0.01)
+    on_route = np.abs(picture(viewer) - ROUTE).max(axis=-1) < 30
+    drawn = {
+        point: on_route[y - 4 : y + 5, x - 4 : x + 5].any()
+        for point in [(4, 0), (30, 0), (60, -6), (60, 6), (95, -27)]
+        for x, y in [pixel(viewer, *point).astype(int)]
+    }
+    assert [point for point, is_drawn in drawn.items() if is_drawn] == [(30, 0), (60, -6)]
+    viewer.click(*pixel(viewer, 75, 15))
+    viewer.click(*pixel(viewer, 10, 0))
+    assert (len(viewer.journey.places), viewer.journey.route) == (2, None)
+    viewer.click(*pixel(viewer, 10, 25))
+    assert not len(where(picture(viewer), ROUTE))
+
+
+def test_a_click_in_3d_finds_the_bridge_or_the_road_under_it(watch):
+    level = lines(("low", [(-50, 0, 0), (50, 0, 0)]), ("high", [(0, 12, -50), (0, 12, 50)]))
+    viewer = watch(level, "orbit")
+    viewer.click(*pixel(viewer, 0, 12, 7))
+    viewer.click(*pixel(viewer, 20, 0, 0))
+    assert viewer.journey.places == [("high", approx(57, abs=0.2)), ("low", approx(70, abs=0.2))]
+
+
+def test_a_clicked_car_is_followed(watch):
+    viewer = watch(crossroads(cars=5, reach=80))
+    traffic = viewer.simulation.traffic
+    viewer.click(*pixel(viewer, *traffic.agent(3).position))
+    viewer.simulation.run_until(4)
+    assert (viewer.camera, viewer.simulation.followed.id) == ("chase", 3)
+    cars = paint(picture(viewer))
+    assert norms(cars - pixel(viewer, *traffic.agent(3).position)).min() < 6
+    assert norms(pixel(viewer, *traffic.agent(3).position) - 240) < 100
+
+
+def test_the_overlay_marks_a_near_miss_and_who_waits(watch):
+    for gap, is_marked in (0, False), (0.5, True):
+        viewer = watch(fork(gap), "top", "links")
+        marks = norms(where(picture(viewer), ALARM, 10) - pixel(viewer, 50, 0)) < 10
+        assert marks.any() == is_marked
+    queue = [{"count": 2, "speed": 10, "length": 20, "start": "road", "color": "#00ff00"}]
+    viewer = watch(lines(("road", [(0, 0), (100, 0)]), traffic=queue), "top", "links")
+    viewer.simulation.run_until(60)
+    xs = where(picture(viewer), WAITING, 10)[:, 0]
+    ends = sorted(pixel(viewer, *point)[0] for point in viewer.simulation.traffic.positions)
+    assert [xs.min(), xs.max()] == approx(ends, abs=3)
+
+
+def test_a_file_with_forks_gets_traffic_that_takes_them():
+    populate(level := fork(), None)
+    simulation, taken = Simulation(level), set()
+    first_on_the_stem = simulation.traffic.paths == "in"
+    for _ in range(20):
+        simulation.advance(0.5)
+        taken |= set(simulation.traffic.paths[first_on_the_stem])
+    assert (taken, simulation.groups) == ({"in", "up", "down"}, [])
+
+
+def test_more_cars_than_fit_pass_through_each_other():
+    with pytest.warns(UserWarning, match="do not fit"):
+        populate(level := crossroads(cars=1), 500)
+    assert Simulation(level).traffic.lengths.tolist() == [0] * 500
+
+
+def test_traffic_drives_on_while_its_roads_move():
+    simulation = Simulation(level := crossroads(cars=8, reach=90))
+    simulation.run_until(3)
+    for bend in range(1, 9):
+        before, speeds = simulation.traffic.positions, simulation.traffic.ground_speeds
+        level.update(crossroads(cars=8, reach=90, bend=bend / 2).to_dict())
+        simulation.replace(level)
+        assert norms(simulation.traffic.positions - before).max() < 1.5
+        assert simulation.traffic.ground_speeds.sum() == approx(speeds.sum(), rel=0.2)
+        simulation.advance(0.1)
+    assert speeds.mean() > 3
+
+
+def test_traffic_with_no_room_is_a_problem_and_no_crash(watch):
+    viewer = watch(level := crossroads(cars=2))
+    level.update(crossroads(cars=900).to_dict())
+    viewer.simulation.replace(level)
+    assert ("room" in viewer.simulation.problem, viewer.simulation.traffic) == (True, None)
+    assert len(where(picture(viewer), (117, 32, 36), 8)) > 2000
+
+
+def test_hiding_a_street_hides_its_lanes_and_turns():
+    shown = Simulation(crossroads()).roadmap.shown({"mill"})
+    assert "high/0/forward->high/1/forward" in shown
+    assert not any("mill" in name for name in shown)
+
+
+def test_carriages_rest_on_the_rails():
+    level = arcpath.Level()
+    level.add_path("ring", "from_svg", d="M 30 0 A 30 30 0 0 1 -30 0 A 30 30 0 0 1 30 0 Z")
+    train = {"speed": 9, "length": 60, "width": 3, "properties": {"train": ["engine", "wagon"] * 2}}
+    level.update(level.to_dict() | {"format": 2, "traffic": [train]})
+    (simulation := Simulation(level)).run_until(5)
+    batches = simulation.lead.batches(Sight(np.zeros(3), 0))
+    middles = np.array([batch.rows[0, 3, :2] for batch in batches])
+    # Each is the chord between two bogies 0.64 of its 15 apart, and they are 15 apart.
+    assert norms(middles) == approx(30 * np.cos(0.32 * 15 / 30), abs=0.02)
+    assert np.diff(np.unwrap(np.arctan2(*middles.T[::-1]))) == approx(-15 / 30, abs=1e-3)
+    assert [batch.model for batch in batches] == ["engine", "wagon"] * 2
+
+
+def test_buildings_stand_clear_of_the_roads():
+    simulation = Simulation(arcpath.load(LEVELS / "city.toml"))
+    lanes = simulation.roadmap.paths.values()
+    roads = union_all([LineString(lane.sample(40)[:, :2]).buffer(2) for lane in lanes])
+    plots = [
+        affinity.affine_transform(box(-0.5, -0.5, 0.5, 0.5), [*row[:2, :2].T.ravel(), *row[3, :2]])
+        if batch.model not in ("tree", "pine")
+        else Point(row[3, :2]).buffer(0.5 * norms(row[0, :3]))
+        for batch in scatter({}, "town", simulation.roadmap.index, simulation.stage)
+        for row in batch.rows
+    ]
+    assert len(plots) > 100
+    assert not union_all(plots).intersects(roads)
+
+
+def test_looks_that_make_no_sense_are_passed_over(watch):
+    odd = [7, "x", [[1]], {"a": 1}, [{"model": "keep", "at": ["a", 1]}, {"model": [1]}], []]
+    plain = picture(watch(crossroads(cars=2)))
+    for value in odd:
+        data = crossroads(cars=2).to_dict()
+        data["properties"] = dict.fromkeys(["ground", "scenery", "props"], value)
+        data["paths"]["high"]["properties"] = dict.fromkeys(["style", "color"], value)
+        data["traffic"][0]["properties"] = dict.fromkeys(["model", "train", "colors"], value)
+        (level := arcpath.Level()).update(data)
+        assert (picture(watch(level)) == plain).all()
+        assert scatter(level.properties, "none", None, Simulation(level).stage) == []
+
+
+@pytest.mark.parametrize("size", [(200, 120), (400, 300), (640, 360), (1280, 720)])
+def test_panels_never_overprint(watch, size):
+    viewer = watch(crossroads(cars=2), "top", "help", "ghosts", size=size)
+    viewer.problem = "a long story " * 12
+    picture(viewer)
+    panels = [box(x, y, x + width, y + height) for x, y, width, height in viewer.hud.boxes]
+    assert not any(a.intersection(b).area for a, b in combinations(panels, 2))
+    assert len(panels) == 4 or size[0] < 1280
+
+
+def test_the_pointer_keeps_out_of_a_ride(watch):
+    level = arcpath.load(LEVELS / "coaster.toml")
+    for camera, is_shown in ("orbit", True), ("cockpit", False):
+        pictures = [picture(watch(level, camera, *layers)) for layers in ([], ["pointer"])]
+        assert (pictures[0] != pictures[1]).any() == is_shown
+
+
+def test_the_chase_camera_glides_through_a_real_town(data):
+    populate(level := arcpath.load(data / "xodr" / "Town03.xodr"), 400)
+    simulation, eyes, forwards, passed = Simulation(level), [], [], set()
+    assert (len(simulation.traffic), simulation.traffic.lengths.min() > 4) == (400, True)
+    for _ in range(2400):
+        simulation.advance(step := 0.05)
+        eyes.append(simulation.cameras["chase"].position)
+        forwards.append(simulation.cameras["chase"].forward)
+        if "junction" in simulation.followed.path.channels:
+            passed.add(simulation.followed.path.channel("junction", 0))
+    assert len(passed) >= 2
+    assert norms(np.diff(eyes, 2, axis=0)).max() / step**2 < 30
+    assert norms(np.diff(forwards, axis=0)).max() / step < 1.5
+
+
+def test_clicks_in_a_real_window(desktop):
+    level = fork()
+    level.add_vehicles("up", speed=0, distance=40, size=6, color="#00ff00")
+    level.save("fork.toml")
+    desktop.start("view", "fork.toml", "--size", "600x400")
+    car = eventually(lambda: paint(desktop.picture()).tolist())
+    desktop.drag((150, 200), (170, 200), (150, 200))  # which is no click
+    desktop.click(150, 200)
+    desktop.click(450, 290)
+    eventually(lambda: len(where(desktop.picture()[195:205, 180:280], ROUTE)) > 200)
+    desktop.click(*np.mean(car, axis=0))
+    desktop.wait_for_title("fork.toml (chase")

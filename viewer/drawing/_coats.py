@@ -1,0 +1,149 @@
+"""Roads are painted in coats, each over all the roads before the next goes on.
+
+So where roads meet, their verges vanish under one surface, and no outline need be worked out.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..scene.roads._structure import PAVEMENT
+from ._lighting import LIGHTING
+
+_VERTEX = """
+layout(location = 0) in vec3 position;
+layout(location = 1) in vec3 facing;
+layout(location = 2) in vec3 outward;
+layout(location = 3) in vec4 coordinates;  // offset, distance, reach left, reach right
+layout(location = 4) in vec2 measures;  // the road's width and length
+layout(location = 5) in vec3 given_marks;
+uniform mat4 camera;
+uniform float margin, lift;
+out vec3 place, normal, marks;
+out vec4 road;
+flat out vec2 size;
+void main() {
+    float grown = margin * measures.x;
+    place = position + outward * grown + facing * lift * measures.x;
+    normal = facing; marks = given_marks; size = measures;
+    road = coordinates + vec4(gl_VertexID % 2 == 0 ? grown : -grown, 0.0, 0.0, 0.0);
+    gl_Position = camera * vec4(place, 1.0);
+}
+"""
+
+_HEAD = """
+uniform float margin, start_line;
+uniform vec4 dividers, more_dividers;
+in vec3 place, normal, marks;
+in vec4 road;
+flat in vec2 size;
+out vec4 colour;
+const vec3 ASPHALT = vec3(0.255, 0.27, 0.305), WHITE = vec3(0.92);
+float width, across, along, edge;  // across and along are what a pixel covers
+float stripe(float gap, float half_width, float pixel) {
+    float covered = min(gap + pixel / 2.0, half_width) - max(gap - pixel / 2.0, -half_width);
+    return clamp(covered / pixel, 0.0, 1.0);
+}
+float every(float s, float period, float share, float pixel) {
+    float sharp = stripe((fract(s / period) - 0.5) * period, share * period / 2.0, pixel);
+    return mix(sharp, share, clamp(2.0 * pixel / period - 0.4, 0.0, 1.0));
+}
+// A whole number of them, so that a loop has no seam.
+float dashes(float widths, float share) {
+    return every(road.y, size.y / max(round(size.y / (widths * width)), 1.0), share, along);
+}
+// In a plan, a road only a few pixels wide would be lost against the ground.
+vec3 visible(vec3 paint) {
+    return mix(vec3(0.62, 0.68, 0.73), paint, max(SOLID, smoothstep(3.0, 13.0, width / across)));
+}
+"""
+
+_MAIN = """
+void main() {
+    width = size.x;
+    across = max(length(vec2(dFdx(road.x), dFdy(road.x))), 1e-7 * width);
+    along = max(length(vec2(dFdx(road.y), dFdy(road.y))), 1e-7 * width);
+    edge = min(road.z - road.x, road.w + road.x);
+    colour = surface();
+    if (SOLID > 0.5) {
+        vec3 seen = normalize(dot(normal, eye - place) < 0.0 ? -normal : normal);
+        colour.rgb = lit(colour.rgb, seen, place);
+    } else if (FEATHERED) colour.a *= clamp((edge + margin * width) / across, 0.0, 1.0);
+}
+"""
+
+# Its first mark is the sharpness of the bend.
+_ROAD = """
+    float lines = 0.0;
+    for (int k = 0; k < 4; k++)
+        lines += stripe(road.x - dividers[k], 0.012 * width, across)
+               + stripe(road.x - more_dividers[k], 0.012 * width, across);
+    lines = lines * dashes(0.9, 0.45) + stripe(edge - 0.075 * width, 0.012 * width, across);
+    vec3 paint = mix(ASPHALT, WHITE, min(lines, 1.0));
+    vec3 kerbing = mix(vec3(0.86, 0.2, 0.18), WHITE, dashes(0.45, 0.5));
+    float on_kerb = stripe(edge, 0.063 * width, across) * smoothstep(0.24, 0.25, marks.x);
+    paint = mix(paint, kerbing, on_kerb);
+    float a = every(road.x, width / 5.0, 0.5, across);
+    float b = every(road.y + width / 20.0, width / 5.0, 0.5, along);
+    vec3 chequer = vec3(0.08 + 0.85 * (a + b - 2.0 * a * b));
+    paint = mix(paint, chequer, start_line * stripe(road.y, 0.3 * width, along));
+    return vec4(visible(paint), 1.0);
+"""
+
+# Its marks are what lies to the left and right (a kerb, the same way, oncoming), and if it stops.
+_LANE_LINES = """
+    float beside = road.z - road.x < road.w + road.x ? marks.x : marks.y, thin = 0.022 * width;
+    float white = beside < 0.5 ? stripe(edge - thin, thin, across)
+                : beside < 1.5 ? stripe(edge, thin, across) * dashes(1.8, 0.42) : 0.0;
+    float yellow = step(1.5, beside) * stripe(edge - 2.0 * thin, 0.9 * thin, across);
+    float left = size.y - road.y, tip = left - 1.5 * width;
+    float head = stripe(road.x, max(0.36 * tip, 0.0), across) * stripe(tip, 0.42 * width, along);
+    float shaft = stripe(road.x, 1.6 * thin, across)
+                * stripe(tip - 0.7 * width, 0.35 * width, along);
+    float arrow = max(head, shaft) * step(3.5 * width, size.y);
+    float stop = stripe(left - 0.06 * width, 0.06 * width, along) * step(0.0, edge);
+    white = max(white, marks.z * max(arrow, stop));
+    return vec4(yellow > white ? vec3(0.98, 0.8, 0.25) : WHITE, max(white, yellow));
+"""
+
+
+class Coat(NamedTuple):
+    styles: tuple[str, ...]
+    """The surfaces that it goes on."""
+    body: str
+    """GLSL that returns its colour."""
+    margin: float = 0.0
+    lift: float = 0.0
+    """It reaches beyond the road's edge and lies above it by these shares of its width."""
+    hides: bool = False
+    """Whether in 3D it hides what is drawn later behind it."""
+    only_2d: bool = False
+    feathered: bool = True
+
+    def shaders(self, solid: bool) -> tuple[str, str]:
+        switches = f"#define SOLID {solid:.1f}\n#define FEATHERED {str(self.feathered).lower()}\n"
+        return _VERTEX, f"{switches}{LIGHTING}{_HEAD}vec4 surface() {{{self.body}}}{_MAIN}"
+
+
+def _plain(paint: str, alpha: str = "1.0") -> str:
+    return f"return vec4({paint}, {alpha});"
+
+
+_RAIL = "stripe(edge - 0.13 * width, {} * width, across)"
+COATS = [
+    Coat(("lane", "paved"), _plain("0.72, 0.71, 0.68"), PAVEMENT, -0.015),
+    Coat(("lane", "paved"), _plain("0.86, 0.85, 0.82"), 0.15, -0.01),
+    Coat(("rails",), _plain("0.7, 0.66, 0.58"), 0.42, only_2d=True),
+    Coat(("trail",), _plain("0.5, 0.39, 0.26"), hides=True),
+    Coat(("middle",), _plain("ASPHALT"), 0, -0.01, feathered=False),
+    Coat(("lane", "paved"), _plain("ASPHALT"), 0.08, hides=True),
+    Coat(("road",), _ROAD, hides=True),
+    Coat(("patch",), _plain("visible(ASPHALT)"), -0.087, 0.005),
+    Coat(("trail",), _plain("0.74, 0.61, 0.42"), -0.07, 0.005),
+    Coat(("trail",), _plain("0.79, 0.67, 0.48"), -0.22, 0.01),
+    Coat(("rails",), _plain("0.45, 0.32, 0.22", "dashes(0.55, 0.4)"), 0.14, only_2d=True),
+    Coat(("lane",), _LANE_LINES, 0.05, 0.008, feathered=False),
+    Coat(("zebra",), _plain("WHITE", "every(road.x, width / 4.0, 0.52, across)"), 0, 0.008),
+    Coat(("rails",), _plain("0.2, 0.2, 0.22", _RAIL.format(0.075)), only_2d=True),
+    Coat(("rails",), _plain("0.8, 0.83, 0.88", _RAIL.format(0.025)), only_2d=True),
+]

@@ -1,0 +1,54 @@
+"""Daylight: the GLSL that every lit shader shares, and where the sun stands."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..scene._stage import Stage
+from ..scene._style import Floats
+
+SHADOW_MAP_SIZE = 2048
+_SUN = np.array([-0.55, -0.3, 0.78])  # east, north and up
+# The shadow map reaches this share of the level's size beyond it, for the scenery.
+_SHADOW_MARGIN = 0.27
+
+LIGHTING = """
+uniform vec3 eye, sun, up;
+uniform float haze, shadow_texel;
+uniform mat4 sun_camera;
+uniform sampler2DShadow shadows;
+const vec3 HORIZON = vec3(0.80, 0.88, 0.94);
+vec3 skylight(vec3 normal) {
+    return mix(vec3(0.58, 0.58, 0.52), vec3(0.64, 0.68, 0.76), 0.5 + 0.5 * dot(normal, up));
+}
+vec3 sunlight(vec3 normal) { return vec3(0.52, 0.45, 0.32) * max(dot(normal, sun), 0.0); }
+// Looked up a little off the surface, which so cannot shade itself.
+vec3 seen_from_sun(vec3 place, vec3 normal) {
+    return (sun_camera * vec4(place + (normal + sun) * shadow_texel, 1.0)).xyz * 0.5 + 0.5;
+}
+float clearness(vec3 place) {
+    float reach = length(eye - place) * haze;
+    return exp(-reach * reach);
+}
+vec3 lit(vec3 paint, vec3 normal, vec3 place) {
+    float sunny = texture(shadows, min(seen_from_sun(place, normal), vec3(2.0, 2.0, 1.0)));
+    return mix(HORIZON, paint * (skylight(normal) + sunny * sunlight(normal)), clearness(place));
+}
+"""
+
+
+def sun_direction(stage: Stage) -> Floats:
+    return np.asarray(_SUN / np.linalg.norm(_SUN) @ stage.axes)
+
+
+def sun_view(stage: Stage, origin: Floats) -> tuple[Floats, float]:
+    """The matrix that the shadow map is drawn with, and what one of its texels covers."""
+    sun = sun_direction(stage)
+    right = np.cross(stage.up, sun) / np.linalg.norm(np.cross(stage.up, sun))
+    axes = np.array([right, np.cross(sun, right), -sun])
+    reach = np.ptp(stage.corners() @ axes.T, axis=0) / 2 + _SHADOW_MARGIN * stage.size
+    reach[2] = 2 * stage.size
+    matrix = np.eye(4)
+    matrix[:3, :3] = axes / reach[:, None]
+    matrix[:3, 3] = matrix[:3, :3] @ (origin - stage.centre)
+    return matrix, float(2 * reach[:2].max() / SHADOW_MAP_SIZE)

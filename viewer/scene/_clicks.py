@@ -1,0 +1,102 @@
+"""What a click in the viewer finds: a vehicle to follow, or one end of a route."""
+
+from __future__ import annotations
+
+import numpy as np
+
+import arcpath
+
+from . import _style as style
+from ._simulation import Simulation
+from ._sketch import Sketch
+from ._stage import Stage
+from ._style import Floats
+from ._views import View
+from .vehicles._herd import Herd
+
+Place = tuple[str, float]
+# How far a click may miss, in logical pixels.
+_VEHICLE_SLACK, _ROAD_SLACK = 5, 24
+_RAY_PROBES = 96
+_BEADS_APART, _BEAD_SPEED, _MOST_BEADS = 22, 40, 2000  # pixels, and pixels a second
+
+
+def vehicle_at(
+    simulation: Simulation, view: View, x: float, y: float, scale: float
+) -> tuple[Herd, int] | None:
+    """The group and the member whose body is nearest, if the click is on it."""
+    hits = []
+    for herd in filter(len, simulation.herds):
+        bodies = herd.bodies()
+        misses = np.linalg.norm(view.to_screen(bodies) - (x, y), axis=-1)
+        member, part = np.unravel_index(misses.argmin(), misses.shape)
+        reach = max(0.5 * herd.size / view.pixel_size(bodies[member, part]), _VEHICLE_SLACK * scale)
+        if misses[member, part] < reach:
+            hits.append((float(misses[member, part]), herd, int(member)))
+    return min(hits, key=lambda hit: hit[0])[1:] if hits else None
+
+
+def place_under(network: arcpath.Network, stage: Stage, view: View, x: float, y: float) -> Place:
+    """The place that looks nearest to a pixel. In 3D, points along its ray look for it."""
+    if network.dim == 2:
+        found = network.nearest(view.on_plane(x, y, np.zeros(3), np.eye(3)[2])[:2].tolist())
+        return found.path, found.distance
+    start, direction = view.ray(x, y)
+    depths = (stage.corners() - start) @ direction
+    low, high = depths.min(), depths.max()
+    for _ in range(3):
+        depths = np.linspace(low, high, _RAY_PROBES)
+        near = network.nearest(start + np.outer(depths, direction))
+        best = np.linalg.norm(view.to_screen(near.point) - (x, y), axis=1).argmin()
+        low, high = depths[best] + 2 * (depths[1] - depths[0]) * np.array([-1, 1])
+    return str(near.path[best]), float(near.distance[best])
+
+
+class Journey:
+    """The places that have been clicked, and the route from the first to the second."""
+
+    def __init__(self, network: arcpath.Network, stage: Stage) -> None:
+        self.network, self._stage = network, stage
+        self.places: list[Place] = []
+        self.route: arcpath.Route | None = None
+
+    def _point(self, place: Place) -> Floats:
+        return np.array(self.network.paths[place[0]].point(place[1]))
+
+    def click(self, view: View, x: float, y: float, scale: float) -> None:
+        """A third place starts afresh, and a click away from the roads clears them all."""
+        place = place_under(self.network, self._stage, view, x, y)
+        point = self._point(place)
+        reach = style.typical_width(self.network.paths[place[0]]) / 2 / view.pixel_size(point)
+        if np.linalg.norm(view.to_screen(point) - (x, y)) > reach + _ROAD_SLACK * scale:
+            self.places = []
+        else:
+            self.places = [*self.places, place] if len(self.places) == 1 else [place]
+        self.route = self.network.route(*self.places) if len(self.places) == 2 else None
+        self._line = np.empty((0, 3))
+        if self.route:
+            path = self.route.path
+            self._line = path.flatten(max(self._stage.size / 20_000, path.tolerance))
+
+    def sketch_route(self, sketch: Sketch, pixel: float, time: float) -> None:
+        """With beads that run along it."""
+        if not self.route:
+            return
+        sketch.polyline(self._line, style.INK, 8)
+        sketch.polyline(self._line, style.ROUTE, 5)
+        apart = max(_BEADS_APART * pixel, self.route.length / _MOST_BEADS)
+        s = np.arange(time * _BEAD_SPEED / _BEADS_APART % 1 * apart, self.route.length, apart)
+        beads = self.route.path.point(s)
+        sketch.lines(beads, beads, style.INK, 3)
+
+    def sketch_ends(self, sketch: Sketch) -> None:
+        for place in self.places:
+            sketch.dots(self._point(place), style.ROUTE, 11)
+        if len(self.places) == 1:
+            sketch.label("now click where to go", self._point(self.places[0]), style.ROUTE)
+        elif self.route:
+            paths = len({name for name, _, _ in self.route.legs})
+            text = f"{self.route.length:,.5g} long, on {paths} path{'s' * (paths != 1)}"
+            sketch.label(text, self._point(self.places[1]), style.ROUTE)
+        elif self.places:
+            sketch.label("no way leads here", self._point(self.places[1]), style.ALARM)

@@ -1,0 +1,52 @@
+"""The space that a level takes up, and the ground under it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+import arcpath
+
+from . import _style as style
+from ._style import Floats, in_space
+
+
+class Stage:
+    def __init__(self, level: arcpath.Level, dim: int = 2, is_town: bool = False) -> None:
+        """A town's roads lie on the ground, and any others stand clear of it."""
+        paths = list(level.paths.values())
+        self.dim = max((path.dim for path in paths), default=dim)
+        self.y_down, self.is_town = level.y_down, is_town
+        solid = [path.up for path in paths if path.dim == 3] or [(0, 1, 0)]
+        self.up = np.array(solid[0] if self.dim == 3 else (0, 0, 1), np.float64)
+        empty = np.array(
+            [(-100, -60, 0), (100, 60, 0)] if self.dim == 2 else [(-80, 0, -80), (80, 0, 80)]
+        )
+        boxes = np.array([in_space(np.array(path.bounds)) for path in paths] or [empty])
+        self.low, self.high = boxes.min(axis=(0, 1)), boxes.max(axis=(0, 1))
+        self.centre = (self.low + self.high) / 2
+        self.size = float(
+            np.linalg.norm(self.high - self.low) or np.linalg.norm(empty[1] - empty[0])
+        )
+        # East, north and up, with north up the screen when seen from above.
+        east = np.eye(3)[0 if abs(self.up[0]) < 0.9 else 1]
+        east = east - self.up * (east @ self.up)
+        east /= np.linalg.norm(east)
+        self.axes = np.array([east, np.cross(self.up, east), self.up])
+        self.floor = float((self.corners() @ self.up).min()) - 0.012 * self.size
+        if is_town:  # an underpass must not leave all the rest in the air
+            bottoms = (boxes @ self.up).min(axis=1)
+            self.floor = float(np.percentile(bottoms, 20, method="lower")) - 3e-4 * self.size
+        usual = style.GRASS if self.dim == 3 else style.GROUND
+        self.ground = style.chosen_color(level.properties.get("ground"), usual)
+
+    def corners(self) -> Floats:
+        choices = np.array(np.meshgrid(*[(False, True)] * 3)).reshape(3, 8).T
+        return np.array(np.where(choices, self.high, self.low))
+
+    def heights(self, points: Floats) -> Floats:
+        """Above the ground."""
+        return np.asarray(points @ self.up - self.floor)
+
+    def on_ground(self, plan: Floats) -> Floats:
+        """The points that are so far east and north."""
+        return np.asarray(plan @ self.axes[:2] + self.up * self.floor * (self.dim == 3))

@@ -1,0 +1,83 @@
+"""Every model by name, as a mesh and as a picture, and a batch of one to draw."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, ImageDraw, ImageFilter
+
+from .._style import Floats
+from . import _props, _vehicles
+
+VEHICLES = "car", "bus", "lorry", "engine", "carriage", "wagon", "cart", "tank", "beetle"
+PROPS = "tree", "pine", "house", "flats", "offices", "station", "turret", "keep"
+_MAKERS: dict[str, Callable[[], list[Floats]]] = {
+    **{name: getattr(_vehicles, name) for name in (*VEHICLES, "plain_car")},
+    **{name: getattr(_props, name) for name in (*PROPS, "tree_top", "rib", "footing")},
+}
+_CANVAS = 768
+_PICTURE_LIGHT = np.array([-0.3, 0.42, 0.86])
+
+
+class Batch(NamedTuple):
+    """Many of one model."""
+
+    model: str
+    rows: NDArray[Any]
+    """(n, 4, 4) matrices in OpenGL's order, with each one's paint in its unused `[:3, 3]`."""
+    fit: Floats
+    """A matrix on column vectors that is applied to the model first."""
+    opacity: float = 1.0
+
+
+def standing(
+    model: str, positions: Floats, forwards: Floats, ups: Floats, sizes: Any, paints: Any
+) -> Batch:
+    """From unit vectors in space; `ups` is square to `forwards`."""
+    rows = np.ones((len(positions), 4, 4))
+    rows[:, 0, :3], rows[:, 1, :3], rows[:, 2, :3] = forwards, np.cross(ups, forwards), ups
+    rows[:, :3, :3] *= np.reshape(sizes, (-1, 1, 1))
+    rows[:, 3, :3], rows[:, :3, 3] = positions, paints
+    return Batch(model, rows, np.eye(4))
+
+
+@cache
+def faces(model: str) -> Floats:
+    return np.concatenate(_MAKERS[model]())
+
+
+def mesh(model: str) -> tuple[Floats, NDArray[np.intp]]:
+    vertices = faces(model).reshape(-1, 10)
+    return vertices, np.arange(0, len(vertices), 4)[:, None] + np.array([0, 1, 2, 0, 2, 3], np.intp)
+
+
+@cache
+def breadth(model: str) -> float:
+    return float(np.ptp(faces(model)[..., 1]))
+
+
+def picture_reach(model: str) -> tuple[float, float]:
+    """Half of what its picture covers, along and across: the model and a clear margin."""
+    return 0.58, breadth(model) / 2 + 0.07
+
+
+def picture(model: str) -> Image.Image:
+    """From above, facing +x. Red holds the amount of paint, and green the amount of white."""
+    reach = np.array(picture_reach(model))
+    width, height = (_CANVAS * reach / reach[0]).astype(int).tolist()
+    image = Image.new("RGBA", (width, height))
+    draw, seen = ImageDraw.Draw(image), faces(model)[faces(model)[:, 0, 5] > 0.05]
+    for face in seen[np.argsort(seen[..., 2].max(axis=1), kind="stable")]:
+        light, share = 0.42 + 0.66 * face[0, 3:6] @ _PICTURE_LIGHT, face[0, 9]
+        paint, white = np.clip([share, (1 - share) * face[0, 6:9].mean()], 0, 1) * min(light, 1)
+        corners = (face[:, :2] / reach + 1) * (width / 2, height / 2)
+        draw.polygon(corners.ravel().tolist(), (int(255 * paint), int(255 * white), 0, 255))
+    outlined = Image.new("RGBA", image.size, (60, 0, 0, 0))
+    spread = image.getchannel("A").filter(ImageFilter.BoxBlur(_CANVAS // 90))
+    outlined.putalpha(spread.point(lambda alpha: min(8 * alpha, 255)))
+    outlined.alpha_composite(image)
+    return outlined.resize((width // 3, height // 3), Image.Resampling.BOX)

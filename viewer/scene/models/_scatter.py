@@ -1,0 +1,176 @@
+"""The scenery that a level asks for: its own props, and buildings and trees beside its roads."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+import arcpath
+
+from .. import _style as style
+from .._stage import Stage
+from .._style import Color, Floats, in_space
+from ._catalogue import PROPS, Batch, standing
+
+_PAINTS = {
+    "tree": ["#4f8f3f", "#62a047", "#7db34f", "#3f7f45"],
+    "pine": ["#2f6b45", "#3a7a4b"],
+    "house": ["#c8553d", "#b5653f", "#7c8794", "#d9794a"],
+    "flats": ["#f0dcc0", "#e6b897", "#d9e2e8", "#e9cf8f", "#cf8f76"],
+    "offices": ["#dfe7ec", "#b9ccd9", "#ede4d3"],
+    "station": ["#c8553d"],
+    "turret": ["#3f8cff"],
+    "keep": ["#3f8cff"],
+}
+# In widths of the road.
+_PLOT, _SETBACK = 2.6, 1.5
+_MOST_TRIED_PLOTS, _MOST_TRIED_TREES, _MOST_HEIGHTS = 12_000, 2500, 10
+
+
+class Prop(NamedTuple):
+    model: str
+    plan: tuple[float, float]
+    """How far east and north it stands."""
+    angle: float
+    size: float
+    paint: Color
+
+
+def scenery_kind(properties: dict[str, Any], stage: Stage, paths: int) -> str:
+    """ "town", "trees" or "none". A road map that is more than a few roads is a town."""
+    usual = "none" if not (stage.is_town and stage.dim == 3) else "town" if paths > 60 else "trees"
+    wanted = properties.get("scenery")
+    return str(wanted) if wanted in ("town", "trees", "none") else usual
+
+
+class _Land:
+    """Says where there is room."""
+
+    def __init__(self, index: arcpath.Network, stage: Stage, width: float, cell: float) -> None:
+        self._index, self._stage, self._cell = index, stage, cell
+        top = stage.heights(stage.corners()).max() * (stage.dim == 3)
+        self._heights = np.linspace(0, top, int(min(top / width + 1.9, _MOST_HEIGHTS)))
+        self._taken: dict[tuple[int, int], list[tuple[float, float, float]]] = defaultdict(list)
+
+    def clearance(self, plan: Floats) -> Floats:
+        """How far each place is from the middle of a road, at any height above it."""
+        ground, stage = self._stage.on_ground(plan), self._stage
+        probes = [(ground + height * stage.up)[:, : stage.dim] for height in self._heights]
+        return np.asarray(np.min([self._index.nearest(it).gap for it in probes], axis=0))
+
+    def claim(self, x: float, y: float, radius: float) -> bool:
+        """Take a circle, unless it overlaps one that is taken."""
+        xs, ys = (
+            range(int((at - radius) // self._cell), int((at + radius) // self._cell) + 1)
+            for at in (x, y)
+        )
+        cells = [self._taken[i, j] for i in xs for j in ys]
+        if any((x - a) ** 2 + (y - b) ** 2 < (radius + r) ** 2 for it in cells for a, b, r in it):
+            return False
+        for cell in cells:
+            cell.append((x, y, radius))
+        return True
+
+
+def _paint(model: str, rng: np.random.Generator) -> Color:
+    return style.color(_PAINTS[model][rng.integers(len(_PAINTS[model]))])
+
+
+def _declared(tables: Any, stage: Stage) -> Iterator[Prop]:
+    """Properties are the author's own, so whatever is not a prop is passed over."""
+    for table in tables if isinstance(tables, list) else []:
+        if not (isinstance(table, dict) and table.get("model") in PROPS):
+            continue
+        at = table["at"] if isinstance(table.get("at"), list) else []
+        point = np.array([style.chosen_number(value, np.nan) for value in at])
+        if len(point) in (2, 3) and np.isfinite(point).all():
+            east, north = stage.axes[:2] @ in_space(point)
+            size = style.chosen_number(table.get("size"), stage.size / 30, 1e-30, stage.size)
+            paint = style.chosen_color(table.get("color"), style.color(_PAINTS[table["model"]][0]))
+            angle = style.chosen_number(table.get("angle"), 0)
+            yield Prop(table["model"], (east, north), angle, size, paint)
+
+
+def _plots(paths: Iterable[arcpath.Path], stage: Stage, width: float) -> tuple[Floats, Floats]:
+    """Places on both sides of the roads that lie on the ground, and the roads' directions."""
+    paths = [path for path in paths if path.length > width and "junction" not in path.channels]
+    step = max(width / 2, 2 * sum(path.length for path in paths) / _MOST_TRIED_PLOTS)
+    frames = [path.frame(np.arange(width / 2, path.length, step)) for path in paths]
+    pairs = [in_space(np.array([frame.position, frame.forward])) for frame in frames]
+    points, forwards = np.concatenate([np.empty((2, 0, 3)), *pairs], axis=1)
+    is_low = (stage.heights(points) < 0.8 * width) | (stage.dim == 2)
+    plan, along = points[is_low] @ stage.axes[:2].T, forwards[is_low] @ stage.axes[:2].T
+    aside = (_SETBACK + _PLOT / 2) * width * along[:, ::-1] * (1, -1)
+    return np.concatenate([plan + aside, plan - aside]), np.concatenate([along, along])
+
+
+def _buildings(
+    land: _Land, paths: Iterable[arcpath.Path], stage: Stage, width: float, rng: np.random.Generator
+) -> Iterator[Prop]:
+    """Taller toward the middle of the town, but not so as to hide a road from the south."""
+    plan, along = _plots(paths, stage, width)
+    across, half = along[:, ::-1] * (1, -1), _PLOT * width / 2
+    corners = [plan + half * (a * along + b * across) for a in (-1, 1) for b in (-1, 1)]
+    gaps = np.min([land.clearance(places) for places in (plan, *corners)], axis=0)
+    is_clear = (gaps > 0.85 * _SETBACK * width) & (land.clearance(plan) > half + width)
+    behind = [land.clearance(plan + np.array([0, k * half])) > 1.2 * width for k in (1.6, 2.6, 4)]
+    tallest = np.logical_and.accumulate(behind).sum(axis=0)
+    out = np.linalg.norm(plan - stage.axes[:2] @ stage.centre, axis=1) / stage.size
+    for k in np.flatnonzero(is_clear):
+        x, y = plan[k].tolist()
+        if land.claim(x, y, 1.18 * half):
+            luck, angle = out[k] + rng.uniform(-0.09, 0.09), np.arctan2(*along[k, ::-1])
+            wanted = 3 if luck < 0.14 else 2 if luck < 0.27 else 1
+            if rng.random() < (0.12 if tallest[k] else 0.6):
+                yield Prop("tree", (x, y), angle, half, _paint("tree", rng))
+            else:
+                model = ("house", "house", "flats", "offices")[min(wanted, tallest[k])]
+                yield Prop(model, (x, y), angle, 2 * half, _paint(model, rng))
+
+
+def _trees(land: _Land, stage: Stage, width: float, rng: np.random.Generator) -> Iterator[Prop]:
+    """In woods, where slow waves across the land add up."""
+    size = 1.5 * width if stage.is_town else stage.size / (36 if stage.dim == 3 else 30)
+    corners, margin = stage.corners() @ stage.axes[:2].T, stage.size / 4
+    low, high = corners.min(axis=0) - margin, corners.max(axis=0) + margin
+    count = int(min(0.7 * np.prod(high - low) / size**2, _MOST_TRIED_TREES))
+    plan = rng.uniform(low, high, (count, 2))
+    waves = np.sin((plan - low) @ rng.normal(0, 18 / stage.size, (2, 5)) + np.arange(5)).sum(axis=1)
+    sizes = size * rng.uniform(0.7, 1.25, count)
+    grows: NDArray[np.bool_] = waves + rng.normal(0, 0.9, count) > 0.6
+    grows &= land.clearance(plan) > 1.2 * width + 0.6 * sizes
+    for k in np.flatnonzero(grows):
+        x, y = plan[k].tolist()
+        if land.claim(x, y, 0.42 * sizes[k]):
+            model = "pine" if waves[k] > 2.2 and stage.dim == 3 else "tree"
+            yield Prop(model, (x, y), 0.0, sizes[k], _paint(model, rng))
+
+
+def scatter(
+    properties: dict[str, Any], kind: str, index: arcpath.Network | None, stage: Stage
+) -> list[Batch]:
+    """The same every time."""
+    props = list(_declared(properties.get("props"), stage))
+    if index and kind != "none":
+        paths, rng = list(index.paths.values()), np.random.default_rng(3)
+        widths = [style.typical_width(path) for path in paths[:: len(paths) // 100 + 1]]
+        width = max(float(np.median(widths)), stage.size / 2000) if any(widths) else stage.size / 80
+        land = _Land(index, stage, width, max(_PLOT * width, stage.size / 100))
+        for prop in props:
+            land.claim(*prop.plan, 0.6 * prop.size)
+        if kind == "town":
+            props += _buildings(land, paths, stage, width, rng)
+        props += _trees(land, stage, width, rng)
+    models = dict.fromkeys(prop.model for prop in props)
+    return [_batch([prop for prop in props if prop.model == model], stage) for model in models]
+
+
+def _batch(props: list[Prop], stage: Stage) -> Batch:
+    _, plan, angles, sizes, paints = (np.array(column) for column in zip(*props, strict=True))
+    forwards = np.column_stack([np.cos(angles), np.sin(angles)]) @ stage.axes[:2]
+    model = "tree_top" if (props[0].model, stage.dim) == ("tree", 2) else props[0].model
+    return standing(model, stage.on_ground(plan), forwards, stage.up, sizes, paints[:, :3])

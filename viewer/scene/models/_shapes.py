@@ -1,0 +1,88 @@
+"""Convex solids with flat faces, from which models are put together. z is up.
+
+A shape is an (n, 4, 10) array of four-sided faces. Each corner has a position, a normal and a
+finish: a colour, and then the share of the model's own paint that covers it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._style import Floats, color
+
+Finish = tuple[float, float, float, float]
+Slab = tuple[float, float, float, float, float]
+"""A level rectangle: its height, then its least and greatest x, then y."""
+
+PAINT: Finish = 0, 0, 0, 1
+DARK_PAINT: Finish = 0, 0, 0, 0.62
+PALE_PAINT: Finish = 1, 1, 1, 0.72
+
+
+def plain(code: str) -> Finish:
+    """A colour that no paint covers."""
+    return color(code, 0)
+
+
+def _stack(rings: Floats, finish: Finish) -> Floats:
+    """The solid through level rings of points, each of an even number."""
+    onward = np.roll(rings, -1, axis=1)
+    walls = np.stack([rings[:-1], onward[:-1], onward[1:], rings[1:]], axis=2).reshape(-1, 4, 3)
+    fan = [(0, k, k + 1, k + 2) for k in range(1, rings.shape[1] - 2, 2)]
+    faces = np.concatenate([walls, rings[0][fan], rings[-1][fan]])
+    normals = np.cross(faces[:, 2] - faces[:, 0], faces[:, 3] - faces[:, 1])
+    areas = np.linalg.norm(normals, axis=1)
+    faces, normals = faces[areas > 1e-9], normals[areas > 1e-9] / areas[areas > 1e-9, None]
+    outward = faces.mean(axis=1) - rings.mean(axis=(0, 1))
+    normals *= np.sign((normals * outward).sum(axis=1, keepdims=True))
+    shape = np.empty((len(faces), 4, 10))
+    shape[..., :3], shape[..., 3:6], shape[..., 6:] = faces, normals[:, None], finish
+    return shape
+
+
+def block(finish: Finish, *slabs: Slab) -> Floats:
+    rings = [
+        [(back, right, z), (front, right, z), (front, left, z), (back, left, z)]
+        for z, back, front, right, left in slabs
+    ]
+    return _stack(np.array(rings, np.float64), finish)
+
+
+def box(finish: Finish, xs: Sequence[float], ys: Sequence[float], zs: Sequence[float]) -> Floats:
+    return block(finish, *((z, xs[0], xs[1], ys[0], ys[1]) for z in zs))
+
+
+def column(finish: Finish, profile: Sequence[tuple[float, float]], sides: int = 8) -> Floats:
+    """Round the z axis, through each (height, radius)."""
+    angles = (np.arange(sides) + 0.5) * 2 * np.pi / sides
+    rings = [[(r * np.cos(a), r * np.sin(a), z) for a in angles] for z, r in profile]
+    return _stack(np.array(rings), finish)
+
+
+def ball(finish: Finish, radius: float, sides: int = 8) -> Floats:
+    profile = [(-1, 0.3), (-0.45, 0.92), (0.3, 1), (0.8, 0.66), (1, 0.2)]
+    return column(finish, [(radius * z, radius * r) for z, r in profile], sides)
+
+
+def wheel(finish: Finish, radius: float, breadth: float) -> Floats:
+    """Round the y axis."""
+    upright = column(finish, [(-breadth / 2, radius), (breadth / 2, radius)])
+    return upright[..., [0, 2, 1, 3, 5, 4, 6, 7, 8, 9]]
+
+
+def moved(shape: Floats, x: float = 0, y: float = 0, z: float = 0) -> Floats:
+    return np.asarray(shape + np.array([x, y, z, *[0] * 7]))
+
+
+def pair(shape: Floats) -> Floats:
+    """A shape and its mirror image on the other side."""
+    return np.concatenate([shape, shape * np.array([1, -1, 1, 1, -1, 1, 1, 1, 1, 1])])
+
+
+def evenly(low: float, high: float, count: int, share: float) -> list[tuple[float, float]]:
+    """The ends of `count` things in a row, which fill that share of it."""
+    step = (high - low) / count
+    middles = low + step * (np.arange(count) + 0.5)
+    return [(middle - share * step / 2, middle + share * step / 2) for middle in middles]

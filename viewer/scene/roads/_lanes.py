@@ -1,0 +1,113 @@
+"""Lanes as streets: lines that suit their neighbours, and junctions paved as one surface."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+import arcpath
+
+from .._style import Floats
+from ._ribbons import Ribbon, Sections, for_each_section, forward, joined, leftward, overlap_ends
+from ._roadmap import Roadmap
+
+# What lies beside a lane, as the shader knows it.
+_KERB, _SAME_WAY, _ONCOMING = 0, 1, 2
+# In lane widths. A junction's middle is an island unless a path comes this near, and the junction
+# may be long and curved unless all of them stay that near.
+_NEAREST_PATH, _FURTHEST_PATH = 1.2, 8
+_ZEBRA = 0.15, 0.85
+
+
+def lane_surfaces(ribbons: Mapping[str, Ribbon], roadmap: Roadmap) -> dict[str, Sections]:
+    """The sections of each kind of surface."""
+    lanes: dict[str, Ribbon] = {}
+    paved: list[Ribbon] = []
+    for name, ribbon in ribbons.items():
+        if ribbon.junction or (roadmap.are_streets and _leaves_its_file(name)):
+            paved.append(ribbon)
+        else:
+            lanes[name] = ribbon
+    surfaces = {"lane": joined(list(lanes.values())), "paved": joined(paved)}
+    surfaces["middle"] = _middles(surfaces["paved"], [ribbon.junction for ribbon in paved])
+    if lanes and roadmap.index:
+        ends = _ends_at_junctions(ribbons, roadmap.network)
+        stops = [(name, "end") in ends for name in lanes]
+        marks = np.column_stack([_neighbours(surfaces["lane"], roadmap.index), stops])
+        surfaces["lane"]["marks"] = for_each_section(list(lanes.values()), marks)
+        if roadmap.are_streets:
+            starts = [(name, "start") in ends for name in lanes]
+            surfaces["zebra"] = _zebras(surfaces["lane"], starts, stops)
+    overlap_ends(surfaces["lane"])
+    overlap_ends(surfaces["paved"])
+    return surfaces
+
+
+def _leaves_its_file(name: str) -> bool:
+    """Whether a street's connector is a U-turn or a change of lane, whose lines would cross."""
+    source, arrow, target = name.partition("->")
+    if not arrow:
+        return False
+    is_u_turn = source != target and source.rpartition("/")[0] == target.rpartition("/")[0]
+    return is_u_turn or source[-1].strip("dk") != target[-1].strip("dk")  # forward, back, back2
+
+
+def _ends_at_junctions(
+    ribbons: Mapping[str, Ribbon], network: arcpath.Network | None
+) -> set[tuple[str, str]]:
+    inside = {name for name, ribbon in ribbons.items() if ribbon.junction}
+    return {
+        (target, "start") if source in inside else (source, "end")
+        for (source, _), (target, _) in (network.links if network else ())
+        if (source in inside) != (target in inside)
+    }
+
+
+def _firsts_and_lasts(sections: Sections) -> tuple[Sections, Sections]:
+    lasts = np.flatnonzero(~sections["goes_on"])
+    return np.append(0, lasts + 1)[:-1], lasts
+
+
+def _neighbours(sections: Sections, index: arcpath.Network) -> Floats:
+    """What lies to the left and to the right of the middle of each lane."""
+    firsts, lasts = _firsts_and_lasts(sections)
+    before = (firsts + lasts - 1) // 2
+    middles, widths = sections[before], sections["width"][before]
+    edges = (middles["edges"] + sections["edges"][before + 1]) / 2
+    outward = leftward(middles)[:, None] * np.outer(widths, [0.5, -0.5])[..., None]
+    found = index.nearest((edges + outward).reshape(-1, 3)[:, : index.dim])
+    near, paths = np.flatnonzero(found.gap < 0.4 * np.repeat(widths, 2)), index.paths
+    places = zip(found.path[near], found.distance[near].tolist(), strict=True)
+    tangents = np.reshape([paths[name].tangent(s) for name, s in places], (-1, index.dim))
+    agree = (tangents * forward(middles)[near // 2, : index.dim]).sum(axis=1) > 0
+    sides = np.full(2 * len(middles), float(_KERB))
+    sides[near] = np.where(agree, _SAME_WAY, _ONCOMING)
+    return sides.reshape(-1, 2)
+
+
+def _middles(paved: Sections, numbers: Sequence[float]) -> Sections:
+    """Fans from the paths of each junction to its middle, which fill the slivers between them."""
+    firsts, lasts = _firsts_and_lasts(paved)
+    number = np.repeat(numbers, lasts - firsts + 1)
+    fans = paved[number != 0]
+    junction = np.unique(number[number != 0], return_inverse=True)[1]
+    line, count = fans["edges"].mean(axis=1), junction.max(initial=-1) + 1
+    middles, nearest, furthest = np.zeros((count, 3)), np.full(count, np.inf), np.zeros(count)
+    np.add.at(middles, junction, line / np.bincount(junction)[junction, None])
+    gaps = np.linalg.norm(line - middles[junction], axis=1) / fans["width"]
+    np.minimum.at(nearest, junction, gaps)
+    np.maximum.at(furthest, junction, gaps)
+    fans["edges"][:, 0], fans["edges"][:, 1] = line, middles[junction]
+    return np.asarray(fans[((nearest < _NEAREST_PATH) & (furthest < _FURTHEST_PATH))[junction]])
+
+
+def _zebras(lanes: Sections, starts: Sequence[bool], stops: Sequence[bool]) -> Sections:
+    """Just beyond the ends of lanes, so that a waiting car is clear of them."""
+    firsts, lasts = _firsts_and_lasts(lanes)
+    ends = np.concatenate([firsts[np.array(starts)], lasts[np.array(stops)]])
+    zebras = lanes[np.repeat(ends, 2)]
+    beyond = np.outer(np.repeat([-1, 1], [sum(starts), sum(stops)]), _ZEBRA).ravel()
+    zebras["edges"] += ((beyond * zebras["width"])[:, None] * forward(zebras))[:, None]
+    zebras["goes_on"] = np.arange(len(zebras)) % 2 == 0
+    return np.asarray(zebras)

@@ -1,0 +1,66 @@
+"""Which paths are drawn for a level, and in what style."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from functools import cached_property
+from typing import Any
+
+import arcpath
+from arcpath.formats.level._networks import is_streets
+
+from .._style import ROAD_STYLES, Color, chosen_color
+
+
+def _style_of(table: dict[str, Any]) -> str:
+    properties = table.get("properties", {})
+    if (wanted := properties.get("style")) in ROAD_STYLES:
+        return str(wanted)
+    return "lane" if "lane" in properties and "section" in properties else "road"  # OpenDRIVE's
+
+
+def is_town(data: dict[str, Any]) -> bool:
+    """Whether a level is made of lanes."""
+    tables = data.get("paths", {}).values()
+    return is_streets(data.get("network", {})) or any(_style_of(it) == "lane" for it in tables)
+
+
+class Roadmap:
+    """The level's paths and its network's connectors or, for streets, the lanes made from them."""
+
+    def __init__(
+        self, level: arcpath.Level, data: dict[str, Any], network: arcpath.Network | None
+    ) -> None:
+        self.network, self._tables = network, data.get("paths", {})
+        self.paths = dict(network.paths if network else level.paths)
+        self.are_streets = network is not None and is_streets(data.get("network", {}))
+
+    def _source(self, name: str) -> dict[str, Any]:
+        """A connector looks like the path that it leaves."""
+        return dict(self._tables.get(name) or self._tables.get(name.partition("->")[0], {}))
+
+    def style(self, name: str) -> str:
+        return "lane" if self.are_streets else _style_of(self._source(name))
+
+    def color(self, name: str, usual: Color) -> Color:
+        return chosen_color(self._source(name).get("properties", {}).get("color"), usual)
+
+    def shown(self, hidden: Collection[str]) -> dict[str, arcpath.Path]:
+        """All but those that come from the level's paths of these names."""
+
+        def sources(name: str) -> set[str]:
+            if self.are_streets:
+                return {lane.rsplit("/", 2)[0] for lane in name.split("->")}
+            return {name} if name in self._tables else set(name.split("->"))
+
+        if not hidden:
+            return self.paths
+        return {name: path for name, path in self.paths.items() if sources(name).isdisjoint(hidden)}
+
+    @cached_property
+    def index(self) -> arcpath.Network | None:
+        """For finding the nearest path. It leaves out the 2D paths of a 3D level."""
+        if self.network or not self.paths:
+            return self.network
+        dim = max(path.dim for path in self.paths.values())
+        return arcpath.Network({k: path for k, path in self.paths.items() if path.dim == dim}, [])

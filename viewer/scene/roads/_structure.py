@@ -1,0 +1,139 @@
+"""What makes a 3D road solid: a deck or rails under it, and posts down to the ground."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+import arcpath
+
+from .. import _style as style
+from .._stage import Stage
+from .._style import Color, Floats
+from ..models._catalogue import Batch, standing
+from ._ribbons import Ribbon, drawable_tolerance, joined, leftward, strip_indices
+from ._roadmap import Roadmap
+
+# Sizes here are in widths of the road.
+PAVEMENT = 0.6
+_DECK_DEPTHS = {"lane": 0.3, "road": 0.09, "trail": 0.09}
+_RAILS = [(0.42, -0.07, 0.065), (-0.42, -0.07, 0.065), (0, -0.42, 0.12)]  # offset, loft, radius
+_POST_RADII = {"lane": 0.16, "road": 0.075, "trail": 0.06, "rails": 0.1}
+_POST_SPACINGS = {"lane": 5, "road": 2.6, "trail": 2.6, "rails": 3}
+_MOST_POSTS, _MOST_RIBS = 300, 4000
+_CONCRETE, _STEEL, _TRACK = map(style.color, ["#c9c6bd", "#f1f3f4", "#e8402a"])
+
+
+class Solid(NamedTuple):
+    vertices: Floats
+    """(n, 10), as a model's."""
+    indices: NDArray[Any]
+
+
+def _solid(positions: Floats, normals: Floats, paint: Color, indices: NDArray[Any]) -> Solid:
+    vertices = np.empty((len(positions), 10))
+    vertices[:, :3], vertices[:, 3:6], vertices[:, 6:] = positions, normals, (*paint[:3], 0)
+    return Solid(vertices, indices.ravel())
+
+
+def _merged(solids: Sequence[Solid]) -> Solid:
+    starts = np.cumsum([0, *(len(solid.vertices) for solid in solids)])
+    return Solid(
+        np.concatenate([np.empty((0, 10)), *(solid.vertices for solid in solids)]),
+        np.concatenate([[], *(it.indices + k for it, k in zip(solids, starts, strict=False))]),
+    )
+
+
+def build_structure(
+    ribbons: Mapping[str, Ribbon], roadmap: Roadmap, stage: Stage
+) -> tuple[Solid, list[Batch]]:
+    solids: list[Solid] = []
+    batches = []
+    for kind in _DECK_DEPTHS:
+        solids += _deck([ribbon for ribbon in ribbons.values() if ribbon.style == kind], stage)
+    for name, ribbon in ribbons.items():
+        if ribbon.style == "rails" and ribbon.path.dim == 3:
+            solids += _rails(ribbon, roadmap.color(name, _TRACK))
+            batches.append(_ribs(ribbon, roadmap.color(name, _TRACK)))
+        if roadmap.index and ribbon.path.dim == 3 and _is_raised(ribbon, stage):
+            posts, footings = _posts(ribbon, roadmap.index, stage)
+            solids.append(posts)
+            batches.append(footings)
+    return _merged(solids), batches
+
+
+def _deck(ribbons: Sequence[Ribbon], stage: Stage) -> Iterator[Solid]:
+    """Two sides and an underside. They follow the ribbon, whose width may change."""
+    if not ribbons:
+        return
+    kind, sections = ribbons[0].style, joined(ribbons)
+    left, down = leftward(sections)[:, None], -sections["normal"][:, None]
+    width, depth = sections["width"][:, None, None], _DECK_DEPTHS[kind]
+    outward = left * np.array([[1], [-1]])
+    top = sections["edges"] + width * (kind == "lane") * (PAVEMENT * outward + 0.025 * down)
+    room = np.maximum(stage.heights(top)[..., None], 0)
+    bottom = top + down * np.minimum(depth * width, room)
+    strips = [np.stack([top[:, side], bottom[:, side]], axis=1) for side in (0, 1)]
+    for strip, normal in zip([*strips, bottom], [left, -left, down], strict=True):
+        normals = np.repeat(normal[:, 0], 2, axis=0)
+        yield _solid(strip.reshape(-1, 3), normals, _CONCRETE, strip_indices(sections))
+
+
+def _circle(offset: float, loft: float, radius: float) -> arcpath.Path:
+    angles = np.arange(6) * np.pi / 3
+    ring = radius * np.column_stack([np.cos(angles), np.sin(angles)])
+    return arcpath.natural(ring + np.array([offset, loft]), closed=True)
+
+
+def _rails(ribbon: Ribbon, paint: Color) -> Iterator[Solid]:
+    path, width = ribbon.path, ribbon.width
+    tolerance = drawable_tolerance(path, max(width / 200, path.length * 1e-6))
+    for rail in _RAILS:
+        section = _circle(*(width * size for size in rail))
+        mesh = arcpath.extrude(path, section, tolerance=tolerance, dtype=np.float64)
+        yield _solid(mesh.vertices, mesh.normals, paint, mesh.indices)
+
+
+def _ribs(ribbon: Ribbon, paint: Color) -> Batch:
+    path = ribbon.path
+    s = path.spaced(max(0.5 * ribbon.width, path.length / _MOST_RIBS))
+    positions, forwards, _, ups = np.array(path.frame(s))
+    return standing("rib", positions, forwards, ups, ribbon.width, paint[:3])
+
+
+def _is_raised(ribbon: Ribbon, stage: Stage) -> bool:
+    return not stage.is_town or stage.heights(ribbon.sections["edges"]).max() > 0.5 * ribbon.width
+
+
+def _posts(ribbon: Ribbon, index: arcpath.Network, stage: Stage) -> tuple[Solid, Batch]:
+    """Where the road is the right way up, and nothing lies under it."""
+    path, width, kind = ribbon.path, ribbon.width, ribbon.style
+    count = int(min(np.round(path.length / (_POST_SPACINGS[kind] * width)), _MOST_POSTS))
+    s = (np.arange(count) + 0.5) * path.length / max(count, 1)
+    positions, _, _, ups = np.array(path.frame(s))
+    tops = positions - width * _DECK_DEPTHS.get(kind, 0.42) * ups
+    heights, radius = stage.heights(tops), _POST_RADII[kind] * width
+    # The lowest probe is on the ground, and the highest is clear of the road's own deck.
+    probes = tops[:, None] - np.outer(heights, np.linspace(0.3, 1, 12))[..., None] * stage.up
+    found = index.nearest(probes.reshape(-1, 3))
+    is_under = np.repeat(heights, 12) - stage.heights(found.point) > 0.5 * width
+    is_blocked = (is_under & (found.gap < 1.2 * width)).reshape(-1, 12).any(axis=1)
+    stands = (ups @ stage.up > 0.3) & (heights > radius) & ~is_blocked
+    tops, feet = tops[stands], (tops - np.outer(heights, stage.up))[stands]
+    paint = _STEEL if kind == "rails" else _CONCRETE
+    footings = standing("footing", feet, stage.axes[0], stage.up, 4 * radius, _STEEL[:3])
+    return _columns(feet, tops + radius / 2 * stage.up, radius, paint, stage), footings
+
+
+def _columns(feet: Floats, tops: Floats, radius: float, paint: Color, stage: Stage) -> Solid:
+    """One tube, stretched to each height."""
+    upright = arcpath.polyline([(0, 0, 0), stage.up], up=stage.axes[0])
+    tube = arcpath.extrude(upright, radius, caps=False, tolerance=radius / 25, dtype=np.float64)
+    share = tube.vertices @ stage.up
+    ring = tube.vertices - np.outer(share, stage.up)
+    positions = feet[:, None] + ring + share[:, None] * (tops - feet)[:, None]
+    indices = tube.indices.ravel() + len(ring) * np.arange(len(feet))[:, None]
+    return _solid(positions.reshape(-1, 3), np.tile(tube.normals, (len(feet), 1)), paint, indices)

@@ -1,0 +1,91 @@
+"""Gathers a level's roads into a few surfaces, each of which is drawn at once."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import combinations, pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import arcpath
+
+from .._style import has_width
+from ._lanes import lane_surfaces
+from ._ribbons import Ribbon, Sections, joined, make_ribbon
+from ._roadmap import Roadmap
+
+MOST_DIVIDERS = 8
+_MOST_PATCHED_ROADS = 30
+
+
+class Look(NamedTuple):
+    style: str
+    dividers: tuple[float, ...] = ()
+    """The offsets of a road's lane lines."""
+    has_start_line: bool = False
+
+
+def make_ribbons(
+    roadmap: Roadmap, paths: Mapping[str, arcpath.Path], old: Mapping[str, Ribbon], detail: float
+) -> dict[str, Ribbon]:
+    """For the paths that have a width. Those of `old` that still hold are kept."""
+    ribbons, kept = {}, {id(ribbon.path): ribbon for ribbon in old.values()}
+    for name, path in paths.items():
+        style, ribbon = roadmap.style(name), kept.get(id(path))
+        if ribbon and ribbon.style == style:
+            ribbons[name] = ribbon
+        elif has_width(path) and path.length > 0:
+            ribbons[name] = make_ribbon(path, style, detail)
+    return {name: ribbon for name, ribbon in ribbons.items() if ribbon.width > 0}
+
+
+def _dividers(tables: Sequence[dict[str, Any]]) -> tuple[float, ...]:
+    """Lane lines run between the lanes that vehicles use."""
+    lanes = sorted({lane for table in tables for lane in table.get("lanes", [0])})
+    dividers = tuple((a + b) / 2 for a, b in pairwise(lanes)) if tables else (0.0,)
+    return dividers if len(dividers) <= MOST_DIVIDERS else ()
+
+
+def gather_surfaces(
+    ribbons: Mapping[str, Ribbon], roadmap: Roadmap, data: dict[str, Any], detail: float
+) -> dict[Look, Sections]:
+    users, alike, lanes = defaultdict(list), defaultdict(list), {}
+    for table in data.get("vehicles", []):
+        users[table["path"]].append(table)
+    has_traffic = "traffic" in data
+    for name, ribbon in ribbons.items():
+        if ribbon.style == "lane":
+            lanes[name] = ribbon
+        elif ribbon.style == "road":
+            is_circuit = ribbon.path.closed and not has_traffic
+            alike[Look("road", _dividers(users[name]), is_circuit)].append(ribbon)
+        else:
+            alike[Look(ribbon.style)].append(ribbon)
+    roads = [ribbon for ribbon in ribbons.values() if ribbon.style == "road"]
+    if has_traffic and len(roads) <= _MOST_PATCHED_ROADS:
+        alike[Look("patch")] = _patches(roads, detail)
+    surfaces = {look: joined(each) for look, each in alike.items()}
+    if lanes:
+        surfaces |= {Look(kind): each for kind, each in lane_surfaces(lanes, roadmap).items()}
+    return surfaces
+
+
+def _patches(roads: Sequence[Ribbon], detail: float) -> list[Ribbon]:
+    """Bare road over the lines, where roads meet at one level and so traffic gives way."""
+    patches = []
+    for a, b in [*combinations(roads, 2), *zip(roads, roads, strict=True)]:
+        width = max(a.width, b.width)
+        for s, t in a.path.intersections(None if a is b else b.path).tolist():
+            if np.linalg.norm(np.subtract(a.path.point(s), b.path.point(t))) < width / 20:
+                patches += [_patch(a.path, s, width, detail), _patch(b.path, t, width, detail)]
+    return patches
+
+
+def _patch(path: arcpath.Path, s: float, width: float, detail: float) -> Ribbon:
+    reach = min(0.8 * width, path.length / 2)
+    start, stop = s - reach, s + reach
+    if not path.closed:
+        start, stop = max(start, 0), min(stop, path.length)
+    return make_ribbon(path.cut(start, stop), "patch", detail)

@@ -1,0 +1,1 @@
+"""What moves in a scene: fleets and traffic, and how each is drawn."""

@@ -1,0 +1,102 @@
+"""A level's `[[vehicles]]`, and the ghosts that race them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+import arcpath
+
+from .. import _style as style
+from .._stage import Stage
+from .._style import Floats, in_space
+from ..models._catalogue import Batch
+from ._herd import Herd, Sight, model_fit, relative_rows
+
+_MOST_GHOSTS = 200
+
+
+class Ghosts:
+    """A fleet's first vehicles again, stepping the curve's parameter to lap in the same time."""
+
+    def __init__(self, fleet: arcpath.Fleet, end: Any) -> None:
+        path, count = fleet.path, min(len(fleet), _MOST_GHOSTS)
+        duration = fleet.profile.duration if fleet.profile else path.length
+        segments = len(path.beziers)
+        self.parameters = arcpath.Fleet(
+            arcpath.polyline([(0, 0), (segments, 0)]),
+            count,
+            speed=fleet.speeds[:count] * segments / (duration or 1),
+            distance=path.parameter_at(fleet.distances[:count]),
+            end=end or ("loop" if path.closed else "stop"),
+        )
+        self._placed = arcpath.Fleet(
+            path, count, offset=fleet.offsets[:count], loft=fleet.lofts[:count]
+        )
+
+    def placed(self) -> arcpath.Fleet:
+        self._placed.distances = self._placed.path.distance_at(self.parameters.distances)
+        return self._placed
+
+    def lead_speed(self) -> float:
+        path, u = self._placed.path, float(self.parameters.distances[0])
+        low, high = max(u - 1e-5, 0.0), min(u + 1e-5, self.parameters.path.length)
+        rate = 0.0 if self.parameters.finished[0] else abs(float(self.parameters.speeds[0]))
+        return rate * (path.distance_at(high) - path.distance_at(low)) / (high - low)
+
+
+class FleetGroup(Herd):
+    def __init__(
+        self, index: int, table: dict[str, Any], fleet: arcpath.Fleet, stage: Stage, model: str
+    ) -> None:
+        paint = style.VEHICLES[index % len(style.VEHICLES)]
+        super().__init__(("vehicles", index), table, model, [paint])
+        self.fleet, self.ghosts = fleet, Ghosts(fleet, table.get("end"))
+        lanes = len(table.get("lanes", []))
+        width = style.typical_width(fleet.path) / max(lanes, 1.3)
+        size = table.get("size", 1.1 * width if width > 0 else stage.size / 70)
+        # A crowd shrinks toward the room that each vehicle has.
+        room = fleet.path.length * max(lanes, 1) / max(len(fleet), 1)
+        self.size = float(np.clip(0.9 * room, size / 5, size))
+
+    def __len__(self) -> int:
+        return len(self.fleet)
+
+    def agent(self, member: int) -> arcpath.FleetAgent:
+        return self.fleet.agent(member)
+
+    def bodies(self) -> Floats:
+        return in_space(self.fleet.positions)[:, None]
+
+    def advance(self, dt: float) -> None:
+        self.fleet.update(dt)
+        self.ghosts.parameters.update(dt)
+
+    def lead_speed(self) -> float:
+        fleet = self.fleet
+        pace = fleet.profile.speed(fleet.distances[0]) if fleet.profile else 1
+        return 0.0 if fleet.finished[0] else float(abs(fleet.speeds[0]) * pace)
+
+    def batches(self, sight: Sight) -> list[Batch]:
+        return [self._batch(self.fleet, sight, self.paints)]
+
+    def ghost_batch(self, sight: Sight) -> Batch:
+        batch = self._batch(self.ghosts.placed(), sight, np.array([style.RAW[:3]]))
+        return batch._replace(opacity=0.6)
+
+    def _batch(self, fleet: arcpath.Fleet, sight: Sight, paints: Floats) -> Batch:
+        rows = relative_rows(fleet.matrices, lambda: fleet.positions, sight.origin, paints)
+        size = max(self.size, sight.least)
+        return Batch(self.model, rows, model_fit(fleet.path.dim, size, size))
+
+
+def carry_on(fleet: arcpath.Fleet, table: dict[str, Any], old: FleetGroup) -> None:
+    """Keep each vehicle's progress or, if the group has been changed, only its leader's."""
+    if not (len(fleet) and len(old.fleet) and old.fleet.path.length):
+        return
+    reached = old.fleet.distances * (fleet.path.length / old.fleet.path.length)
+    if fleet.path.closed:
+        fleet.distances += reached[0] - fleet.distances[0]
+    elif table == old.table:
+        fleet.distances, fleet.speeds = reached, old.fleet.speeds

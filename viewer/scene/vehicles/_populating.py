@@ -1,0 +1,119 @@
+"""Something to watch on a file that declares nothing that moves, and `--vehicles`."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+import arcpath
+from arcpath import diagnostics
+
+from .. import _style as style
+from .._stage import Stage
+
+_MOST_BUSY_PATHS = 12
+_MOST_LINKED_PATHS = 5000
+_MOST_CARS = 2000
+_LAP_SECONDS = 30.0
+# In lengths of a car, and seconds.
+_BRISK_DRIVING = {"speed": 3.2, "acceleration": 0.9, "braking": 1.6, "lateral": 1.15}
+# Solid cars that take up less than this share of the roads are sure to find room.
+_ROOMY = 0.15
+
+
+def _branching_network(level: arcpath.Level, data: dict[str, Any]) -> arcpath.Network | None:
+    """The level's network, if it declares one or its paths fork or merge."""
+    if not level.paths or ("network" not in data and len(level.paths) > _MOST_LINKED_PATHS):
+        return None
+    try:
+        network = level.network
+    except arcpath.LevelError:  # such as 2D paths beside 3D ones, which fleets do not mind
+        return None
+    if "network" in data:
+        return network
+    report = diagnostics.network_report(network)
+    return network if report.forks or report.merges else None
+
+
+def _road_length(network: arcpath.Network) -> float:
+    return sum(path.length for path in network.paths.values())
+
+
+def _default_traffic(level: arcpath.Level, network: arcpath.Network) -> dict[str, Any]:
+    """Solid cars that suit the roads' width or, on mere lines, ghosts."""
+    paths, size = list(network.paths.values()), Stage(level).size
+    some = paths[:: len(paths) // 100 + 1]
+    if not (width := float(np.median([style.typical_width(path) for path in some]))):
+        count = int(np.clip(12 * _road_length(network) / size, 12, 200))
+        return {"count": count, "speed": size / 12, "end": "loop"}
+    length = min(1.25 * width, size / 30)
+    count = int(np.clip(_road_length(network) / (16 * length), 1, _MOST_CARS))
+    limits = {key: lengths * length for key, lengths in _BRISK_DRIVING.items()}
+    return {"count": count, "length": length, "end": "loop", **limits}
+
+
+def _default_vehicles(level: arcpath.Level) -> list[dict[str, Any]]:
+    """Fleets on the longest paths."""
+    paths = {name: path for name, path in level.paths.items() if path.length > 0}
+    names = sorted(paths, key=lambda name: -paths[name].length)[:_MOST_BUSY_PATHS]
+    groups = []
+    for name in names:
+        path, longest = paths[name], paths[names[0]].length
+        lanes = [0.0]
+        if style.has_width(path):
+            left, right = diagnostics.half_widths(path, np.linspace(0, path.length, 200))
+            lanes = [float(left.min()) / 2, -float(right.min()) / 2]
+        count = max(round((24 if len(names) == 1 else 10) * path.length / longest), 1)
+        speed = longest / _LAP_SECONDS / (3 if style.has_width(path) else 1)
+        groups.append({"path": name, "count": count, "speed": speed, "lanes": lanes, "end": "loop"})
+    return groups
+
+
+def _with_total(groups: list[dict[str, Any]], total: int) -> list[dict[str, Any]]:
+    weights = np.array([group.get("count", 1) or 1 for group in groups])
+    counts = np.diff(np.round(np.cumsum(weights) * total / weights.sum()), prepend=0).astype(int)
+    return [
+        group | {"count": int(n), "spacing": None} for group, n in zip(groups, counts, strict=True)
+    ]
+
+
+def _lacks_room(level: arcpath.Level, traffic: list[dict[str, Any]]) -> bool:
+    needed = sum(group.get("count", 1) * group.get("length", 0) for group in traffic)
+    try:
+        if needed > _ROOMY * _road_length(level.network):
+            level.make_traffic()
+    except arcpath.LevelError:
+        return True
+    return False
+
+
+def _as_ghosts(group: dict[str, Any]) -> dict[str, Any]:
+    size = group.get("size") or group.get("length") or None
+    return group | {"size": size, "length": None, "width": None}
+
+
+def populate(level: arcpath.Level, total: int | None) -> None:
+    """Give a level vehicles if it has none, and make them `total` in all if that is given."""
+    data = level.to_dict()
+    declared = fleets, traffic = data.get("vehicles", []), data.get("traffic", [])
+    if not (fleets or traffic):
+        if network := _branching_network(level, data):
+            traffic = [_default_traffic(level, network)]
+        else:
+            fleets = _default_vehicles(level)
+    if total is not None and (fleets or traffic):
+        groups = _with_total([*fleets, *traffic], total)
+        fleets, traffic = groups[: len(fleets)], groups[len(fleets) :]
+        gone = [group.get("name") for group in groups if group["count"] == 0 and "name" in group]
+        data["cameras"] = {
+            k: c for k, c in data.get("cameras", {}).items() if c.get("target") not in gone
+        }
+    if (fleets, traffic) == declared:
+        return
+    data |= {"vehicles": fleets or None, "traffic": traffic or None}
+    level.update(data)
+    if traffic and _lacks_room(level, traffic):
+        warnings.warn("so many vehicles do not fit, so they pass through each other", stacklevel=2)
+        level.update(data | {"traffic": [_as_ghosts(group) for group in traffic]})

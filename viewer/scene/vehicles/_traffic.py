@@ -1,0 +1,133 @@
+"""A level's `[[traffic]]`: cars, and trains whose carriages follow their trail."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+import arcpath
+from arcpath.formats.level._traffic import agent_keywords
+
+from .. import _style as style
+from .._stage import Stage
+from .._style import Floats, in_space
+from ..models._catalogue import VEHICLES, Batch, breadth, standing
+from ._herd import Herd, Sight, model_fit, relative_rows
+
+# A carriage's bogies are this share of its length from its middle.
+_BOGIE = 0.32
+_LOOKS = "name", "color", "size", "properties"
+_MOST_TRAINS = 200
+_MOST_TRIED_LEADS = 20
+
+
+class TrafficGroup(Herd):
+    def __init__(
+        self,
+        index: int,
+        table: dict[str, Any],
+        traffic: arcpath.Traffic,
+        ids: Sequence[int],
+        stage: Stage,
+        model: str,
+    ) -> None:
+        super().__init__(("traffic", index), table, model, style.MIXED_PAINTS)
+        self.traffic, self.ids = traffic, np.array(ids, np.int64)
+        self._rows = np.array([traffic.index(id) for id in ids], np.intp)
+        self._length = table.get("length", 0)
+        train = table.get("properties", {}).get("train")
+        is_train = isinstance(train, list) and all(part in VEHICLES for part in train)
+        self._train = train if is_train and self._length and len(ids) <= _MOST_TRAINS else []
+        self.size = table.get("size") or self._length / max(len(self._train), 1) or stage.size / 70
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @property
+    def extent(self) -> float:
+        return float(self._length or self.size)
+
+    def agent(self, member: int) -> arcpath.TrafficAgent:
+        return self.traffic.agent(int(self.ids[member]))
+
+    def bodies(self) -> Floats:
+        if self._train:
+            return self._carriages()[0]
+        return in_space(self.traffic.positions[self._rows])[:, None]
+
+    def roaming_member(self) -> int:
+        """One that can drive to the next and back, and so is not stranded in a corner."""
+        rows = self._rows[:_MOST_TRIED_LEADS]
+        names, distances = self.traffic.paths, self.traffic.distances
+        places, route = [(names[row], distances[row]) for row in rows], self.traffic.network.route
+        pairs = enumerate(pairwise(places))
+        return next((member for member, (a, b) in pairs if route(a, b) and route(b, a)), 0)
+
+    def batches(self, sight: Sight) -> list[Batch]:
+        if self._train:
+            positions, forwards, ups = self._carriages()
+            paints = np.resize(self.paints, (len(self), 3))
+            parts = zip(*(np.swapaxes(it, 0, 1) for it in (positions, forwards, ups)), strict=True)
+            return [
+                standing(model, position - sight.origin, forward, up, self.size, paints)
+                for model, (position, forward, up) in zip(self._train, parts, strict=True)
+            ]
+        traffic, mine = self.traffic, self._rows
+        rows = relative_rows(
+            traffic.matrices[mine], lambda: traffic.positions[mine], sight.origin, self.paints
+        )
+        # Solid cars never touch, and should not seem to.
+        size = max(self.size, sight.least * (0.4 if self._length else 1))
+        across = size
+        if self._length and "size" not in self.table:
+            width = self.table.get("width", 0.4 * self._length)
+            across *= min(1.08 * width / self._length / breadth(self.model), 1)
+        return [Batch(self.model, rows, model_fit(traffic.network.dim, size, across))]
+
+    def _carriages(self) -> tuple[Floats, Floats, Floats]:
+        """The middle, forward and up of each carriage of each train, which rests on two bogies."""
+        count = len(self._train)
+        behind = (np.arange(count)[:, None] + (0.5 - _BOGIE, 0.5 + _BOGIE)) * self._length / count
+        trails = [self.traffic.trail(int(train), behind.ravel()) for train in self.ids]
+        bogies = np.reshape([in_space(trail.position) for trail in trails], (-1, count, 2, 3))
+        forwards = _unit(bogies[:, :, 0] - bogies[:, :, 1])
+        ups = np.broadcast_to([0.0, 0.0, 1.0], forwards.shape)
+        if self.traffic.network.dim == 3:
+            ups = np.reshape([trail.up for trail in trails], bogies.shape).mean(axis=2)
+            ups = _unit(ups - forwards * (ups * forwards).sum(axis=-1, keepdims=True))
+        return bogies.mean(axis=2), forwards, ups
+
+
+def _unit(vectors: Floats) -> Floats:
+    return np.asarray(vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300))
+
+
+def _behaviour(tables: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return [{key: value for key, value in it.items() if key not in _LOOKS} for it in tables]
+
+
+def _refilled(traffic: arcpath.Traffic, group: TrafficGroup) -> list[int]:
+    """Its ids, with newcomers in place of those that a change of the roads left no room for."""
+    settings = agent_keywords(group.table)
+    ids = [id if id in traffic else traffic.add(None, **settings) for id in group.ids.tolist()]
+    return [id for id in ids if id is not None]
+
+
+def running_traffic(
+    level: arcpath.Level, tables: list[dict[str, Any]], old: list[TrafficGroup]
+) -> tuple[arcpath.Traffic, list[Any]]:
+    """And each group's ids. The old traffic drives on, unless it is now to behave otherwise."""
+    is_whole = all(len(group) == group.table.get("count", 1) for group in old)
+    if old and is_whole and _behaviour(tables) == _behaviour([group.table for group in old]):
+        traffic = old[0].traffic
+        if traffic.network.dim == level.network.dim:
+            if traffic.network is not level.network:
+                traffic.network = level.network
+            if traffic.stops:  # its markers may have been moved
+                traffic.markers = level.make_traffic().markers
+            return traffic, [_refilled(traffic, group) for group in old]
+    ends = np.cumsum([0, *(table.get("count", 1) for table in tables)])
+    return level.make_traffic(), [range(*pair) for pair in pairwise(ends)]
