@@ -67,6 +67,13 @@ cdef Vec3 vector_of(value, str name, int dim) except *:
     return vector
 
 
+cdef Path path_of(target):
+    path = getattr(target, "path", None)
+    if not isinstance(path, Path):
+        raise TypeError(f"target must be a Follower or a Tracker, not {type(target).__name__}")
+    return path
+
+
 @cython.auto_pickle(False)
 cdef class Camera(Saved):
     """What both cameras give."""
@@ -481,7 +488,7 @@ viewport=(0, 0), zoom=1.0, rotate=False)\n--\n
 
     cdef int advance(self, double dt) except -1:
         target = self.subject
-        if isinstance(target, FleetAgent):
+        if not isinstance(target, Saved) and isinstance(target, FleetAgent):
             target = target._follower()
         cdef Shot shot
         if isinstance(target, Saved) or not hasattr(target, "_frame_at"):
@@ -502,22 +509,26 @@ viewport=(0, 0), zoom=1.0, rotate=False)\n--\n
         return (self.ahead if dim == 2 else 0.0) - self.back
 
     cdef Shot shot_on_path(self, target) except *:
-        road = getattr(target, "path", None)
-        if not isinstance(road, Path):
-            raise TypeError(f"target must be a Follower or a Tracker, not {type(target).__name__}")
-        cdef Path path = road
-        cdef double s = number(target.distance, "target.distance")
-        cdef double offset = number(target.offset, "target.offset")
-        cdef double loft = number(target.loft, "target.loft")
+        cdef Path path
+        cdef double s, offset, loft
+        cdef Follower follower = target if isinstance(target, Follower) else None
+        if type(target) is Follower and follower.rulebook is not None:
+            path, s = follower.rulebook.path, follower.agent.s
+            offset, loft = follower.agent.offset, follower.agent.loft
+        else:
+            path = path_of(target)
+            s = number(target.distance, "target.distance")
+            offset = number(target.offset, "target.offset")
+            loft = number(target.loft, "target.loft")
         cdef Shot shot
         shot.dim = path.table.dim
         shot.eye = ribbon_point(path, s + self.lead(shot.dim), offset, loft + self.above)
         shot.focus = ribbon_point(path, s + self.ahead, offset, loft)
         pose_at(path.ribbon, confine(path.table, s), &shot.road)
-        if isinstance(target, Follower) and (<Follower>target).transformed:
-            shot.eye = moved_by(&(<Follower>target).affine, shot.eye)
-            shot.focus = moved_by(&(<Follower>target).affine, shot.focus)
-            transform_pose(&(<Follower>target).affine, shot.dim, &shot.road)
+        if follower is not None and follower.transformed:
+            shot.eye = moved_by(&follower.affine, shot.eye)
+            shot.focus = moved_by(&follower.affine, shot.focus)
+            transform_pose(&follower.affine, shot.dim, &shot.road)
         return shot
 
     cdef Shot shot_across_links(self, frame_at) except *:

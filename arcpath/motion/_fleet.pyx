@@ -27,7 +27,6 @@ from arcpath.core.base._pickling import pickled, reads
 from arcpath.motion._agent import FleetAgent
 from arcpath.motion._arguments import chosen_ids, one_each, require_not_negative, require_one_each
 from arcpath.motion._events import FleetEvents
-from arcpath.motion.crowd._rows import NAMES
 
 cnp.import_array()
 
@@ -49,7 +48,7 @@ def _from_version_2(kind, Rulebook rulebook not None, face_travel, defaults, col
     fleet.start(rulebook, Rows(len(ids)), flag(face_travel, "face_travel"))
     fleet.defaults = {name: number(defaults[name], name) for name in KEYWORDS[1:]}
     for column in range(COLUMNS):
-        fleet.assign(column, columns[column], NAMES[column])
+        fleet.assign(column, columns[column], KEYWORDS[column])
     fleet.rows.restore(next_id, ids, laps, flags, changes)
     for transform in transforms:
         if transform is not None:
@@ -307,12 +306,14 @@ markers=None, stops=None, wait=0.0, profile=None, face_travel=False, transform=N
     @cython.final
     cdef object read(self, Readout readout, bint in_world=True):
         cdef Rows rows = self.ready()
-        _owners = self.march, self.rows.arena
+        cdef March _march = self.march
+        cdef Arena _arena = rows.arena
         cdef Scene scene = self.scene(in_world)
-        shape = (scene.rules.table.dim,) if readout == POSITIONS else (4, 4) * (readout == MATRICES)
-        cdef cnp.ndarray result = rows.output(
-            shape, cnp.NPY_FLOAT32 if readout == MATRICES else cnp.NPY_FLOAT64)
-        scene.agents.count = min(scene.agents.count, len(result))
+        cdef cnp.ndarray result
+        if readout == MATRICES:
+            result = rows.output(3, 4, cnp.NPY_FLOAT32)
+        else:
+            result = rows.output(1 + (readout == POSITIONS), scene.rules.table.dim, cnp.NPY_FLOAT64)
         with nogil:
             read_out(&scene, readout, result.data)
         if not scene.checked or scene.agents.changing:

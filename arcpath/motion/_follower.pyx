@@ -8,12 +8,13 @@ from libc.string cimport memset
 
 from arcpath.core._path cimport frame_tuple
 from arcpath.core.base._arrays cimport number, point_tuple, tuple_of
+from arcpath.core.base._batch cimport Row
 from arcpath.core.base._vec cimport Vec2, Vec3, clamp
 from arcpath.core.closest._project cimport project_global
-from arcpath.core.ribbon._frames cimport Pose
+from arcpath.core.ribbon._frames cimport Pose, Ribbon
 from arcpath.core.table._table cimport confine, point_at
 from arcpath.motion._lane cimport stretch_here
-from arcpath.motion._rider cimport position_row
+from arcpath.motion._rider cimport angle_row, heading_row, matrix_row, position_row
 from arcpath.motion._rulebook cimport LOOP, is_uneventful, settle
 from arcpath.motion._saving cimport blank, never_initialised
 from arcpath.motion._stance cimport (
@@ -164,9 +165,17 @@ cdef inline Stance stance(Follower follower) except *:
                      &follower.affine if follower.transformed else NULL)
 
 
-cdef inline int read(Follower follower, Reading reading, double* out) except -1:
-    cdef Stance standing = stance(follower)
-    reading(follower.rulebook.rules.lane.ribbon, &standing, out)
+cdef inline int read(Follower follower, Row plainly, Reading fully, double* out) except -1:
+    """One in a steady lane with no transform, as most are, can be read more quickly."""
+    cdef const Ribbon* ribbon = rules_of(follower).lane.ribbon
+    cdef Agent* agent = &follower.agent
+    cdef Stance standing
+    if follower.transformed or agent.change.duration > 0:
+        standing = stance(follower)
+        fully(ribbon, &standing, out)
+    else:
+        plainly(ribbon, [agent.s, agent.offset, agent.loft,
+                         agent.speed if follower.face_travel else 1.0], out)
     return 0
 
 
@@ -530,7 +539,7 @@ stops=None, wait=0.0, profile=None, face_travel=False, transform=None)\n--\n
         cdef const Rules* rules = rules_of(self)
         cdef double point[3]
         if self.agent.offset != 0 or self.agent.loft != 0 or self.transformed:
-            read(self, read_position, point)
+            read(self, position_row, read_position, point)
         elif rules.table.dim == 2:
             point_at(rules.table, confine(rules.table, self.agent.s), <Vec2*>point)
         else:
@@ -541,14 +550,14 @@ stops=None, wait=0.0, profile=None, face_travel=False, transform=None)\n--\n
     def heading(self):
         """The way that it faces, in radians, as Path.heading."""
         cdef double heading
-        read(self, read_heading, &heading)
+        read(self, heading_row, read_heading, &heading)
         return heading
 
     @property
     def angle(self):
         """-degrees(heading): what a pygame, pyglet or arcade sprite takes."""
         cdef double angle
-        read(self, read_angle, &angle)
+        read(self, angle_row, read_angle, &angle)
         return angle
 
     @property
@@ -563,7 +572,7 @@ stops=None, wait=0.0, profile=None, face_travel=False, transform=None)\n--\n
     def matrix(self):
         """The model matrix, as 16 floats in OpenGL order."""
         cdef double matrix[16]
-        read(self, read_matrix, matrix)
+        read(self, matrix_row, read_matrix, matrix)
         return tuple_of(matrix, 16)
 
     @property

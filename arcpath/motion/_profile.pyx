@@ -13,7 +13,7 @@ from arcpath.core.table._table cimport confine
 import numpy as np
 
 from arcpath.core.base._pickling import pickled, reads
-from arcpath.motion.timing._limits import Limits, profile_arguments, squared_speeds
+from arcpath.motion.timing._limits import Limits, checked_limits, squared_speeds
 
 cnp.import_array()
 
@@ -53,27 +53,36 @@ start_speed=None, end_speed=None)\n--\n
         end_speed: The most speed at its end.
     """
 
-    def __cinit__(self, *arguments, **keywords):
-        self.path, self.limits = profile_arguments(*arguments, **keywords)
-        self.arena = Arena()
-        distances, squared = squared_speeds(self.path, self.limits)
+    def __init__(self, path, top_speed, *, lateral=None, acceleration=None, braking=None,
+                 start_speed=None, end_speed=None):
+        limits = checked_limits(
+            path, Limits(top_speed, lateral, acceleration, braking, start_speed, end_speed))
+        distances, squared = squared_speeds(path, limits)
         speeds = np.sqrt(squared).mean(axis=1)
         spans = np.diff(distances) / np.where(speeds > 0, speeds, np.inf)
         cdef cnp.ndarray knots = doubles(distances, "knots"), squares = doubles(squared, "speeds")
         cdef cnp.ndarray times = np.append(0.0, np.cumsum(spans))
+        if self.arena is not None:
+            raise TypeError("a SpeedProfile cannot be changed; make another")
+        self.arena = Arena()
         guide_over(&self.pace.knots, self.arena, <double*>knots.data, <int>len(spans))
         guide_over(&self.pace.times, self.arena, <double*>times.data, <int>len(spans))
         self.pace.squares = <double*>memcpy(self.arena.take(squares.nbytes), squares.data,
                                             squares.nbytes)
         self.seconds = times[-1] if speeds.all() else INFINITY
-        self.pace.usual = min(times[-1], SLOWEST_REGULAR * self.path.length / (speeds.max() or 1))
+        self.pace.usual = min(times[-1], SLOWEST_REGULAR * path.length / (speeds.max() or 1))
         self.pace.regular = self.pace.usual == self.seconds
+        self.path, self.limits = path, limits   # last: only a whole profile has a path
 
     def __repr__(self):
+        if self.path is None:
+            return object.__repr__(self)
         return f"<SpeedProfile: {self.seconds:g} s over {self.path.length:g}>"
 
     def speed(self, s, out=None):
         """The speed at distance s, in units per second; scalar or batch, as Path's lookups are."""
+        if self.path is None:
+            raise ValueError("this SpeedProfile was never initialised")
         return answer(query_of(self, <void*>self, speed_row, 0), ("s",), (s,), out, 1)
 
     @property

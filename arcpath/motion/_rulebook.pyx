@@ -17,6 +17,7 @@ from arcpath.motion._events import EventTable
 cdef double SNAP = 1e-11
 cdef double LIKELY_MULTIPLE = 10.0
 cdef tuple ENDS = ("stop", "loop", "bounce")   # in the order of End
+cdef object NO_MARKERS = EventTable([])
 
 
 @reads("Rulebook", 1)
@@ -38,8 +39,8 @@ cdef class Rulebook:
         if profile is not None and (<SpeedProfile>profile).path is not path:
             raise ValueError("profile was made for another path")
         self.end, self.profile, self.arena = end, profile, Arena()
-        self.markers = marker_distances(markers)
-        self.stops = stop_seconds(stops, self.markers)
+        self.markers = {} if markers is None else marker_distances(markers)
+        self.stops = {} if stops is None else stop_seconds(stops, self.markers)
         rules.table, rules.snap = self.path.table, SNAP * self.path.table.length
         rules.end = LOOP if rules.table.closed else STOP
         if end is not None:
@@ -54,7 +55,8 @@ cdef class Rulebook:
         placed = sorted({(settle(rules, distance), order, name)
                          for order, (name, given) in enumerate(self.markers.items())
                          for distance in (given if isinstance(given, list) else [given])})
-        self.table, rules.markers = EventTable([marker[2] for marker in placed]), <int>len(placed)
+        self.table = EventTable([marker[2] for marker in placed]) if placed else NO_MARKERS
+        rules.markers = <int>len(placed)
         ranks, pauses = {}, {}
         for rank, (distance, _, name) in enumerate(placed, 1):
             ranks[distance] = rank

@@ -159,6 +159,8 @@ def test_ends_and_corners_hold_at_any_size_and_rate(seed):
     np.testing.assert_allclose(profile.speed(s[:, 0]), expected, rtol=1e-6, atol=1e-9)
 
 
-def test_a_wrong_call_names_the_class():
-    with pytest.raises(TypeError, match=r"SpeedProfile\(\) missing .* 'top_speed'"):
-        SpeedProfile(line(1))
+def test_a_profile_cannot_be_made_twice():
+    profile = SpeedProfile(line(10), 2)
+    with pytest.raises(TypeError, match="cannot be changed"):
+        profile.__init__(line(1), 9)
+    assert profile.duration == 5

@@ -21,6 +21,7 @@ from arcpath.motion.crowd._glide cimport GROUP, NOWHERE, Cells, Walkers, cells_o
 from arcpath.motion.crowd._rows cimport (
     CENTRE_CELL, DISTANCES, LANE_CELL, LOFTS, OFFSETS, PIECE, SPEEDS, WAITS, Agents, Logged,
     load_settled, store_agent)
+from arcpath.motion.crowd._widest cimport widest, widest_in_use
 
 import numpy as np
 
@@ -34,7 +35,7 @@ cdef enum:
 cdef double NO_LOFTS[GROUP]
 
 ctypedef struct Step:
-    Rules rules
+    const Rules* rules
     double dt
     const Cells* lanes   # these are NULL if there is no table
     const Cells* centre
@@ -46,9 +47,9 @@ ctypedef struct Step:
 cdef void step_carefully(Step* step, Agents* agents, Py_ssize_t i) noexcept nogil:
     cdef Logged* logged = agents.log + step.logged
     cdef Agent agent
-    load_settled(&step.rules, agents, i, &agent)
+    load_settled(step.rules, agents, i, &agent)
     logged.id = agents.ids[i]
-    step.logged += advance(&step.rules, &agent, agents.cells + i, step.dt, &logged.passage)
+    step.logged += advance(step.rules, &agent, agents.cells + i, step.dt, &logged.passage)
     store_agent(agents, i, &agent)
 
 
@@ -123,7 +124,7 @@ cdef inline void hold_back(const Step* step, const Agents* agents, Py_ssize_t fi
     for k in range(count if step.changing else 0):
         stops[k] = NOWHERE if agents.changes[first + k].duration > 0 else stops[k]
     for k in range(count if step.rules.markers else 0):
-        if not is_uneventful(&step.rules, distances[k], stops[k]):
+        if not is_uneventful(step.rules, distances[k], stops[k]):
             stops[k] = NOWHERE
 
 
@@ -149,7 +150,7 @@ cdef inline void step_all(Step* step, Agents* agents) noexcept nogil:
         count = min(agents.count - first, GROUP)
         propose(step, agents, first, count, stops)
         hold_back(step, agents, first, count, stops)
-        if accept(&step.rules, agents.columns[DISTANCES] + first, count, stops):
+        if accept(step.rules, agents.columns[DISTANCES] + first, count, stops):
             for k in range(count):
                 if stops[k] == NOWHERE:
                     step_carefully(step, agents, first + k)
@@ -158,6 +159,24 @@ cdef inline void step_all(Step* step, Agents* agents) noexcept nogil:
 
 cdef wide wide_step_all(Step* step, Agents* agents) noexcept nogil:
     step_all(step, agents)
+
+
+cdef widest widest_step_all(Step* step, Agents* agents) noexcept nogil:
+    step_all(step, agents)
+
+
+cdef void step_singly(Step* step, Agents* agents) noexcept nogil:
+    cdef double* distances = agents.columns[DISTANCES]
+    cdef bint plain = step.all_central and not (step.rules.lane.pace or agents.columns[WAITS]
+                                                or step.changing)
+    cdef double stop
+    cdef int i
+    for i in range(agents.count):
+        stop = distances[i] + agents.columns[SPEEDS][i] * step.dt
+        if plain and not agents.finished[i] and is_uneventful(step.rules, distances[i], stop):
+            distances[i] = stop
+        else:
+            step_carefully(step, agents, i)
 
 
 @cython.final
@@ -186,20 +205,24 @@ cdef class March:
         """Gives the step's events."""
         cdef Step step
         cdef int column
-        step.rules, step.dt, step.logged = self.rulebook.rules, dt, 0
+        step.rules, step.dt, step.logged = &self.rulebook.rules, dt, 0
         step.all_central = rows.is_central(step.rules.table.dim)
-        for column in range(OFFSETS if step.all_central else WAITS):
+        for column in range(OFFSETS if step.all_central else OFFSETS + step.rules.table.dim - 1):
             rows.check(column)
-        rows.check(WAITS)
+        if rows.agents.columns[WAITS]:
+            rows.check(WAITS)
         if step.rules.pauses:
             rows.allow_waits()
         if step.rules.lane.pace or not step.all_central:
             self.prepare(rows.agents.count)
-        cdef bint crowded = rows.agents.count >= SMALLEST_CROWD
-        step.lanes = &self.lanes.cells if crowded and self.lanes is not None else NULL
-        step.centre = &self.centre.cells if crowded and self.centre is not None else NULL
+        step.lanes = &self.lanes.cells if self.lanes is not None else NULL
+        step.centre = &self.centre.cells if self.centre is not None else NULL
         step.changing, rows.agents.changing = rows.agents.changing, False
-        if vectors_in_use():
+        if rows.agents.count < SMALLEST_CROWD:
+            step_singly(&step, &rows.agents)
+        elif widest_in_use():
+            widest_step_all(&step, &rows.agents)
+        elif vectors_in_use():
             wide_step_all(&step, &rows.agents)
         else:
             step_all(&step, &rows.agents)

@@ -63,7 +63,7 @@ cdef class Rows:
     cdef cnp.ndarray column(self, int column)
     cdef cnp.ndarray integers(self, int64_t* values)
     cdef cnp.ndarray flags(self, int8_t* values)
-    cdef cnp.ndarray output(self, tuple shape, int kind)
+    cdef cnp.ndarray output(self, int axes, int width, int kind)
     cdef int check(self, int column) except -1
     cdef int check_all(self) except -1
     cdef bint is_central(self, int dim) noexcept

@@ -11,6 +11,7 @@ from arcpath.core.base._arrays cimport view_of
 from arcpath.core.base._wide cimport wide
 from arcpath.core.table._lookups cimport vectors_in_use
 from arcpath.motion._step cimport checked_laps, restore_change, saved_change
+from arcpath.motion.crowd._widest cimport widest, widest_in_use
 
 import numpy as np
 
@@ -26,7 +27,7 @@ cdef enum:
     LARGE_OUTPUT = 1 << 17   # bytes
     KEPT_OUTPUTS = 6         # this frame's and the last one's, of three kinds
 
-NAMES = ("distances", "speeds", "offsets", "lofts", "waits")
+cdef tuple NAMES = ("distances", "speeds", "offsets", "lofts", "waits")
 
 
 cdef void* moved(Arena arena, const void* old, size_t size, size_t count,
@@ -40,11 +41,18 @@ cdef wide wide_all_finite(const double* values, int count, bint* finite) noexcep
     finite[0] = all_finite(values, count)
 
 
+cdef widest widest_all_finite(const double* values, int count, bint* finite) noexcept nogil:
+    finite[0] = all_finite(values, count)
+
+
 cdef bint is_finite(const double* values, int count) noexcept nogil:
     cdef bint finite
-    if not vectors_in_use():
+    if count < 32 or not vectors_in_use():
         return all_finite(values, count)
-    wide_all_finite(values, count, &finite)
+    if widest_in_use():
+        widest_all_finite(values, count, &finite)
+    else:
+        wide_all_finite(values, count, &finite)
     return finite
 
 
@@ -121,20 +129,20 @@ cdef class Rows:
     cdef cnp.ndarray flags(self, int8_t* values):
         return view_of(self.arena, values, (self.agents.count,), cnp.NPY_INT8, True)
 
-    cdef cnp.ndarray output(self, tuple shape, int kind):
-        """An array for one result of this shape each.
+    cdef cnp.ndarray output(self, int axes, int width, int kind):
+        """An array of a result for each: so many axes in all, those after the first so wide.
 
         The system takes large blocks back when they are freed, and faulting them in again each
         frame can cost more than filling them. So those that nobody holds any more are used again.
         """
-        cdef size_t size = self.agents.count * (4 if kind == cnp.NPY_FLOAT32 else 8)
+        cdef cnp.npy_intp shape[3]
+        shape[:] = [self.agents.count, width, width]
+        cdef size_t size = cnp.PyArray_MultiplyList(shape, axes) * (
+            sizeof(float) if kind == cnp.NPY_FLOAT32 else sizeof(double))
         cdef Py_ssize_t k
         cdef Arena arena = None
-        for extent in shape:
-            size *= <size_t>extent
-        shape = (self.agents.count, *shape)
         if size < LARGE_OUTPUT:
-            return np.empty(shape, "f" if kind == cnp.NPY_FLOAT32 else "d")
+            return cnp.PyArray_EMPTY(axes, shape, kind, 0)
         for k in range(len(self.outputs)):
             if (Py_REFCNT(PyList_GET_ITEM(self.outputs, k)) == 1
                     and size <= (<Arena>self.outputs[k]).size() < size + size // 4):
@@ -144,7 +152,8 @@ cdef class Rows:
             arena = Arena()
             arena.take(size + size // 8)   # room for a fleet that is growing
         self.outputs = [arena, *self.outputs[:KEPT_OUTPUTS - 1]]
-        return view_of(arena, arena.latest.data, shape, kind, True)
+        extents = [shape[k] for k in range(axes)]
+        return view_of(arena, arena.latest.data, tuple(extents), kind, True)
 
     cdef int check(self, int column) except -1:
         """The arrays are writable, so they are checked each time that they are used."""

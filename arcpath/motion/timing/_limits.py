@@ -6,7 +6,7 @@ lowest ceiling holds, so there is a knot exactly where one rule takes over from 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import reduce
 from typing import NamedTuple
 
@@ -36,36 +36,22 @@ class Limits(NamedTuple):
         return 4 * self.top_speed**2
 
 
-def _limit(value: object, name: str, check: Callable[[object, str], float] = positive) -> float:
-    limit = check(value, name)
+def _limit(value: object, name: str, may_be_zero: bool) -> float:
+    limit = not_negative(value, name) if may_be_zero else positive(value, name)
     if limit and not 1 / MAX_COORDINATE <= limit <= MAX_COORDINATE:
         raise ValueError(f"{name} must be from {1 / MAX_COORDINATE:g} to {MAX_COORDINATE:g}")
     return limit
 
 
-def profile_arguments(
-    path: Path,
-    top_speed: object,
-    *,
-    lateral: object = None,
-    acceleration: object = None,
-    braking: object = None,
-    start_speed: object = None,
-    end_speed: object = None,
-) -> tuple[Path, Limits]:
-    if require_path(path, "path").closed and (start_speed is not None or end_speed is not None):
+def checked_limits(path: Path, given: Limits) -> Limits:
+    ends = given.start_speed, given.end_speed
+    if require_path(path, "path").closed and any(speed is not None for speed in ends):
         raise ValueError("a closed path has no ends to take start_speed or end_speed")
-    return path, Limits(
-        _limit(top_speed, "top_speed"),
-        None if lateral is None else _limit(lateral, "lateral"),
-        None if acceleration is None else _limit(acceleration, "acceleration"),
-        None if braking is None else _limit(braking, "braking"),
-        None if start_speed is None else _limit(start_speed, "start_speed", not_negative),
-        None if end_speed is None else _limit(end_speed, "end_speed", not_negative),
-    )
-
-
-profile_arguments.__qualname__ = "SpeedProfile"  # for Python's own messages about a wrong call
+    optional = [
+        None if value is None else _limit(value, name, name.endswith("_speed"))
+        for name, value in zip(Limits._fields[1:], given[1:], strict=True)
+    ]
+    return Limits(_limit(given.top_speed, "top_speed", False), *optional)
 
 
 def _dips(path: Path, limits: Limits, places: Floats, squares: Floats) -> Ramps:
@@ -91,7 +77,7 @@ def _corners(path: Path, limits: Limits, lateral: float) -> Ramps:
     easing = limits.top_speed * np.maximum(1 - apart**2 / 2, 0)
     squares = np.maximum(np.minimum(lateral * radius, easing**2), (_CRAWL * limits.top_speed) ** 2)
     places = starts[after]
-    if len(after) and after[0] == 0:  # a closed path's seam is at its end too
+    if after[0] == 0:  # a closed path's seam is at its end too
         places, squares = np.append(places, path.length), np.append(squares, squares[0])
     return _dips(path, limits, places, squares)
 
@@ -144,7 +130,8 @@ def _ceilings(path: Path, limits: Limits) -> Iterator[Ramps]:
     if "speed_limit" in path.channels:
         yield from _posted(path, limits)
     if limits.lateral is not None:
-        yield _corners(path, limits, limits.lateral)
+        if path._baked.corners[:-1].any():
+            yield _corners(path, limits, limits.lateral)
         yield _bends(path, limits, limits.lateral)
 
 

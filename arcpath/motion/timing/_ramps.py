@@ -31,10 +31,14 @@ class Ramps(NamedTuple):
         start, stop = self.knots[:-1][ramps], self.knots[1:][ramps]
         first, last = self.ends[ramps].T
         share = (s - start) / (stop - start)
-        return np.where(first == last, first, (1 - share) * first + share * last)
+        return np.asarray(np.where(first == last, first, (1 - share) * first + share * last))
 
     def on(self, knots: Floats) -> Floats:
         """`ends` for knots that include its own."""
+        if len(knots) == len(self.knots):
+            return self.ends
+        if self.ends.min() == self.ends.max():
+            return np.full((len(knots) - 1, 2), self.ends[0, 0])
         ramps = np.searchsorted(self.knots, knots[:-1], "right") - 1
         return np.stack([self.at(ramps, knots[:-1]), self.at(ramps, knots[1:])], axis=1)
 
@@ -54,7 +58,7 @@ class Ramps(NamedTuple):
 
 def lower(one: Ramps, other: Ramps) -> Ramps:
     """The lesser of two over the same range, with a knot wherever they cross."""
-    knots = np.union1d(one.knots, other.knots)
+    knots = one.knots if one.knots is other.knots else np.union1d(one.knots, other.knots)
     first, second = one.on(knots), other.on(knots)
     ends, lead = np.minimum(first, second), first - second
     # A crossing stays strictly between two knots, or the ramp down to a dip could round away.
@@ -72,7 +76,7 @@ def lower(one: Ramps, other: Ramps) -> Ramps:
 
 def traced(curve: Callable[[Floats], Floats], knots: Floats, relevant: float) -> Ramps:
     """Ramps that follow a curve, which is smooth between knots, wherever it is below `relevant`."""
-    done = []
+    done: list[Floats] = []
     spans, floors = np.stack([knots[:-1], knots[1:]], axis=1), None
     for rounds_left in range(_ROUNDS, -1, -1):
         probes = spans[:, :1] + np.diff(spans) * _PROBES
@@ -80,7 +84,7 @@ def traced(curve: Callable[[Floats], Floats], knots: Floats, relevant: float) ->
         floors = _FLOOR * values.max(axis=1) + 1e-300 if floors is None else floors
         parts = _parts_needed(values, floors)
         parts[(values.min(axis=1) > relevant) | (np.diff(spans)[:, 0] < 1e-13 * knots[-1])] = 1
-        if not rounds_left or parts.sum() + sum(map(len, done)) > _MOST_RAMPS:
+        if not rounds_left or parts.sum() + sum(len(rows) for rows in done) > _MOST_RAMPS:
             parts[:] = 1
         fine = parts == 1
         done.append(np.column_stack([spans[fine, 0], values[fine, 0], values[fine, -1]]))

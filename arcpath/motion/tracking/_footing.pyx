@@ -7,9 +7,10 @@ equally near. So an answer that is not plainly onward is compared with its rival
 
 from libc.math cimport fabs, hypot
 
-from arcpath.core.base._vec cimport dot, sub
+from arcpath.core.base._cubic cimport velocity
+from arcpath.core.base._vec cimport dot, norm, sub
 from arcpath.core.closest._project cimport project_global, project_hinted, project_windowed
-from arcpath.core.table._table cimport confine, tangent_at
+from arcpath.core.table._table cimport confine, piece_at
 
 # A move of this many road widths in one update was not driven.
 cdef double TELEPORT = 5.0
@@ -24,19 +25,20 @@ cdef enum:
 
 
 cdef inline double separation(Vec3 a, Vec3 b) noexcept nogil:
-    cdef double flat = hypot(a.x - b.x, a.y - b.y)
-    return flat if a.z == b.z else hypot(flat, a.z - b.z)
+    cdef double size = norm(sub(a, b))
+    return size if size < 1e150 else hypot(hypot(a.x - b.x, a.y - b.y), a.z - b.z)
 
 
 cdef inline Vec3 onward_at(const Search* search, double s) noexcept nogil:
+    """The path's direction, of about unit length."""
     cdef const Table* table = &search.indexed.table
+    cdef double t
+    cdef double* c = piece_at(table, confine(table, s), &t)
     cdef Vec2 flat
-    cdef Vec3 tangent
-    if table.dim == 2:
-        tangent_at(table, confine(table, s), &flat)
-        return vec3(flat.x, flat.y, 0)
-    tangent_at(table, confine(table, s), &tangent)
-    return tangent
+    if table.dim == 3:
+        return velocity(<Vec3*>c, t)
+    flat = velocity(<Vec2*>c, t)
+    return vec3(flat.x, flat.y, 0)
 
 
 cdef inline Footing footing_at(const Search* search, double s) noexcept nogil:
