@@ -123,6 +123,9 @@ class RailCamera(Camera):
     @markers.setter
     def markers(self, value: Markers | None) -> None: ...
     @property
+    def finished(self) -> bool:
+        """Whether a rider has stopped at an end, or at the end of a trip or a timeline."""
+    @property
     def fov(self) -> float | None:
         """The vertical field of view in radians, from the rail's channel "fov", or None."""
 

@@ -418,6 +418,12 @@ rotate=False)\n--\n
         self.rider.markers = markers
 
     @property
+    def finished(self):
+        """Whether a rider has stopped at an end, or at the end of a trip or a timeline."""
+        self.ready()
+        return self.riding and self.rider.finished
+
+    @property
     def fov(self):
         """The vertical field of view in radians, from the rail's channel "fov", or None."""
         cdef double fov

@@ -176,7 +176,7 @@ class Follower(Saved):
         """The model matrix, as 16 floats in OpenGL order."""
     @property
     def finished(self) -> bool:
-        """Whether it has stopped at an end, or at the end of a trip."""
+        """Whether it has stopped at an end, or at the end of a trip or a timeline."""
     def position_in(self, seconds: float) -> Point:
         """Where it will be after that many seconds, if left alone. This changes nothing."""
     def change_lane(self, offset: float, duration: float) -> None:

@@ -577,7 +577,7 @@ stops=None, wait=0.0, profile=None, face_travel=False, transform=None)\n--\n
 
     @property
     def finished(self):
-        """Whether it has stopped at an end, or at the end of a trip."""
+        """Whether it has stopped at an end, or at the end of a trip or a timeline."""
         rules_of(self)
         return self.agent.finished != 0
 

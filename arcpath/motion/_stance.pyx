@@ -141,7 +141,10 @@ cdef Affine checked_affine(matrix, int dim) except *:
     cdef int axis
     if not (read_columns(matrix, dim, columns) and is_plainly_affine(columns, dim)):
         square = np.eye(dim + 1)
-        square[:dim, :dim], square[:dim, dim] = _affine(matrix, dim)
+        try:
+            square[:dim, :dim], square[:dim, dim] = _affine(matrix, dim)
+        except (TypeError, ValueError) as error:
+            raise type(error)(f"transform: {error}") from None
         read_columns(square, dim, columns)
     for axis in range(dim):
         memcpy(&affine.axes[axis], columns + 4 * axis, sizeof(Vec3))

@@ -130,11 +130,12 @@ def test_a_cut_scene_keyed_by_time():
     camera.timeline({0: 0, 2: 50, 3: 80})
     assert camera.position == (0, 0, 0)
     assert (camera.update(2), camera.distance) == ([arcpath.Event("marker", "boom")], approx(50))
-    assert camera.fov == approx(0.75)
+    assert (camera.fov, camera.finished) == (approx(0.75), False)
     assert camera.view_matrix[1:12:4] == approx(rail.frame(50).up)
     assert RailCamera(rail, target=(200, 0, 0)).view_matrix[1:12:4] == approx((0, 1, 0))
     camera.trip(1, to=10)
     assert [event.kind for event in camera.update(1)] == ["marker", "end"]
+    assert camera.finished
     camera.distance = 70
     assert (camera.position, RailCamera(arcpath.polyline(SQUARE)).fov) == ((70, 0, 0), None)
 
