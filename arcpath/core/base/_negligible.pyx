@@ -10,11 +10,12 @@ cimport numpy as cnp
 from libc.float cimport FLT_EPSILON
 from libc.math cimport fabs, floor, rint, sqrt
 
+from arcpath.core.base._arrays cimport doubles
 from arcpath.core.base._vec cimport add, highest, largest, lowest, norm, unit
 
 import numpy as np
 
-from arcpath.core.base._checks import positive, real_array
+from arcpath.core.base._checks import positive
 
 cnp.import_array()
 
@@ -200,20 +201,30 @@ cdef void retract_handles(Vec3* bezier, double speck) noexcept nogil:
             bezier[k] = bezier[3]
 
 
-cdef cnp.ndarray in_space(points):
+cdef void copy_rows(cnp.ndarray source, cnp.ndarray target) noexcept:
+    """Between arrays of as many points, where one may have a third axis that the other lacks."""
+    cdef Py_ssize_t i, k
+    cdef Py_ssize_t given = source.shape[source.ndim - 1], wanted = target.shape[target.ndim - 1]
+    for i in range(cnp.PyArray_SIZE(source) // given):
+        for k in range(wanted):
+            (<double*>target.data)[i * wanted + k] = (
+                (<double*>source.data)[i * given + k] if k < given else 0.0)
+
+
+cdef cnp.ndarray in_space(cnp.ndarray points):
     """A copy of one or more 2D or 3D points, in any arrangement, as rows of three."""
-    array = real_array(points, "points")
-    if array.ndim < 2 or array.shape[array.ndim - 1] not in (2, 3) or array.size == 0:
-        raise ValueError(f"points must be 2D or 3D, but has the shape {array.shape}")
-    dim = array.shape[array.ndim - 1]
-    rows = np.zeros((array.size // dim, 3))
-    rows[:, :dim] = array.reshape(-1, dim)
+    cdef Py_ssize_t size = cnp.PyArray_SIZE(points)
+    if points.ndim < 2 or not 2 <= points.shape[points.ndim - 1] <= 3 or size == 0:
+        raise ValueError(f"points must be 2D or 3D, but has the shape {np.shape(points)}")
+    cdef cnp.ndarray rows = np.empty((size // points.shape[points.ndim - 1], 3))
+    copy_rows(points, rows)
     return rows
 
 
-cdef object shaped_like(rows, points):
-    shape = np.shape(points)
-    return np.ascontiguousarray(rows[:, :shape[len(shape) - 1]]).reshape(shape)
+cdef cnp.ndarray shaped_like(cnp.ndarray rows, cnp.ndarray points):
+    cdef cnp.ndarray result = cnp.PyArray_EMPTY(points.ndim, points.shape, cnp.NPY_FLOAT64, 0)
+    copy_rows(rows, result)
+    return result
 
 
 cdef Negligible negligible_in(cnp.ndarray rows, tolerance) except *:
@@ -222,7 +233,7 @@ cdef Negligible negligible_in(cnp.ndarray rows, tolerance) except *:
 
 def negligible_gap(points, tolerance=None):
     """The widest gap that does not count, on a path made from these points or Beziers."""
-    return negligible_in(in_space(points), tolerance).gap
+    return negligible_in(in_space(doubles(points, "points")), tolerance).gap
 
 
 def returns_to_start(points, tolerance=None, double roundings=1):
@@ -230,21 +241,22 @@ def returns_to_start(points, tolerance=None, double roundings=1):
 
     `roundings` is how many rounded numbers were summed to reach it, as in relative SVG commands.
     """
-    cdef cnp.ndarray rows = in_space(points)
+    cdef cnp.ndarray rows = in_space(doubles(points, "points"))
     cdef Negligible negligible = negligible_in(rows, tolerance)
     return returns(<Vec3*>rows.data, rows.shape[0], &negligible, roundings)
 
 
 def with_exact_repeats(points, bint closed, tolerance=None):
     """The points, with near neighbours made equal. On a closed path the first follows the last."""
+    points = doubles(points, "points")
     cdef cnp.ndarray rows = in_space(points)
     cdef Negligible negligible = negligible_in(rows, tolerance)
     merge_repeats(<Vec3*>rows.data, rows.shape[0], closed, &negligible)
     return shaped_like(rows, points)
 
 
-cdef cnp.ndarray controls_in_space(beziers):
-    if np.ndim(beziers) != 3 or np.shape(beziers)[1] != 4:
+cdef cnp.ndarray controls_in_space(cnp.ndarray beziers):
+    if beziers.ndim != 3 or beziers.shape[1] != 4:
         raise ValueError("beziers must have the shape (n, 4, 2) or (n, 4, 3)")
     return in_space(beziers)
 
@@ -254,6 +266,7 @@ def without_slivers(beziers, tolerance=None):
 
     The chain keeps its ends and its number of segments, so parameters keep their meaning.
     """
+    beziers = doubles(beziers, "beziers")
     cdef cnp.ndarray rows = controls_in_space(beziers)
     cdef Negligible negligible = negligible_in(rows, tolerance)
     cdef Py_ssize_t i, count = rows.shape[0] // 4
@@ -265,6 +278,7 @@ def without_slivers(beziers, tolerance=None):
 
 def ending_on_start(beziers):
     """A chain of Beziers that `returns_to_start`, made to do so exactly and with no new corner."""
+    beziers = doubles(beziers, "beziers")
     cdef cnp.ndarray rows = controls_in_space(beziers)
     cdef Vec3* controls = <Vec3*>rows.data
     cdef Py_ssize_t count = rows.shape[0] // 4, stop = count
