@@ -158,3 +158,9 @@ def test_knots_do_not_pile_up_on_the_straight_beside_a_corner(seed):
     track = arcpath.from_svg("M0 0H70C110 0 110 50 75 45S45 20 30 45Q20 60 0 60Z")
     path = checked_fit(noisy(track.sample(280), 0.15, seed), 0.6, closed=True)
     assert abs(path.curvature(path.length - np.linspace(0.5, 55, 200))).max() < 0.02
+
+
+def test_a_walk_over_cells_keeps_its_start_and_its_goal():
+    cells = np.cumsum(np.eye(2)[np.random.default_rng(0).integers(2, size=30)], axis=0)
+    path = checked_fit(cells, 0.49)
+    assert (path.point([0, path.length]) == cells[[0, -1]]).all()

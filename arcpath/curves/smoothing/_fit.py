@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -10,7 +11,7 @@ from arcpath.core._build import Chain, PathOptions, build_path, makes_path, poin
 from arcpath.core._path import Path
 from arcpath.core.base._checks import Floats, flag, number_before_flags, point_array, positive
 from arcpath.core.closest._baked import finest_tolerance
-from arcpath.curves._waypoints import extent, starting_at_first_point
+from arcpath.curves._waypoints import extent, lengths, starting_at_first_point
 from arcpath.curves.smoothing._corners import with_corners
 from arcpath.curves.smoothing._noise import scatter
 from arcpath.curves.smoothing._skeleton import distances_along
@@ -20,13 +21,15 @@ from arcpath.curves.smoothing._straights import bowed_straights, with_points_alo
 _TABLES_SHARE = 0.01  # of the deviation, is left for the error of the baked table
 
 
-def _open_chain(points: Floats, deviation: float) -> Chain:
-    # Noise in an end point would bend the curve toward it.
-    pinned = scatter(points) < deviation / 10
+def _exact_ends(points: Floats, deviation: float) -> list[int]:
+    """Which of 0 and -1 to pass through. Among close neighbours, a noisy one would make a hook."""
+    is_clean, steps = scatter(points) < deviation / 10, lengths(points[[1, -2]] - points[[0, -1]])
+    return [end for end in (0, -1) if is_clean or steps[end] > 2 * deviation]
+
+
+def _open_chain(points: Floats, deviation: float, pinned: list[int]) -> Chain:
     rows, is_corner, given = with_corners(points, deviation, closed=False)
     beziers, parameters = Spline(rows, is_corner, deviation, False, pinned).fitted()
-    if pinned:
-        beziers[0, 0], beziers[-1, 3] = points[0], points[-1]
     return Chain(beziers, parameters[given])
 
 
@@ -35,7 +38,7 @@ def _closed_chain(points: Floats, deviation: float) -> Chain:
     rows, is_corner, given = with_corners(points, deviation, closed=True)
     first = int(is_corner.argmax())
     lap = (first + np.arange(len(rows) + 1)) % len(rows)
-    beziers, parameters = Spline(rows[lap], is_corner[lap], deviation, True, False).fitted()
+    beziers, parameters = Spline(rows[lap], is_corner[lap], deviation, True, []).fitted()
     beziers[-1, 3] = beziers[0, 0]
     ring = Chain(beziers, parameters[(given - first) % len(rows)])
     return starting_at_first_point(ring, 1e-6 * deviation)
@@ -45,17 +48,17 @@ def _chain_near(points: Floats, deviation: float, closed: bool) -> Chain:
     """The work is done in 3D, about the first point, where digits are not spent on the origin."""
     dim = points.shape[1]
     local = np.pad(points - points[0], [(0, 0), (0, 3 - dim)])
-    chain_near = _closed_chain if closed else _open_chain
+    pinned = [] if closed else _exact_ends(local, deviation)
+    chain_near = _closed_chain if closed else partial(_open_chain, pinned=pinned)
     beziers, parameters = chain = chain_near(local, deviation)
     if len(straights := bowed_straights(local, chain, deviation, closed)):
         filled, given = with_points_along(local, straights)
         beziers, parameters = chain_near(filled, deviation)
         parameters = parameters[given]
-    beziers[:-1, 3] = beziers[1:, 0]
-    at_end = (beziers[-1, 3] == local[-1]).all()
     beziers = beziers[..., :dim] + points[0]
-    if at_end and not closed:
-        beziers[-1, 3] = points[-1]
+    beziers[:-1, 3] = beziers[1:, 0]
+    for end in pinned:
+        beziers[end, end] = points[end]
     return Chain(beziers, parameters)
 
 

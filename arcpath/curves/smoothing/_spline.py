@@ -32,13 +32,13 @@ class Spline:
     """The points of a closed spline end on their first. Its parameter is about the distance."""
 
     def __init__(
-        self, points: Floats, is_corner: Flags, deviation: float, closed: bool, pinned: bool
+        self, points: Floats, is_corner: Flags, deviation: float, closed: bool, pinned: list[int]
     ) -> None:
         self.points, self.deviation, self.closed = points, deviation, closed
         self.places = first_places(points, deviation, is_corner)
         self.weights = np.ones(len(points))
         self.pins = np.zeros(len(points))
-        self.pins[[0, -1]] = _PINNED * pinned
+        self.pins[pinned] = _PINNED
         self.fixed = is_corner.copy()
         self.fixed[[0, -1]] = True
         self.breaks, first = np.unique(self.places[self.fixed], return_index=True)
