@@ -12,11 +12,12 @@ from arcpath.core.base._negligible cimport asked_tolerance, merge_repeats, negli
 from arcpath.core.base._vec cimport add, divide, largest, sub
 
 from arcpath.core._build import Chain
-from arcpath.core.base._checks import MAX_COORDINATE, flag, point_array
+from arcpath.core.base import _checks
+from arcpath.core.base._checks import flag, point_array
 
 cnp.import_array()
 
-cdef double LIMIT = MAX_COORDINATE
+cdef double LIMIT = _checks.MAX_COORDINATE
 
 
 cdef cnp.ndarray new_beziers(Py_ssize_t count, int dim):

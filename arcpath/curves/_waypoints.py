@@ -5,8 +5,12 @@ import numpy as np
 from arcpath.core._build import Chain
 from arcpath.core.base._bezier import line_beziers, portions
 from arcpath.core.base._checks import Floats
-from arcpath.core.base._negligible import ending_on_start, with_exact_repeats, without_slivers
-from arcpath.core.base._negligible import returns_to_start as returns_to_start
+from arcpath.core.base._negligible import (
+    ending_on_start,
+    returns_to_start,
+    with_exact_repeats,
+    without_slivers,
+)
 
 EPSILON = float(np.finfo(np.float64).eps)
 

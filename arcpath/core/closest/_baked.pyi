@@ -1,3 +1,5 @@
+from typing import final
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -5,6 +7,7 @@ from arcpath.core.base._checks import Floats
 
 def finest_tolerance(magnitude: float, length: float) -> float: ...
 
+@final
 class Baked:
     tolerance: float
     uniform_pieces: int | None
@@ -13,13 +16,13 @@ class Baked:
     corners: NDArray[np.bool_]
     closed: bool
     length: float
-    def __init__(
-        self,
+    def __new__(
+        cls,
         beziers: Floats,
         closed: bool,
         tolerance: float | None = None,
         pieces: int | None = None,
         at_least: bool = False,
-    ) -> None: ...
+    ) -> Baked: ...
     def distances_at(self, parameters: ArrayLike) -> Floats: ...
     def parameters_at(self, distances: ArrayLike) -> Floats: ...

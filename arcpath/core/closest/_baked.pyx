@@ -22,7 +22,8 @@ from arcpath.core.closest._turning cimport build_turning
 from arcpath.core.table._uniform cimport bake_uniform, match_error
 from arcpath.core.base._vec cimport Vec, Vec2, Vec3, clamp, filled, norm2, scale, unit
 
-from arcpath.core.base._checks import MAX_COORDINATE, positive, whole_number
+from arcpath.core.base import _checks
+from arcpath.core.base._checks import positive, whole_number
 from arcpath.core.base._pickling import pickled, reads
 
 cnp.import_array()
@@ -124,7 +125,7 @@ cdef class Baked:
             self.uniform_pieces = whole_number(pieces, "pieces", 3 if closed else 1,
                                                MAX_UNIFORM_PIECES)
         cdef size_t i, values = cnp.PyArray_SIZE(controls)
-        cdef double limit = MAX_COORDINATE
+        cdef double limit = _checks.MAX_COORDINATE
         self.arena = Arena()
         self.source.segments = <int>controls.shape[0]
         self.source.beziers = <double*>self.arena.take(values * sizeof(double))
