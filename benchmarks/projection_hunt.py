@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -176,7 +176,7 @@ def verdicts(
     yield "windowed", judge.wrong_windowed(path.project(points, hints, windows))
 
 
-def hunt(total: int, each: int = 5000, tell: Callable[[str], object] = print) -> Counter[str]:
+def hunt(total: int, each: int = 5000) -> Counter[str]:
     import numba
 
     loops = [numba.njit(fastmath=True)(loop) for loop in (least_gaps, greatest_climbs)]
@@ -187,8 +187,13 @@ def hunt(total: int, each: int = 5000, tell: Callable[[str], object] = print) ->
         for kind, wrong in verdicts(seed, each, loops):
             counts.update(asked=len(wrong), wrong=int(wrong.sum()))
             if wrong.any():
-                tell(f"path {seed}, {kind}: rows {np.flatnonzero(wrong)[:5]} of {wrong.sum()}")
+                print(
+                    f"path {seed}, {kind}: rows {np.flatnonzero(wrong)[:5]} of {wrong.sum()}",
+                    flush=True,
+                )
         seed += 1
+        if seed % 500 == 0:
+            print(f"{counts['wrong']:,} wrong so far, of {counts['asked']:,}", flush=True)
     use_vectors(True)
     return counts
 

@@ -5,13 +5,13 @@ a gap within the clearance proves that foot the closest, and otherwise the box t
 """
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport fabs, sqrt
+from libc.math cimport sqrt
 
 from arcpath.core.base._cubic cimport travel
 from arcpath.core.base._guide cimport SCAN, first_candidate, scan_from
 from arcpath.core.closest._hybrid cimport (
     MAX_MINIMA, Quintic, convex_root, convexity, jump_from_start, local_minima, near_joint,
-    slope_at, slope_of)
+    settled, slope_at, slope_of)
 from arcpath.core.closest._once cimport ensure
 from arcpath.core.closest._seeds cimport cell_of
 from arcpath.core.table._table cimport Shape, confine, piece_length, prefetch
@@ -25,16 +25,16 @@ cdef enum:
     MAX_JUMPS = 4
     SEEDED_STEPS = 8    # a guess that needs a longer walk is left to the tree
     GALLOP_AFTER = 2
+    MAX_PROBES = 13     # enough to reach most of a piece
 
 # Farther queries are drawn in to here, where only their direction matters, lest squares overflow.
 cdef double HORIZON = 1e100
-# A foot within this share of a piece from its end is at the end.
-cdef double AT_END = 1e-9
 
 ctypedef struct Place:
     int piece
     double t
     bint level   # D' is 0 here; not so at an end, at a corner, or if a walk gave up
+    bint convex  # so is D, on the last piece that was searched
     int iterations
 
 
@@ -62,7 +62,7 @@ cdef inline Place place_at(const Table* table, double s) noexcept nogil:
     fetch_around(table, place.piece)
     place.piece = min(scan_from(&table.starts, place.piece, s), table.count - 1)
     place.t = s - table.starts.keys[place.piece]
-    place.level, place.iterations = False, 0
+    place.level, place.convex, place.iterations = False, False, 0
     return place
 
 
@@ -117,7 +117,8 @@ cdef inline bint settle_on(const Indexed* indexed, Vec p, Quintic q, int way,
     cdef Shape* shape = indexed.table.shapes + place.piece
     cdef double minima[MAX_MINIMA]
     cdef int count = 1
-    if not convexity(q, length) > 0:
+    place.convex = convexity(q, length) > 0
+    if not place.convex:
         count = local_minima(c, sub(c[0], p), place.t if way > 0 else 0.0,
                              length if way > 0 else place.t, length, shape[0], minima,
                              &place.iterations)
@@ -175,7 +176,7 @@ cdef inline Place guess(const Indexed* indexed, Vec p) noexcept nogil:
     cdef double s
     cdef int near, _
     place.piece = indexed.seeds.pieces[cell_of(&indexed.seeds, p)]
-    place.level, place.iterations = False, 0
+    place.level, place.convex, place.iterations = False, False, 0
     fetch_around(table, place.piece)
     prefetch(indexed.clearance + (place.piece >> LEAF_SHIFT))
     for _ in range(MAX_JUMPS):
@@ -275,38 +276,36 @@ cdef inline Place closest(const Indexed* indexed, Vec p) noexcept nogil:
     return place
 
 
-cdef inline bint step_off(const Indexed* indexed, Vec p, int joint, int way,
-                          Place* place) noexcept nogil:
-    """Move place to one side of a joint, if D falls that way."""
+cdef bint falls_away(const Indexed* indexed, Vec p, int way, Place* place) noexcept nogil:
+    """Look ever farther to one side of place. If D falls before it rises by more than rounding
+    can explain, move place there."""
     cdef const Table* table = &indexed.table
-    cdef int piece = (joint - (way < 0) + table.count) % table.count
-    cdef double length = piece_length(table, piece), t = 0.0 if way > 0 else length
-    cdef Quintic q = slope_on(indexed, p, piece)
+    cdef double length = piece_length(table, place.piece), s = foot_of(table, place[0]).s, slope
     cdef double noise = 16 * DBL_EPSILON * (
-        largest(p) + largest(piece_of(indexed, piece, p)[0]) + length)
-    if not (table.corners[joint] and way * slope_at(q, t) < -4 * AT_END * length):
-        # On the normal at the joint D' is only rounding there, so ask a little farther on.
-        if not fabs(slope_at(q, t)) <= 4 * noise:
+        largest(p) + largest(piece_of(indexed, place.piece, p)[0]) + length)
+    cdef double step = way * max(4 * settled(length), 4 * DBL_EPSILON * table.length)
+    cdef Place probe
+    cdef int _
+    for _ in range(MAX_PROBES):
+        if not table.closed and not 0 <= s + step <= table.length:
             return False
-        t += way * 10 * near_joint(length)
-        if not way * slope_at(q, t) < -noise:
+        probe = place_at(table, confine(table, s + step))
+        slope = way * slope_at(slope_on(indexed, p, probe.piece), probe.t)
+        if slope < -noise:
+            place.piece, place.t, place.level = probe.piece, probe.t, False
+            return True
+        if not slope <= noise:
             return False
-    place.piece, place.t = piece, t
-    return True
+        step *= 4
+    return False
 
 
-cdef bint leave_joint(const Indexed* indexed, Vec p, Place* place) noexcept nogil:
-    """At a joint D may be level, and still fall on one side or on both. If so, step that way."""
-    cdef const Table* table = &indexed.table
-    cdef double length = piece_length(table, place.piece)
-    cdef double margin = min(place.t, length - place.t)
-    if margin > near_joint(length):
+cdef inline bint leave_ledge(const Indexed* indexed, Vec p, Place* place) noexcept nogil:
+    """At a corner, a joint or a centre of curvature, D may be level and yet fall to one side."""
+    cdef double length = piece_length(&indexed.table, place.piece)
+    if place.convex and min(place.t, length - place.t) > near_joint(length):
         return False
-    cdef int way = 1 if place.t > 0.5 * length else -1, joint = place.piece + (way > 0)
-    if table.corners[joint] and margin > AT_END * length:
-        return False
-    return ((table.closed or 0 < joint < table.count) and step_off(indexed, p, joint, way, place)
-            or step_off(indexed, p, joint, -way, place))
+    return falls_away(indexed, p, 1, place) or falls_away(indexed, p, -1, place)
 
 
 cdef inline Place downhill(const Indexed* indexed, Vec p, double hint) noexcept nogil:
@@ -314,7 +313,7 @@ cdef inline Place downhill(const Indexed* indexed, Vec p, double hint) noexcept 
     cdef int _
     for _ in range(indexed.table.count + 1):
         place = descend(indexed, p, place, indexed.table.count + 1)
-        if not leave_joint(indexed, p, &place):
+        if not leave_ledge(indexed, p, &place):
             break
     return place
 

@@ -47,3 +47,15 @@ def test_a_hint_on_a_maximum_at_a_joint_walks_off_it():
     top = path.point_distances[1]
     for depth in np.linspace(30, 45, 50):
         assert path.nearest((0, 30 - depth), top).gap < depth - 1e-3
+
+
+@pytest.mark.parametrize("origin", [0, 1e4])
+def test_a_hint_does_not_stop_where_the_gap_only_pauses(origin):
+    """Seen from a centre of curvature the gap is level there, and falls on to one side."""
+    path = arcpath.bezier(np.add([(0, 0), (60, 0), (90, 20), (100, 80)], origin), pieces=1)
+    s = np.linspace(0.2, 0.4, 500) * path.length
+    centres = path.from_ribbon(s, 1 / path.curvature(s))
+    found = path.nearest(centres, s)
+    for nudge in -0.5, 0.5:
+        beside = np.linalg.norm(path.point(found.distance + nudge) - centres, axis=1)
+        assert (found.gap <= beside + 1e-9).all()
