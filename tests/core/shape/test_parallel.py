@@ -196,6 +196,13 @@ def test_corners_in_3d():
     assert [len(edge.intersections()) for edge in stairs.edges(10)] == [0, 0]
 
 
+@pytest.mark.parametrize("slope", [0.01, 0.1, 0.2])
+def test_a_hairpin_on_a_hill_has_no_loop_from_above(slope):
+    plan = [(0, 40), (80, 6), (100, 0), (80, -6), (0, -40)]
+    road = arcpath.catmull_rom([(x, slope * 40 * k, z) for k, (x, z) in enumerate(plan)])
+    assert [len(edge.intersections()) for edge in road.edges(20)] == [0, 0]
+
+
 def test_edges_follow_the_widths():
     road = arcpath.natural(TRACK, closed=True, channels={"width": [9, 30, 12, 20], "width_left": 4})
     left, right = road.edges()

@@ -104,6 +104,11 @@ cdef inline double share_nearest(Bit* bit, Vec2 point) noexcept nogil:
     return clamp(dot(sub(point, bit.b[0]), chord) / norm2(chord), 0.0, 1.0)
 
 
+cdef inline bint is_plumb(Bit* bit, double slack) noexcept nogil:
+    """Whether it is so nearly vertical that its shadow is a dot, which runs no way."""
+    return norm(sub(bit.b[3], bit.b[0])) <= min(4 * slack, (bit.stop - bit.start) / 4)
+
+
 cdef void touch_chords(Search* search, Bit* a, Bit* b) noexcept nogil:
     """Two straight lines are nearest where they cross, or at an end of one."""
     cdef int end
@@ -111,8 +116,7 @@ cdef void touch_chords(Search* search, Bit* a, Bit* b) noexcept nogil:
     cdef Joints none = Joints(Place(INFINITY, 0), Place(-INFINITY, 0))
     cdef Vec2 ours = sub(a.b[3], a.b[0]), theirs = sub(b.b[3], b.b[0]), gap = sub(b.b[0], a.b[0])
     contact.s = contact.t = Range(INFINITY, -INFINITY)
-    cdef double speck = search.slack / 64
-    cdef bint plumb = min(norm2(ours), norm2(theirs)) <= speck * speck
+    cdef bint plumb = is_plumb(a, search.slack) or is_plumb(b, search.slack)
     contact.joints, contact.rank = none, INFINITY
     contact.opposed = not plumb and dot(ours, theirs) < 0
     for end in range(2):
@@ -126,7 +130,8 @@ cdef void touch_chords(Search* search, Bit* a, Bit* b) noexcept nogil:
         return
     if search.alone and not contact.opposed and contact.t.high - contact.s.low <= 2 * search.slack:
         return  # dense points would give one such for each
-    if plumb or min(contact.s.high - contact.s.low, contact.t.high - contact.t.low) <= speck:
+    if plumb or 64 * min(contact.s.high - contact.s.low,
+                         contact.t.high - contact.t.low) <= search.slack:
         contact.joints = none  # a single point bounds no stretch
     if search.count < search.capacity:
         search.contacts[search.count] = contact

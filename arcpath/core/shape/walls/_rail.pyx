@@ -27,9 +27,9 @@ cdef class Offset:
         self.side.widest = hypot(offset * (1 if reach is None else abs(reach.controls).max()),
                                  self.side.loft)
         self.side.tolerance = max(slack_of(frames.baked), 8 * DBL_EPSILON * self.side.widest)
-        if frames.baked.uniform_pieces is not None:  # its tolerance was measured, not asked for
+        if frames.baked.uniform_pieces is not None:  # its tolerance was measured, and may be all but 0
             self.side.tolerance = max(self.side.tolerance,
-                                      default_tolerance(frames.baked.extent.diagonal))
+                                      1e-3 * default_tolerance(frames.baked.extent.diagonal))
 
     @property
     def tolerance(self):

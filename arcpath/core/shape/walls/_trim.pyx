@@ -12,12 +12,14 @@ from arcpath.core.base._arena cimport Arena, poll
 from arcpath.core.base._cubic cimport from_bezier, to_bezier
 from arcpath.core.base._vec cimport (
     Vec3, add, along, clamp, cross, dot, norm, norm2, sub, unit, vec3)
+from arcpath.core.ribbon._frames cimport Pose, pose_at
 from arcpath.core.shape.walls._burial cimport Ball, Spot, is_buried
 from arcpath.core.shape.walls._cursor cimport (
     Cursor, Track, distance_under, entering, exists, leave_ball, link_at, point_under, precedes,
     slide, tangent_under)
 from arcpath.core.shape.walls._rail cimport (
-    Link, Offset, Rail, Side, append, checked_links, rows_of, straight_link)
+    Link, Offset, Rail, Side, append, checked_links, rows_of, shift_in, straight_link)
+from arcpath.core.table._table cimport confine
 
 cnp.import_array()
 
@@ -100,20 +102,17 @@ cdef inline double step_along(Vec3 gap, Vec3 basis, const Side* side) noexcept n
     return clamp(dot(gap, basis) / norm2(basis), -side.widest, side.widest)
 
 
-cdef void stitch(Trimmer* trimmer, Cut* cut) noexcept nogil:
-    """Newton's method, to where the two ends meet or else come nearest.
+cdef double draw_together(Trimmer* trimmer, Cut* cut, Vec3 unseen) noexcept nogil:
+    """Newton's method, to where the ends come nearest as seen along `unseen`. Gives their gap.
 
     With tangents A and B, moves of p + q and q - p close the gap by p (A + B) + q (A - B), and
-    those two are at right angles. The legs of a bend on a slope meet only as seen from above.
+    those two are at right angles.
     """
     cdef int _
     cdef const Track* track = &trimmer.track
     cdef Cut trial = cut[0]
-    cdef Vec3 a = tangent_under(track, cut.ends[BACK]), b = tangent_under(track, cut.ends[ON]), gap
-    cdef Vec3 unseen = trimmer.side.ribbon.up
+    cdef Vec3 a, b, gap
     cdef double p, q, least = INFINITY
-    if trimmer.side.ribbon.table.dim == 2 or fabs(dot(unit(cross(a, b)), unseen)) < 0.5:
-        unseen = vec3(0, 0, 0)
     for _ in range(MAX_STITCHES):
         gap = without(sub(point_under(track, trial.ends[ON]),
                           point_under(track, trial.ends[BACK])), unseen)
@@ -121,12 +120,29 @@ cdef void stitch(Trimmer* trimmer, Cut* cut) noexcept nogil:
             cut[0], least = trial, norm(gap)
         if least <= 1e-9 * trimmer.side.tolerance or norm(gap) > least and (
                 least <= trimmer.side.tolerance / 8):
-            return
+            break
         a = unit(without(tangent_under(track, trial.ends[BACK]), unseen))
         b = unit(without(tangent_under(track, trial.ends[ON]), unseen))
         p, q = step_along(gap, add(a, b), trimmer.side), step_along(gap, sub(a, b), trimmer.side)
         slide(track, &trial.ends[BACK], p + q)
         slide(track, &trial.ends[ON], q - p)
+    return least
+
+
+cdef void stitch(Trimmer* trimmer, Cut* cut) noexcept nogil:
+    """The legs of a level bend on a slope meet only as seen from above."""
+    cdef const Side* side = trimmer.side
+    cdef Cut from_above = cut[0]
+    cdef Pose pose
+    if (draw_together(trimmer, cut, vec3(0, 0, 0)) <= 2 * side.tolerance
+            or side.ribbon.table.dim == 2):
+        return
+    cdef double s = confine(side.ribbon.table, distance_under(&trimmer.track, cut.ends[BACK]))
+    pose_at(side.ribbon, s, &pose)
+    cdef Vec3 axis = unit(cross(pose.forward, shift_in(side, &pose, s)))
+    if (fabs(dot(axis, <Vec3>side.ribbon.up)) > 0.5
+            and draw_together(trimmer, &from_above, side.ribbon.up) <= side.tolerance):
+        cut[0] = from_above
 
 
 cdef inline Cursor lapped(const Track* track, Cursor cursor) noexcept nogil:
