@@ -85,6 +85,17 @@ def test_the_edges_of_any_polyline_are_within_tolerance(seed, dim):
         assert line.buffer(8.01).contains(road)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_repeats_jitter_and_a_far_origin_leave_a_mesh_as_it_was(seed):
+    path = untidy_polyline(seed, 2)
+    points = path.flatten(path.tolerance).repeat(3, axis=0)
+    points += np.random.default_rng(seed).uniform(-0.1, 0.1, points.shape) * path.tolerance
+    untidy = arcpath.ribbon_mesh(arcpath.polyline(points + FAR, closed=path.closed), 4, dtype=float)
+    untidy.vertices[:, :2] -= FAR
+    wanted = covered(arcpath.ribbon_mesh(path, 4, dtype=float))
+    assert (covered(untidy) ^ wanted).area <= 100 * path.tolerance * path.length
+
+
 def test_a_mitre_between_curves_does_not_overlap():
     path = arcpath.from_svg("M0 0Q50 30 100 0Q130 50 100 100", channels={"width": [8, 24, 10]})
     mesh = arcpath.ribbon_mesh(path, dtype=float)

@@ -19,6 +19,7 @@ Flags = NDArray[np.bool_]
 Rows = NDArray[np.intp]
 
 _LONGEST_RUN = np.sqrt(4.0**2 - 1)  # keeps a tip within four half-widths of its corner
+_RIGHT_ROUND = 1e-3  # radians short of a half turn, within which a corner ends square
 _OVERSHOOT = 0.1  # of a chord, as far as it still follows its curve
 
 
@@ -129,7 +130,7 @@ def mitre(
     no_step = np.abs(_lengths(rails[leaving] - poses[0, leaving, None]) - radii) <= slack
     onward = (poses[1, arriving] + poses[1, leaving])[:, None]
     runs = _dot(rails[leaving] - rails[arriving], onward) / np.maximum(_dot(onward, onward), 1e-12)
-    allowed = np.clip(runs, 0, _LONGEST_RUN * radii)
+    allowed = np.clip(runs, 0, _LONGEST_RUN * radii) * (_lengths(onward) > _RIGHT_ROUND)
     plain = _run_on(rails, arriving, allowed, -1), _run_on(rails, leaving, allowed, 1)
     _weld(*plain, slack)
 
