@@ -18,9 +18,13 @@ __all__ = ["Mesh", "extrude", "join", "ribbon_mesh"]
 
 
 def join(paths: Iterable[Path], *, closed: bool | None = None) -> Path:
-    """The paths end to end, with a straight run across any gap.
+    """The paths end to end, with a straight run across any gap that is not negligible.
 
-    By default the result is open, unless it is a single closed path.
+    Each part keeps its frames, roll and channels. A channel eases across a gap or a part that
+    lacks it, unless it is `steps`. A part with no `speed_limit` gets 1e15, which is none.
+
+    paths: one or more, all 2D or all 3D.
+    closed: whether the last leads back to the first. By default only a single closed path does.
     """
     if isinstance(paths, Path):
         raise TypeError("paths must be a sequence of paths, not one Path")
@@ -42,10 +46,11 @@ def ribbon_mesh(
     tolerance: float | None = None,
     dtype: DTypeLike = np.float32,
 ) -> Mesh:
-    """The road as triangles, from `width` or else the path's own width channels.
+    """The road as a strip of triangles, with mitred corners.
 
-    Its edges are within `tolerance` of the true ones; by default, 100 times the path's.
-    Sharp corners are mitred. It warns if `dtype` is too coarse for the path's place.
+    width: from edge to edge, in the path's units. By default the path's width channels give it.
+    tolerance: how far the edges may stray from the true ones; by default, 100 times the path's.
+    dtype: of all but the indices. It warns if that is too coarse so far from the origin.
     """
     return road_mesh(require_path(path, "path")._parts(), width, tolerance, dtype)
 
@@ -60,10 +65,12 @@ def extrude(
 ) -> Mesh:
     """A section swept along a path in its frames, as triangles with outward normals.
 
-    `section` is a tube's radius, the corners of a polygon in (offset, loft), or a 2D Path in the
-    same coordinates. Its sharp edges stay sharp. Two points or an open Path give a sheet, which
-    faces to the section's left. `caps` closes the ends, so that the mesh is watertight.
-    `tolerance` and `dtype` are as for `ribbon_mesh`.
+    section: a tube's radius, the corners of a polygon in (offset, loft), or a 2D Path in the same
+        coordinates. Its sharp edges stay sharp. Two points or an open Path give a sheet, which
+        faces to the section's left.
+    caps: whether to close an open path's ends, so that the mesh is watertight.
+    tolerance: how far its edges may stray from the true surface; by default, 100 times the path's.
+    dtype: of all but the indices. It warns if that is too coarse so far from the origin.
 
     >>> pipe = arcpath.extrude(arcpath.polyline([(0, 0, 0), (9, 0, 0)]), 2)
     >>> pipe.vertices.max(axis=0).tolist()
