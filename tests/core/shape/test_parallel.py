@@ -242,6 +242,13 @@ def test_no_offset_no_length_and_even_pieces():
     assert gaps(even, even.parallel(8)) == approx(8, abs=2 * even.tolerance)
 
 
+def test_a_vast_width_takes_few_segments():
+    road = polyline(
+        [(0, 0, 0), (9, 1, 0), (18, 2, 0)], roll=[0, 1, 3], channels={"width": [1, 1e29, 1]}
+    )
+    assert max(edge.pieces for edge in road.edges()) < 50_000
+
+
 def test_bad_arguments():
     with pytest.raises(ValueError, match="corners must be 'round' or 'mitre', not 'bevel'"):
         BOX.parallel(1, corners="bevel")

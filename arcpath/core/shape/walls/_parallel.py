@@ -44,7 +44,8 @@ def _baked(offset: Offset, links: Floats, name: str) -> Frames:
     frames, old = offset.frames, offset.frames.baked
     if len(links):
         beziers = without_slivers(beziers_of(links)[..., : old.beziers.shape[2]], offset.tolerance)
-        baked = Baked(beziers, old.closed, asked_tolerance(old) or offset.tolerance, None, True)
+        tolerance = max(asked_tolerance(old) or 0.0, offset.tolerance)
+        baked = Baked(beziers, old.closed, tolerance, None, True)
         if baked.length > min(64 * offset.tolerance, old.length / 2):
             return Frames(baked, frames.up, frames.mode, None, frames.unrolled_up(links[0, START]))
     raise ValueError(f"{name} leaves nothing: all of it lies inside a tighter bend or corner")

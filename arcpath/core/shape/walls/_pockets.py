@@ -46,7 +46,8 @@ def _are_whiskers(loops: Floats, slack: float) -> Flags:
     """The tip of a whisker is reported as a loop of no length, half way round it."""
     lengths, middles = loops[:, 1] - loops[:, 0], loops.mean(axis=1)
     tips = np.append(middles[lengths <= slack], np.inf)
-    return (lengths > slack) & (tips[np.searchsorted(tips, middles - slack)] <= middles + slack)
+    nearest = tips[np.searchsorted(tips, middles - slack)]
+    return np.asarray((lengths > slack) & (nearest <= middles + slack))
 
 
 def _manners(wall: Frames, loops: Floats, offsets: Floats) -> tuple[Flags, Flags]:

@@ -28,6 +28,7 @@ ctypedef struct Side:
     double loft
     double widest        # at least the rail's greatest distance from the path
     double tolerance
+    bint plain           # a constant offset in 2D, which needs no distances
 
 
 cdef class Offset:

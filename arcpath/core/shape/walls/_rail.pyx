@@ -2,7 +2,6 @@
 
 cimport cython
 cimport numpy as cnp
-from libc.float cimport DBL_EPSILON
 from libc.math cimport hypot
 
 from arcpath.core.base._arrays cimport doubles, view_of
@@ -26,10 +25,12 @@ cdef class Offset:
         self.side.offset, self.side.loft = offset, loft if frames.ribbon.table.dim == 3 else 0.0
         self.side.widest = hypot(offset * (1 if reach is None else abs(reach.controls).max()),
                                  self.side.loft)
-        self.side.tolerance = max(slack_of(frames.baked), 8 * DBL_EPSILON * self.side.widest)
-        if frames.baked.uniform_pieces is not None:  # its tolerance was measured, and may be all but 0
-            self.side.tolerance = max(self.side.tolerance,
-                                      1e-3 * default_tolerance(frames.baked.extent.diagonal))
+        self.side.plain = frames.ribbon.table.dim == 2 and reach is None
+        # A rail whose direction comes from differences cannot be fitted as closely.
+        cdef double finest = self.side.widest * (1e-12 if self.side.plain else 1e-8)
+        if frames.baked.uniform_pieces is not None:  # its tolerance was measured, and may be 0
+            finest = max(finest, 1e-3 * default_tolerance(frames.baked.extent.diagonal))
+        self.side.tolerance = max(slack_of(frames.baked), finest)
 
     @property
     def tolerance(self):

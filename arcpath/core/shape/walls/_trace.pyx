@@ -52,7 +52,6 @@ ctypedef struct Tracer:
     void* guide     # a Baked of the path's Beziers, whose pieces are their spans
     bint mitre
     const double* rounded   # ascending: the corners that are not to be mitred, and then infinity
-    bint plain      # a constant offset in 2D, which needs no distances
     double limit
     Stretch stretch
     Py_ssize_t attempts
@@ -70,7 +69,7 @@ cdef Vec3 shift_at(Tracer* tracer, double t, Pose* pose) noexcept nogil:
     cdef Stretch* stretch = &tracer.stretch
     cdef Vec3 forward = unit(velocity(&stretch.c[0], t))
     cdef double s = 0.0, margin
-    if not tracer.plain:  # just inside, since a step or a corner may lie at either end
+    if not tracer.side.plain:  # just inside, since a step or a corner may lie at either end
         margin = 64 * DBL_EPSILON * stretch.stop + 1e-12 * (stretch.stop - stretch.start)
         s = clamp(distance_of(tracer, t), stretch.start + margin, stretch.stop - margin)
     if tracer.side.ribbon.table.dim == 2:
@@ -99,7 +98,7 @@ cdef Station station_at(Tracer* tracer, double t) noexcept nogil:
     station.point = add(position(&stretch.c[0], t), station.shift)
     station.velocity = along(velocity(&stretch.c[0], t),
                              sub(shift_at(tracer, t + nudge, &nearby), station.shift), 1 / nudge)
-    if tracer.plain:
+    if tracer.side.plain:
         station.velocity = scale(station.pose.forward, dot(station.velocity, station.pose.forward))
     return station
 
@@ -301,7 +300,6 @@ def trace(Offset offset not None, Baked guide not None, breaks, bint mitre, roun
     tracer.rail = Rail(<void*>arena, <Link*>arena.take(0), 0, 0)
     tracer.side, tracer.guide, tracer.mitre, tracer.attempts = &offset.side, <void*>guide, mitre, 0
     tracer.rounded = <double*>corners.data
-    tracer.plain = guide.indexed.table.dim == 2 and offset.reach is None
     tracer.limit = max(0.1 * offset.side.tolerance,
                        4 * DBL_EPSILON * (guide.extent.magnitude + offset.side.widest))
     with nogil:
