@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -15,16 +16,16 @@ Directions = tuple[Sequence[float], Sequence[float]]
 Footing = tuple[Path, float, int]
 
 _OTHER_SIDE = {"width_left": "width_right", "width_right": "width_left"}
-_WELL_AHEAD = math.cos(math.radians(50))
+_WELL_AHEAD = math.cos(math.radians(25))
 
 
 def is_awkward(start: Sequence[float], stop: Sequence[float], directions: Directions) -> bool:
-    """Whether stop lies so far aside or behind that a curve to it would have to hook round."""
+    """Whether stop lies so far aside or behind that a curve to it would have to swerve."""
     chord = np.subtract(stop, start)
     return bool((np.dot(directions, chord) < _WELL_AHEAD * np.linalg.norm(chord)).any())
 
 
-def _values(path: Path, distance: float, way: int) -> dict[str, object]:
+def _values(path: Path, distance: float, way: int) -> dict[str, Any]:
     """The channels at a place, with left and right as the traveller sees them."""
     if distance == path.length:
         distance = math.nextafter(distance, 0.0)
@@ -42,7 +43,7 @@ def connector(source: Footing, target: Footing, directions: Directions) -> Path:
     channels = {
         name: [value, last[name]]
         for name, value in first.items()
-        if name in last and np.shape(value) == np.shape(last[name])  # type: ignore[arg-type]
+        if name in last and np.shape(value) == np.shape(last[name])
     }
     rolls = np.unwrap([way * path.roll(distance) for path, distance, way in (source, target)])
     tangents = size * np.array(directions)

@@ -54,7 +54,8 @@ def _end_to_end(paths: Sequence[Path], meeting: Meeting, snap: float) -> Meeting
     if path.closed or abs(distance - nearer_end) > snap + path.tolerance:
         return meeting
     gap = math.dist(paths[meeting.end[0]].point(meeting.end[1]), path.point(nearer_end))
-    return Meeting(*sorted([meeting.end, (number, nearer_end)]), gap)  # type: ignore[call-arg]
+    first, second = sorted([meeting.end, (number, nearer_end)])
+    return Meeting(first, second, gap)
 
 
 class _Knots:

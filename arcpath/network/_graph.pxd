@@ -54,5 +54,13 @@ cdef inline double distance_on_path(const Stretch* stretch, double along) noexce
     return stretch.stop if along >= stretch.length else stretch.start + stretch.way * along
 
 
+cdef inline bint ends_in_merge(const Web* web, int number) noexcept nogil:
+    cdef int k
+    for k in range(web.stretches[number].onward_count):
+        if web.stretches[web.stretches[number].onward[k]].before_count > 1:
+            return True
+    return False
+
+
 cdef inline double along_stretch(const Stretch* stretch, double distance) noexcept nogil:
     return fabs(distance - stretch.start)

@@ -93,6 +93,18 @@ def _near_misses(layout: Layout) -> list[tuple[Spot, Spot, float]]:
     return sorted(once.values(), key=lambda miss: miss[2])
 
 
+def near_miss_hint(layout: Layout) -> str:
+    """To end an error about a way that is not there; empty if no end nearly meets a path."""
+    for end, other, gap in _near_misses(layout):
+        if gap > layout.snap:
+            names = layout.roster.names
+            return (
+                f". The {'end' if end[1] else 'start'} of {names[end[0]]!r} is {gap:.3g} from "
+                f"{names[other[0]]!r} and not linked to it; snap is {layout.snap:.3g}"
+            )
+    return ""
+
+
 def network_report(network: Network) -> NetworkReport:
     """A network's junctions, entries and dead ends, and the likely slips in its drawing."""
     layout = require_network(network, "network")._layout

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from arcpath.core._path import Path
 from arcpath.core._results import Frame
+from arcpath.core.base._checks import not_negative
 from arcpath.core.base._pickling import pickled, reads
 from arcpath.network._places import Place, PlaceLike
 from arcpath.network.traffic._settings import checked
@@ -51,6 +52,12 @@ class TrafficAgent:
     def _frame_at(self, ahead: float) -> Frame[tuple[float, ...]]:
         """For ChaseCamera: the frame so far ahead of its position, on the way it came and goes."""
         return _readouts.frame(self._traffic._engine, self._row(), ahead)
+
+    def position_in(self, seconds: float) -> tuple[float, ...]:
+        """Where it will be, for aiming ahead: a ghost exactly, and a solid agent at its speed."""
+        seconds, row = not_negative(seconds, "seconds"), self._row()
+        found = _readouts.positions_in(self._traffic._engine, seconds, row, row + 1)
+        return tuple(found[0].tolist())
 
     @property
     def traffic(self) -> Traffic:

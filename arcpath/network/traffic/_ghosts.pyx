@@ -3,6 +3,7 @@
 from libc.math cimport INFINITY
 from libc.string cimport memset
 
+from arcpath.core.base._batch cimport BLOCK
 from arcpath.motion._lane cimport Cell, Lane, traverse_to
 from arcpath.network._graph cimport Stretch, along_stretch, distance_on_path
 from arcpath.network.traffic._ways cimport (
@@ -10,9 +11,6 @@ from arcpath.network.traffic._ways cimport (
 from arcpath.network.traffic._world cimport (
     END_CODE, ENTER_CODE, FINISHED, GOING, NONE, STANDING, Agent, note, remember)
 
-# An enormous step ends after this many markers and links: for all the ghosts, or else for each.
-cdef int MOST_HOPS = 1 << 23
-cdef int LEAST_HOPS = 1 << 8
 cdef double SNAP = 1e-11   # a step that falls short by this share of a stretch has arrived
 
 
@@ -109,18 +107,32 @@ cdef void step_ghost(World* world, int row, double time, int hops) noexcept nogi
             return
 
 
-cdef void step_ghosts(World* world, double dt) noexcept nogil:
+cdef inline int glide(World* world, int first, int stop, double dt, bint has_solids,
+                      int* eventful) noexcept nogil:
+    """Move the ghosts that meet nothing, with no branch. Lists the others, and gives how many."""
     cdef double* fronts = world.fronts
     cdef const double* chores = world.chores
     cdef const double* speeds = world.speeds
     cdef const double* waits = world.waits
-    cdef int row, count = world.count, hops = max(MOST_HOPS // max(count, 1), LEAST_HOPS)
-    cdef double front
-    for row in range(count):
-        if world.has_solids and world.agents[row].length > 0:
-            continue
-        front = fronts[row] + speeds[row] * dt
-        if front < chores[row] and waits[row] == 0:
-            fronts[row] = front
-        else:
-            step_ghost(world, row, dt, hops)
+    cdef double options[2]
+    cdef int row, count = 0
+    cdef bint is_ghost, glides
+    for row in range(first, stop):
+        options[0], options[1] = fronts[row], fronts[row] + speeds[row] * dt
+        is_ghost = not has_solids or world.agents[row].length == 0
+        glides = is_ghost & (options[1] < chores[row]) & (waits[row] <= 0)
+        fronts[row], eventful[count] = options[glides], row
+        count += is_ghost - glides
+    return count
+
+
+cdef void step_ghosts(World* world, double dt, int hops) noexcept nogil:
+    """Each passes about `hops` markers and links at most, and drops the rest of the time."""
+    cdef int eventful[BLOCK]
+    cdef int block, first, stop, k, count
+    for block in range((world.count + BLOCK - 1) // BLOCK):
+        first, stop = block * BLOCK, min((block + 1) * BLOCK, world.count)
+        count = (glide(world, first, stop, dt, True, eventful) if world.has_solids
+                 else glide(world, first, stop, dt, False, eventful))
+        for k in range(count):
+            step_ghost(world, eventful[k], dt, max(hops, LEAST_HOPS))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from arcpath.network._layout import Layout
+from arcpath.network._report import near_miss_hint
 from arcpath.network._turns import SETBACK, Spot
 
 FREE = -1
@@ -14,7 +15,7 @@ class Switchboard:
     """Knows a network's forks."""
 
     def __init__(self, layout: Layout) -> None:
-        self._roster, self._stretches = layout.roster, layout.stretches()
+        self._layout, self._roster, self._stretches = layout, layout.roster, layout.stretches()
         # The forks of one drawn junction may have been set back from it, each by its own amount.
         self._spread = 2 * (SETBACK + 1) * layout.snap
         self._forks: dict[int, list[int]] = {}
@@ -47,6 +48,7 @@ class Switchboard:
             raise ValueError(
                 f"source: {self._roster.names[source[0]]!r} does not fork at {source[1]:g}; "
                 + (f"it forks at {stops[:12]}" if stops else "it has no fork")
+                + near_miss_hint(self._layout)
             )
         return [fork for fork in forks if apart(fork) <= nearest + self._spread]
 

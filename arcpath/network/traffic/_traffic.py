@@ -6,14 +6,14 @@ import operator
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from types import MappingProxyType
-from typing import Any, TypeAlias, overload
+from typing import Any, TypeAlias, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from arcpath.core._path import Path
 from arcpath.core._results import Frame
-from arcpath.core.base._checks import Floats, bounded_array, flag, real_array, whole_number
+from arcpath.core.base._checks import Floats, bounded_array, flag, not_negative, whole_number
 from arcpath.core.base._pickling import pickled, reads
 from arcpath.motion._arguments import (
     chosen_ids,
@@ -24,6 +24,7 @@ from arcpath.motion._arguments import (
 from arcpath.motion._events import EventTable, FleetEvents
 from arcpath.network._network import Network
 from arcpath.network._places import NearestPlace, Place, PlaceLike
+from arcpath.network._report import near_miss_hint
 from arcpath.network._turns import Spot
 from arcpath.network.traffic._agent import TrafficAgent
 from arcpath.network.traffic._carrying import carried_engine, carried_markers
@@ -46,8 +47,9 @@ def _as_network(network: Network | Path) -> Network:
 def _is_one_place(value: Any) -> bool:
     if isinstance(value, (str, NearestPlace)) or not np.iterable(value):
         return True
-    is_pair = isinstance(value, (tuple, list)) and len(value) == 2
-    return is_pair and isinstance(value[0], str) and isinstance(value[1], Real)
+    if not isinstance(value, (tuple, list)) or len(value) != 2:
+        return False
+    return isinstance(value[0], str) and isinstance(value[1], Real)
 
 
 class Traffic:
@@ -118,9 +120,9 @@ class Traffic:
 
     def __getstate__(self) -> object:
         """What a subclass has added."""
-        attributes, slots = super().__getstate__()  # type: ignore[misc]
-        added = {name: slots[name] for name in slots.keys() - Traffic.__slots__}  # type: ignore[has-type]
-        return (attributes, added) if added else attributes  # type: ignore[has-type]
+        attributes, slots = cast("tuple[object, dict[str, object]]", super().__getstate__())
+        added = {name: slots[name] for name in slots.keys() - Traffic.__slots__}
+        return (attributes, added) if added else attributes
 
     def __len__(self) -> int:
         return len(self._engine)
@@ -216,7 +218,10 @@ class Traffic:
         """Send an agent to a place, or with None let it roam. One that had finished sets off."""
         spot = None if goal is None else self._spot(goal, "goal", at_end=True)
         if not self._engine.set_goal(self.index(id), spot):
-            raise ValueError(f"the goal {goal!r} cannot be reached from {self.agent(id).place}")
+            raise ValueError(
+                f"the goal {goal!r} cannot be reached from {self.agent(id).place}"
+                + near_miss_hint(self.network._layout)
+            )
 
     def switch(self, source: Where, target: PlaceLike | None) -> None:
         """Send agents with no goal from the fork at `source` toward the path `target`.
@@ -259,6 +264,10 @@ class Traffic:
         distances = require_not_negative(bounded_array(behind, "behind"), "behind")
         return _readouts.trail(self._engine, self.index(id), distances)
 
+    def positions_in(self, seconds: float) -> Floats:
+        """Where they will be, for aiming ahead: a ghost exactly, and a solid agent at its speed."""
+        return _readouts.positions_in(self._engine, not_negative(seconds, "seconds"), 0, len(self))
+
     @property
     def network(self) -> Network:
         """The Network; for one Path, a network in which it is named "path".
@@ -273,6 +282,11 @@ class Traffic:
         old, self._engine = self.network, carried_engine(self._engine, _as_network(network))
         self._switchboard = None
         self._set_markers(carried_markers(self._markers, old, self.network), self._stops)
+
+    @property
+    def blocked(self) -> frozenset[str]:
+        """The names of the blocked paths, as `Network.route` takes them to avoid."""
+        return frozenset(self.network._layout.roster.names[path] for path in self._engine.blocked)
 
     @property
     def events(self) -> FleetEvents:
@@ -305,7 +319,7 @@ class Traffic:
 
     @speeds.setter
     def speeds(self, value: ArrayLike) -> None:
-        self._engine.speeds[:] = self._column(bounded_array(value, "speeds"), "speeds")
+        self._engine.speeds[:] = self._column(value, "speeds")
 
     @property
     def waits(self) -> Floats:
@@ -314,9 +328,10 @@ class Traffic:
 
     @waits.setter
     def waits(self, value: ArrayLike) -> None:
-        self._engine.waits[:] = self._column(real_array(value, "waits"), "waits")
+        self._engine.waits[:] = self._column(value, "waits")
 
-    def _column(self, values: Floats, name: str) -> Floats:
+    def _column(self, value: ArrayLike, name: str) -> Floats:
+        values = bounded_array(value, name)
         return require_not_negative(require_one_each(values, name, len(self)), name)
 
     @property
@@ -373,6 +388,11 @@ class Traffic:
     def distances(self) -> Floats:
         """How far along its path each front is."""
         return _readouts.distances(self._engine)
+
+    @property
+    def remaining(self) -> Floats:
+        """How far each has to go to its goal; infinity if it roams or has no way there."""
+        return _readouts.remaining(self._engine)
 
     @property
     def finished(self) -> NDArray[np.bool_]:

@@ -5,6 +5,7 @@ from arcpath.network.traffic._world cimport Agent, World
 
 
 cdef Berth locate(const World* world, const Agent* agent, double reading) noexcept nogil
+cdef double way_to_goal(const World* world, const Agent* agent, double front) noexcept nogil
 cdef void trail_pose(const World* world, const Agent* agent, double reading,
                      Pose* pose) noexcept nogil
 cdef void body_pose(const World* world, const Agent* agent, double middle,

@@ -4,14 +4,17 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport uint32_t
 from libc.string cimport memcpy
 
+from arcpath.core.base._batch cimport BLOCK
 from arcpath.core.base._cubic cimport position, velocity
 from arcpath.core.base._guide cimport find
 from arcpath.core.base._vec cimport Vec, Vec2, along, cross, norm2, scale, sub, unit, vec3
-from arcpath.core.table._table cimport Table
+from arcpath.core.table._table cimport Table, prefetch
 from arcpath.network._graph cimport Stretch, distance_on_path
-from arcpath.network.traffic._ways cimport finish_on, way_back, way_on
+from arcpath.network.traffic._ways cimport can_arrive, finish_on, way_back, way_on
 from arcpath.network.traffic._world cimport MAX_VISITS, NONE, Course, Sight
 from arcpath.network.traffic.survey._ground cimport point_on, pose_on, rigid_length
+
+cdef double NOWHERE[12]   # a piece to evaluate harmlessly
 
 
 cdef Berth locate_behind(const World* world, const Agent* agent, double reading) noexcept nogil:
@@ -57,6 +60,20 @@ cdef Berth locate(const World* world, const Agent* agent, double reading) noexce
     if reading < agent.origin:
         return locate_behind(world, agent, reading)
     return locate_ahead(world, agent, reading)
+
+
+cdef double way_to_goal(const World* world, const Agent* agent, double front) noexcept nogil:
+    """Infinity if the agent has no goal, or no way to it."""
+    cdef double origin = agent.origin, finish
+    cdef int _, stretch = agent.stretch
+    for _ in range(world.ground.web.count + 1 if agent.goal != NONE else 0):
+        finish = finish_on(world, agent, stretch, origin)
+        if finish < INFINITY:
+            return finish - front if can_arrive(world, agent, stretch, 0.0) else INFINITY
+        origin, stretch = origin + world.stretches[stretch].length, way_on(world, agent, stretch, 0)
+        if stretch == NONE:
+            break
+    return INFINITY
 
 
 cdef inline Vec3 point_at_reading(const World* world, const Agent* agent,
@@ -107,7 +124,8 @@ cdef bint take_sight(World* world, int row) noexcept nogil:
             number, origin = world.visits[visit].stretch, world.visits[visit].origin
     cdef const Stretch* stretch = world.stretches + number
     cdef const Table* table = world.ground.lanes[stretch.path].ribbon.table
-    if agent.offset != 0 or middle < origin or stretch.length == 0:
+    if agent.offset != 0 or not middle >= origin or stretch.length == 0:
+        world.sights[row].high = -INFINITY
         return False
     cdef int piece = min(find(&table.starts, distance_on_path(stretch, middle - origin)),
                          table.count - 1)
@@ -136,25 +154,38 @@ cdef inline bint keep_sight(World* world, int row) noexcept nogil:
     return True
 
 
-cdef inline void write_each(World* world, Vec* out) noexcept nogil:
+cdef inline void write_block(World* world, int first, int stop, Vec* out) noexcept nogil:
+    """The stale sights are listed first, so that the main loop has no branch to wait on."""
     cdef const double* fronts = world.fronts
-    cdef const Sight* sights = world.sights
+    cdef Sight* sights = world.sights
+    cdef int stale[BLOCK]
+    cdef int row, k, count = 0, unsighted = 0
     cdef Pose pose
-    cdef int row, count = world.count
-    for row in range(count):
-        if fronts[row] < sights[row].high or keep_sight(world, row):
-            out[row] = position(<Vec*>sights[row].piece, fabs(fronts[row] - sights[row].zero))
-        else:
-            body_pose(world, world.agents + row, fronts[row] - world.agents[row].length / 2, &pose)
-            memcpy(out + row, &pose.position, sizeof(Vec))
+    for row in range(first, stop):
+        stale[count] = row
+        count += not fronts[row] < sights[row].high
+    for k in range(count):
+        prefetch(world.courses + stale[k])
+    for k in range(count):
+        if not keep_sight(world, stale[k]):
+            sights[stale[k]].piece, stale[unsighted] = NOWHERE, stale[k]
+            unsighted += 1
+    for row in range(first, stop):
+        out[row] = position(<Vec*>sights[row].piece, fabs(fronts[row] - sights[row].zero))
+    for row in stale[:unsighted]:
+        body_pose(world, world.agents + row, fronts[row] - world.agents[row].length / 2, &pose)
+        memcpy(out + row, &pose.position, sizeof(Vec))
 
 
 cdef void write_positions(World* world, double* out) noexcept nogil:
     """The positions of `body_pose`. Most agents are on the same piece as when last asked."""
-    if world.ground.dim == 2:
-        write_each(world, <Vec2*>out)
-    else:
-        write_each(world, <Vec3*>out)
+    cdef int block, stop
+    for block in range((world.count + BLOCK - 1) // BLOCK):
+        stop = min((block + 1) * BLOCK, world.count)
+        if world.ground.dim == 2:
+            write_block(world, block * BLOCK, stop, <Vec2*>out)
+        else:
+            write_block(world, block * BLOCK, stop, <Vec3*>out)
 
 
 cdef inline Vec chord_of(Vec* piece, double t, double half) noexcept nogil:

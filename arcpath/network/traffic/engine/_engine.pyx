@@ -11,7 +11,7 @@ from arcpath.motion._lane cimport Cell
 from arcpath.motion._step cimport checked_step
 from arcpath.network._graph cimport Berths, Stretch, berths_of
 from arcpath.network._route cimport Route
-from arcpath.network.traffic._ghosts cimport step_ghosts, turn_ghost_round
+from arcpath.network.traffic._ghosts cimport MOST_HOPS, step_ghosts, turn_ghost_round
 from arcpath.network.traffic._ways cimport (
     aim, can_arrive, cost_from, find_doomed, finish_on, mixed, plan_goal)
 from arcpath.network.traffic._world cimport (
@@ -26,6 +26,7 @@ from arcpath.network.traffic.survey._ground cimport Bulk, rigid_length
 import numpy as np
 
 from arcpath.core.base._checks import MAX_COORDINATE
+from arcpath.network._report import near_miss_hint
 
 cnp.import_array()
 
@@ -52,11 +53,14 @@ cdef Bulk bulk_of(list settings) except *:
 
 
 cdef bint all_within(const double* values, int count, double most) noexcept nogil:
-    cdef double outside = 0.0
+    """Doubles from +0 up are in the order of their bits, and this vectorises. It refuses -0."""
+    cdef uint64_t bits, limit, signs = 0
     cdef int k
+    memcpy(&limit, &most, 8)
     for k in range(count):
-        outside = outside if (values[k] >= 0) & (values[k] <= most) else 1.0
-    return outside == 0
+        memcpy(&bits, values + k, 8)
+        signs |= bits | (limit - bits)
+    return not signs >> 63
 
 
 cdef bint is_on_two_way(const World* world, int row) noexcept:
@@ -82,8 +86,8 @@ cdef class Engine(Store):
         cdef Bulk bulk = bulk_of(settings)
         self.reserve_rows(self.world.count + len(settings))
         if bulk.length > 0:
-            self.learn_slow_parts(any([own.lateral and own.length for own in settings]))
             self.make_fit(bulk)
+            self.learn_slow_parts(any([own.lateral and own.length for own in settings]))
         return 0
 
     cdef int enrol(self, int row, settings) except -1:
@@ -136,7 +140,8 @@ cdef class Engine(Store):
         places = (names[start[0]], start[1]), (names[goal[0]], goal[1])
         route = self.network.route(*places)
         if route is None:
-            raise ValueError(f"the goal {places[1]} cannot be reached from {places[0]}")
+            raise ValueError(f"the goal {places[1]} cannot be reached from {places[0]}"
+                             + near_miss_hint(self.network._layout))
         if berths.count > 1:
             route = self.network.route(*places, avoid=[names[k] for k in self.blocked]) or route
         return Berth((<int32_t*>PyBytes_AS_STRING(route.stretches))[len(route.stretches) // 4 - 1],
@@ -195,7 +200,7 @@ cdef class Engine(Store):
         self.check_columns()
         world.log.count = world.log.skipped = 0
         if time > 0:
-            step_ghosts(world, time)
+            step_ghosts(world, time, MOST_HOPS // max(world.count, 1))
         for _ in range(<int>steps if world.has_solids else 0):
             row, step = 0, min(time / steps, <double>LONGEST_STEP)
             while row < world.count:

@@ -2,15 +2,20 @@
 
 cimport numpy as cnp
 from libc.stdint cimport int64_t
+from libc.string cimport memcpy
 
 from arcpath.core._path cimport frame_tuple
 from arcpath.core.base._angles cimport arctangent
 from arcpath.core.base._arrays cimport tuple_of
 from arcpath.core.base._vec cimport Vec3, dot
 from arcpath.core.ribbon._frames cimport Pose, Ribbon, write_matrix
-from arcpath.network._graph cimport distance_on_path
-from arcpath.network.traffic._trail cimport body_pose, facing, trail_pose, write_positions
-from arcpath.network.traffic._world cimport FINISHED, GOING, Agent, World
+from arcpath.motion._lane cimport Cell
+from arcpath.network._graph cimport Berth, distance_on_path
+from arcpath.network.traffic._ghosts cimport MOST_HOPS, step_ghosts
+from arcpath.network.traffic._trail cimport (
+    body_pose, facing, locate, trail_pose, way_to_goal, write_positions)
+from arcpath.network.traffic._ways cimport finish_on
+from arcpath.network.traffic._world cimport FINISHED, GOING, Agent, Sight, World
 from arcpath.network.traffic.engine._engine cimport Engine
 from arcpath.network.traffic.solid._driving cimport waits_for
 
@@ -74,6 +79,58 @@ def distances(Engine engine not None):
 
 def ground_speeds(Engine engine not None):
     return each(engine, ground_speed_of)
+
+
+cdef double remaining_of(World* world, int row) noexcept nogil:
+    return way_to_goal(world, world.agents + row, world.fronts[row])
+
+
+def remaining(Engine engine not None):
+    return each(engine, remaining_of)
+
+
+cdef void ghost_pose_in(const World* world, int row, double seconds, Pose* pose) noexcept nogil:
+    """Steps a copy of the ghost, in a world of its own that lists no events."""
+    cdef World own = world[0]
+    cdef Agent agent = world.agents[row]
+    cdef Cell cell = world.cells[row]
+    cdef Sight sight
+    cdef double front = world.fronts[row], chore = world.chores[row], wait = world.waits[row]
+    own.agents, own.cells, own.sights, own.speeds = &agent, &cell, &sight, world.speeds + row
+    own.fronts, own.chores, own.waits = &front, &chore, &wait
+    own.count, own.log.count, own.log.room = 1, 0, 0
+    step_ghosts(&own, seconds, MOST_HOPS // world.count)
+    pose_of(&own, 0, 0.0, pose)
+
+
+cdef void solid_pose_in(const World* world, int row, double seconds, Pose* pose) noexcept nogil:
+    """At its present speed, but no farther than its next stop or where its way ends."""
+    cdef const Agent* agent = world.agents + row
+    cdef double front = min(world.fronts[row] + min(agent.speed * seconds, 1e100),
+                            max(agent.halt, world.fronts[row]))
+    cdef Berth berth = locate(world, agent, front)
+    cdef double origin = front - berth.along
+    front = min(front, origin + world.stretches[berth.stretch].length,
+                finish_on(world, agent, berth.stretch, origin))
+    pose_of(world, row, front - world.fronts[row], pose)
+
+
+def positions_in(Engine engine not None, double seconds, Py_ssize_t first, Py_ssize_t stop):
+    """For a run of rows."""
+    cdef cnp.ndarray result = np.empty((stop - first, engine.world.ground.dim))
+    cdef size_t size = engine.world.ground.dim * sizeof(double)
+    cdef Py_ssize_t k
+    cdef int row
+    cdef Pose pose
+    engine.check_columns()
+    for k in range(stop - first):
+        row = engine.checked_row(first + k)
+        if engine.world.agents[row].length > 0:
+            solid_pose_in(&engine.world, row, seconds, &pose)
+        else:
+            ghost_pose_in(&engine.world, row, seconds, &pose)
+        memcpy(result.data + k * size, &pose.position, size)
+    return result
 
 
 def matrices(Engine engine not None):

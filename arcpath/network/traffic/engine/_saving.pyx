@@ -85,9 +85,11 @@ cdef int check_agent(const World* world, const Agent* agent, double front) excep
         require(0 <= agent.history[k] < count)
     if agent.length == 0:
         return require(agent.origin == 0 <= front <= world.stretches[agent.stretch].length)
-    return require(world.has_solids and 0 < agent.length <= world.bulk.length and agent.width > 0
-                   and agent.braking > 0 and agent.origin <= front <= agent.grant
-                   and isfinite(agent.grant + agent.speed + agent.top_speed + agent.acceleration))
+    for value in agent.width, agent.acceleration, agent.braking:
+        require(1e-100 < value < 1e100)
+    return require(world.has_solids and 0 < agent.length <= world.bulk.length and agent.cap >= 0
+                   and 0 <= agent.origin <= front <= min(agent.grant, agent.halt) < 1e100
+                   and 0 <= agent.speed <= 2 * agent.top_speed < 1e31)
 
 
 cdef int restore_visits(Engine engine, int row, here, own, list queued) except -1:

@@ -162,6 +162,7 @@ cdef void withdraw(World* world, int row, double cut) noexcept nogil:
         visit.zone_stop -= 1
         world.zones[visit.zone_stop].holders -= 1
     agent.retry = world.now
+    stop_asking(agent)
     unsettle(world, row)
 
 

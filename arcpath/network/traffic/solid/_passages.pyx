@@ -5,7 +5,7 @@ This plans one, and finds whether the agents ahead are sure to leave that room.
 
 from libc.stdint cimport uint32_t
 
-from arcpath.network._graph cimport Stretch
+from arcpath.network._graph cimport Stretch, ends_in_merge
 from arcpath.network.traffic._ways cimport finish_on, is_random, is_red, way_on
 from arcpath.network.traffic._world cimport GOING, MAX_VISITS, NONE, Visit, end_of
 from arcpath.network.traffic.solid._sweeps cimport is_in_zone
@@ -78,9 +78,10 @@ cdef bint plan_passage(World* world, Agent* agent, double wanted, Passage* passa
             return True
         onto = way_on(world, agent, visit.stretch, passed + k)
         if onto == NONE or is_red(world, visit.stretch, onto):
-            # One that is in the way already may as well draw up to what stops it.
+            # One that is in the way already may as well draw up, unless that is into a merge.
             passage.stop = end_of(world, visit)
-            return passage.stop > agent.grant and is_in_zone(world, agent, agent.grant)
+            return (passage.stop > agent.grant and is_in_zone(world, agent, agent.grant)
+                    and not ends_in_merge(world.ground.web, visit.stretch))
         passage.has_choice |= is_random(world, agent, visit.stretch)
         visit = world.visits + append_visit(world, agent, onto)
         (<Visit*>visit).ahead = world.lasts[onto]

@@ -99,10 +99,10 @@ cdef void set_wishes(World* world, const Agent* agent, const Passage* passage, b
 
 
 cdef inline bint heeds_wishes(const World* world, int row) noexcept nogil:
-    """Not if it can no longer stop gently, nor if it is in the way where it would wait."""
+    """Not if its plans changed too late to stop gently, nor if it would wait in the way."""
     cdef const Agent* agent = world.agents + row
-    return (agent.speed * agent.speed <= 2.001 * agent.braking * (agent.grant - world.fronts[row])
-            + 1e-3 * agent.top_speed * agent.top_speed
+    cdef double stopping = agent.speed * agent.speed / (2.001 * agent.braking)
+    return (not (agent.asking_since == world.now and stopping > agent.grant - world.fronts[row])
             and not is_in_zone(world, agent, agent.grant))
 
 

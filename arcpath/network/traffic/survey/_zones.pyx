@@ -9,7 +9,7 @@ cimport cython
 from libc.math cimport INFINITY, ceil, fabs, floor, hypot
 
 from arcpath.core.base._arena cimport poll
-from arcpath.network._graph cimport Stretch, Web
+from arcpath.network._graph cimport Stretch, Web, ends_in_merge
 from arcpath.network.traffic.survey._boxes cimport Box, touch
 from arcpath.network.traffic.survey._kinship cimport Kinship, kinship
 from arcpath.network.traffic.survey._slices cimport SLICES, Chunk, Slicer, cut_slices, slicer_for
@@ -233,9 +233,7 @@ cdef class Surveyor:
         cdef int number
         for number in range(self.web.count):
             stretch = self.web.stretches + number
-            if stretch.onward_count > 1 or (
-                    stretch.onward_count
-                    and self.web.stretches[stretch.onward[0]].before_count > 1):
+            if stretch.onward_count > 1 or ends_in_merge(self.web, number):
                 self.mark(self.firsts[number + 1] - 1, Span(stretch.length, stretch.length))
 
     cdef object gather_zones(self):
