@@ -86,6 +86,19 @@ def railway():
     )
 
 
+def scribble(seed, noise):
+    """A ring and a dozen paths, which run between a few spots and the middles of earlier paths."""
+    rng = np.random.default_rng(seed)
+    spots, paths = list(rng.uniform(0, 200, (4, 2))), {"ring": circle(70, (100, 100))}
+    for k in range(12):
+        earlier = list(paths.values())[rng.integers(len(paths))]
+        spots += [earlier.point(rng.random() * earlier.length)] * (k % 3 == 0)
+        ends = rng.choice(spots, 2, replace=False) + rng.normal(0, noise, (2, 2))
+        make = arcpath.polyline if k % 2 else arcpath.catmull_rom
+        paths[str(k)] = make([ends[0], rng.uniform(0, 200, 2), ends[1]])
+    return paths
+
+
 def rectangles(traffic):
     """Each solid agent's body on the ground, and its height, from the public read-outs alone."""
     solid = traffic.lengths > 0
