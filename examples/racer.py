@@ -1,7 +1,8 @@
-"""Three laps against five rivals. The arrow keys drive; the grass is slow."""
+"""Three laps against five rivals. The arrow keys drive; grass, walls and bumps are slow."""
 
 import math
 
+import numpy as np
 import pyglet
 from pyglet.math import Mat4, Vec2
 from pyglet.window import key
@@ -9,15 +10,14 @@ from pyglet.window import key
 import arcpath
 from arcpath.engines.pyglet import InstancedFleet, add_road, apply_camera
 
-LAPS, GRID = 3, -260
+LAPS, GRID, WALL, LANES = 3, -260, 105, (0, 44, -44)
 POINTS = [(0, 0), (700, 0), (1100, 300), (900, 750), (450, 520), (0, 900), (-520, 650), (-520, 120)]
+PACES = [0.76, 0.82, 0.88, 0.94, 1.0]  # the fastest starts last, and has to get by
 
 track = arcpath.natural(POINTS, closed=True, channels={"width": 130})
 profile = arcpath.SpeedProfile(track, 430, lateral=380, acceleration=260, braking=500)
-rivals = arcpath.Fleet(
-    track, 5, profile=profile, speed=[1, 0.96, 0.92, 0.88, 0.84],
-    distance=[40, 30, 20, 10, 0], offset=[48, -48, 24, -24, 0],
-)  # fmt: skip
+lanes = [0, 44, 0, -44, 0]  # the one that each rival is in, or is moving to
+rivals = arcpath.Fleet(track, 5, profile=profile, distance=[280, 210, 140, 70, 0], offset=lanes)
 tracker = arcpath.Tracker(track, distance=GRID)
 camera = arcpath.ChaseCamera(tracker, look_ahead=160, damping=0.3, zoom=0.8)
 
@@ -27,6 +27,8 @@ layers = [pyglet.graphics.Group(order) for order in range(3)]
 add_road(batch, track, (235, 235, 235), 140, group=layers[0])
 add_road(batch, track, (58, 62, 70), group=layers[1])
 add_road(batch, track.cut(-5, 5), (235, 235, 235), group=layers[2])
+for wall in track.edges(2 * WALL + 36):
+    add_road(batch, wall, (230, 190, 70), 10, group=layers[2])
 block = pyglet.image.SolidColorImagePattern((255, 255, 255, 255)).create_image(36, 18)
 field = InstancedFleet(rivals, block, (60, 170, 255))
 body = pyglet.shapes.Rectangle(0, 0, 36, 18, (255, 90, 60))
@@ -40,26 +42,62 @@ class Car:
     result = ""
 
 
-def update(dt: float) -> None:
+def drive(dt: float) -> None:
     push = 300 * keys[key.UP] - 500 * keys[key.DOWN]
     drag = 0.62 if tracker.on_road else 2.8
     Car.speed = max(Car.speed + (push - drag * Car.speed) * dt, -90)
     Car.heading += (keys[key.LEFT] - keys[key.RIGHT]) * 2.4 * math.tanh(Car.speed / 120) * dt
     Car.position += Vec2.from_heading(Car.heading, Car.speed * dt)
+    for x, y in rivals.positions.tolist():
+        if (away := Car.position - Vec2(x, y)).length() < 26:
+            Car.position = Vec2(x, y) + away.normalize() * 26
+            Car.speed *= 0.2**dt
     tracker.update(Car.position)
+    if abs(tracker.offset) > WALL:  # in road coordinates, a wall is a limit on the offset
+        x, y = track.from_ribbon(tracker.distance, math.copysign(WALL, tracker.offset))
+        Car.position = Vec2(x, y)
+        Car.speed *= 0.05**dt
+
+
+def room(row: int, lane: float, behind: float = 0) -> float:
+    """How far a rival has to the next car in a lane, looking from `behind` itself."""
+    distances = np.append(rivals.distances, tracker.distance)
+    in_lane = abs(np.append(rivals.offsets, tracker.offset) - lane) < 30
+    in_lane[:-1] |= np.equal(lanes, lane)
+    in_lane[row] = False
+    gaps = (distances[in_lane] - distances[row] + behind) % track.length - behind
+    return float(gaps.min(initial=math.inf))
+
+
+def overtake(row: int) -> None:
+    """A rival that is held up takes a freer lane beside its own, or else lifts off."""
+    ahead = min(room(row, lanes[row]), room(row, rivals.offsets[row]))
+    rivals.speeds[row] = PACES[row] * np.clip((ahead - 45) / 40, 0, 1)
+    if ahead < 120 and rivals.offsets[row] == lanes[row]:
+        for lane in LANES:
+            if abs(lane - lanes[row]) == 44 and room(row, lane, behind=70) > ahead + 40:
+                lanes[row] = lane
+                rivals.change_lane(rivals.ids[row], lane, 0.6)
+                break
+
+
+def update(dt: float) -> None:
+    dt = min(dt, 0.05)
+    for row in range(len(rivals)):
+        overtake(row)
     rivals.update(dt)
+    drive(dt)
     camera.update(dt)
 
-    place = 1 + (rivals.laps * track.length + rivals.distances > tracker.total_distance).sum()
+    place = 1 + (rivals.total_distances > tracker.total_distance).sum()
     if tracker.laps >= LAPS and not Car.result:
-        Car.result = f"Finished in place {place}"
+        Car.result = "You win!" if place == 1 else f"Finished in place {place}"
     lap = max(tracker.laps, 0) + 1
     label.text = (
         Car.result or f"Lap {lap}/{LAPS}   Place {place}/6" + "   WRONG WAY" * tracker.wrong_way
     )
 
 
-@window.event
 def on_draw() -> None:
     window.clear()
     apply_camera(window, camera)
@@ -71,5 +109,6 @@ def on_draw() -> None:
     label.draw()
 
 
+window.push_handlers(on_draw)
 pyglet.clock.schedule_interval(update, 1 / 60)
 pyglet.app.run()
