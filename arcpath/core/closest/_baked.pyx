@@ -11,6 +11,7 @@ from arcpath.core.closest._capsules cimport fill_capsules, reserve_capsules
 from arcpath.core.closest._clearance cimport fill_clearance, reserve_clearance
 from arcpath.core.base._cubic cimport acceleration, velocity
 from arcpath.core.table._extent cimport measure_extent
+from arcpath.core.base._guide cimport Guide, find
 from arcpath.core.base._negligible cimport default_tolerance, rounding_floor
 from arcpath.core.closest._once cimport PUT_OFF
 from arcpath.core.closest._seeds cimport fill_seeds, reserve_seeds
@@ -194,8 +195,14 @@ cdef class Baked:
     def distances_at(self, parameters):
         """distance_at for an array, clamped and never wrapped."""
         cdef cnp.ndarray values = cnp.PyArray_Copy(doubles(parameters, "parameters"))
+        cdef double* u = <double*>values.data
+        cdef Guide* ends = &self.source.parameters
+        cdef int span
         for i in range(cnp.PyArray_SIZE(values)):
-            (<double*>values.data)[i] = self.distance_at((<double*>values.data)[i])
+            # A path's points nearly all lie where a span starts, and need no quadrature.
+            span = find(ends, clamp(u[i], ends.keys[0], ends.keys[ends.last]))
+            u[i] = (self.source.distances.keys[span] if u[i] == ends.keys[span]
+                    else self.distance_at(u[i]))
         return values
 
     def parameters_at(self, distances):
