@@ -44,7 +44,7 @@ linked.view.pan(*linked.size / 2 - linked.view.to_screen(np.array([-76, 4, 0])))
 linked.view.zoom(4.5, *linked.size / 2)
 save("viewer-links.png", routed, linked)
 
-save("ghosts.png", watch("tension", "top", 9, "ghosts", size=(1000, 560)))
+save("ghosts.png", watch("circuit", "top", 9, "ghosts", size=(1000, 560)))
 
-options = ["--time", "20", "--duration", "6", "--size", "800x450"]
+options = ["--time", "20", "--duration", "8", "--size", "880x496"]
 main(["view", "city", "--record", str(HERE / "city.gif"), *options])

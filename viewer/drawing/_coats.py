@@ -92,9 +92,10 @@ _ROAD = """
 
 # Its marks are what lies to the left and right (a kerb, the same way, oncoming), and if it stops.
 _LANE_LINES = """
-    float beside = road.z - road.x < road.w + road.x ? marks.x : marks.y, thin = 0.022 * width;
+    bool on_left = road.z - road.x < road.w + road.x;  // of two lanes, one draws their dashes
+    float beside = on_left ? marks.x : marks.y, thin = 0.022 * width;
     float white = beside < 0.5 ? stripe(edge - thin, thin, across)
-                : beside < 1.5 ? stripe(edge, thin, across) * dashes(1.8, 0.42) : 0.0;
+                : beside < 1.5 && on_left ? stripe(edge, thin, across) * dashes(1.8, 0.42) : 0.0;
     float yellow = step(1.5, beside) * stripe(edge - 2.0 * thin, 0.9 * thin, across);
     float left = size.y - road.y, tip = left - 1.5 * width;
     float head = stripe(road.x, max(0.36 * tip, 0.0), across) * stripe(tip, 0.42 * width, along);

@@ -108,28 +108,35 @@ def _plots(paths: Iterable[arcpath.Path], stage: Stage, width: float) -> tuple[F
     return np.concatenate([plan + aside, plan - aside]), np.concatenate([along, along])
 
 
+def _claim_plots(land: _Land, plan: Floats, along: Floats, width: float) -> list[int]:
+    across, half = along[:, ::-1] * (1, -1), _PLOT * width / 2
+    corners = [plan + half * (a * along + b * across) for a in (-1, 1) for b in (-1, 1)]
+    gaps = np.min([land.clearance(places) for places in corners], axis=0)
+    is_clear = (gaps > 0.85 * _SETBACK * width) & (land.clearance(plan) > half + width)
+    return [k for k in np.flatnonzero(is_clear).tolist() if land.claim(*plan[k], 1.18 * half)]
+
+
 def _buildings(
     land: _Land, paths: Iterable[arcpath.Path], stage: Stage, width: float, rng: np.random.Generator
 ) -> Iterator[Prop]:
     """Taller toward the middle of the town, but not so as to hide a road from the south."""
     plan, along = _plots(paths, stage, width)
-    across, half = along[:, ::-1] * (1, -1), _PLOT * width / 2
-    corners = [plan + half * (a * along + b * across) for a in (-1, 1) for b in (-1, 1)]
-    gaps = np.min([land.clearance(places) for places in (plan, *corners)], axis=0)
-    is_clear = (gaps > 0.85 * _SETBACK * width) & (land.clearance(plan) > half + width)
-    behind = [land.clearance(plan + np.array([0, k * half])) > 1.2 * width for k in (1.6, 2.6, 4)]
-    tallest = np.logical_and.accumulate(behind).sum(axis=0)
+    claimed = _claim_plots(land, plan, along, width)
+    plan, along, size = plan[claimed], along[claimed], _PLOT * width
+    # How many steps of open land lie to the north, south, east and west.
+    steps = size * np.multiply.outer([0.8, 1.3, 2, 2.7], [(0, 1), (0, -1), (1, 0), (-1, 0)])
+    is_open = land.clearance((plan + steps[:, :, None]).reshape(-1, 2)) > 1.2 * width
+    room = np.logical_and.accumulate(is_open.reshape(4, 4, -1)).sum(axis=0)
+    is_island = (room < 4).all(axis=0)
     out = np.linalg.norm(plan - stage.axes[:2] @ stage.centre, axis=1) / stage.size
-    for k in np.flatnonzero(is_clear):
-        x, y = plan[k].tolist()
-        if land.claim(x, y, 1.18 * half):
-            luck, angle = out[k] + rng.uniform(-0.09, 0.09), np.arctan2(*along[k, ::-1])
-            wanted = 3 if luck < 0.14 else 2 if luck < 0.27 else 1
-            if rng.random() < (0.12 if tallest[k] else 0.6):
-                yield Prop("tree", (x, y), angle, half, _paint("tree", rng))
-            else:
-                model = ("house", "house", "flats", "offices")[min(wanted, tallest[k])]
-                yield Prop(model, (x, y), angle, 2 * half, _paint(model, rng))
+    for k, (x, y) in enumerate(plan.tolist()):
+        luck, angle = out[k] + rng.uniform(-0.09, 0.09), np.arctan2(*along[k, ::-1])
+        wanted = 3 if luck < 0.14 else 2 if luck < 0.27 else 1
+        if is_island[k] or rng.random() < (0.12 if room[0, k] else 0.6):
+            yield Prop("tree", (x, y), angle, size / 2, _paint("tree", rng))
+        else:
+            model = ("house", "house", "flats", "offices")[min(wanted, room[0, k])]
+            yield Prop(model, (x, y), angle, size, _paint(model, rng))
 
 
 def _trees(land: _Land, stage: Stage, width: float, rng: np.random.Generator) -> Iterator[Prop]:

@@ -111,11 +111,13 @@ def _is_raised(ribbon: Ribbon, stage: Stage) -> bool:
 def _posts(ribbon: Ribbon, index: arcpath.Network, stage: Stage) -> tuple[Solid, Batch]:
     """Where the road is the right way up, and nothing lies under it."""
     path, width, kind = ribbon.path, ribbon.width, ribbon.style
-    count = int(min(np.round(path.length / (_POST_SPACINGS[kind] * width)), _MOST_POSTS))
+    spacing = max(_POST_SPACINGS[kind] * width, 0 if stage.is_town else stage.size / 40)
+    count = int(min(np.round(path.length / spacing), _MOST_POSTS))
     s = (np.arange(count) + 0.5) * path.length / max(count, 1)
     positions, _, _, ups = np.array(path.frame(s))
     tops = positions - width * _DECK_DEPTHS.get(kind, 0.42) * ups
-    heights, radius = stage.heights(tops), _POST_RADII[kind] * width
+    heights = stage.heights(tops)
+    radius = float(np.clip(heights.max(initial=0) / 80, _POST_RADII[kind] * width, 0.35 * width))
     # The lowest probe is on the ground, and the highest is clear of the road's own deck.
     probes = tops[:, None] - np.outer(heights, np.linspace(0.3, 1, 12))[..., None] * stage.up
     found = index.nearest(probes.reshape(-1, 3))
