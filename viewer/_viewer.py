@@ -48,6 +48,7 @@ class Viewer:
         self.size: Floats = np.array(window.get_framebuffer_size(), np.float64)
         self.renderer, self._canvas = Renderer(), Canvas(scale)
         self.file, self.layers, self.camera, self.problem = file, set(layers), "", ""
+        self.hud = Hud(self._canvas)
         self.pointer: tuple[float, float] | None = None
         self.journey: Journey | None = None
         self._dragged = 0.0

@@ -147,6 +147,16 @@ def test_a_file_with_forks_gets_traffic_that_takes_them():
     assert (taken, simulation.groups) == ({"in", "up", "down"}, [])
 
 
+def test_cars_made_up_for_two_way_roads_keep_to_their_side():
+    level = arcpath.Level()
+    level.add_path("road", "polyline", [(0, 0), (400, 0)], channels={"width": 8})
+    level.set_network(two_way=True)
+    populate(level, 10)
+    traffic = Simulation(level).traffic
+    assert traffic.positions[:, 1] == approx(-2 * np.cos(traffic.headings))
+    assert traffic.widths.max() < 4
+
+
 def test_more_cars_than_fit_pass_through_each_other():
     with pytest.warns(UserWarning, match="do not fit"):
         populate(level := crossroads(cars=1), 500)

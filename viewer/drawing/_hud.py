@@ -90,7 +90,7 @@ class Hud:
         plot = Box(box.left + 46, box.bottom + 24, box.width - 60, box.height - 58)
         self._axes(plot, ticks)
         curves = [("speed", style.EVEN)]
-        if not np.isnan(history[-1:, 2]).any():
+        if np.isfinite(history[-1:, 2]).any():
             curves = [("by distance", style.EVEN), ("by raw parameter", style.RAW)]
         xs = plot.left + plot.width * (1 - (simulation.time - history[:, 0]) / HISTORY_SECONDS)
         for column, (name, color) in reversed(list(enumerate(curves))):

@@ -154,7 +154,8 @@ class Scenery:
         for name, path in self._paths.items():
             ribbon = self._ribbons.get(name)
             is_thin = ribbon and ribbon.style != "lane" and ribbon.width < 4 * pixel
-            if (is_thin or not ribbon) and path is not ridden:
+            is_flat_rail = ribbon and ribbon.style == "rails" and solid and path.dim == 2
+            if (is_thin or is_flat_rail or not ribbon) and path is not ridden:
                 line = path.flatten(_ribbons.drawable_tolerance(path, self._detail))
                 sketch = over if ribbon and not solid else under
                 sketch.polyline(line, style.TEXT if solid else style.LINE, 2)

@@ -55,12 +55,15 @@ def gather_surfaces(
     for table in data.get("vehicles", []):
         users[table["path"]].append(table)
     has_traffic = "traffic" in data
+    two_way = roadmap.network.two_way if roadmap.network else frozenset()
     for name, ribbon in ribbons.items():
         if ribbon.style == "lane":
             lanes[name] = ribbon
         elif ribbon.style == "road":
             is_circuit = ribbon.path.closed and not has_traffic
-            alike[Look("road", _dividers(users[name]), is_circuit)].append(ribbon)
+            is_one_file = has_traffic and not users[name] and name not in two_way
+            dividers = () if is_one_file else _dividers(users[name])
+            alike[Look("road", dividers, is_circuit)].append(ribbon)
         else:
             alike[Look(ribbon.style)].append(ribbon)
     roads = [ribbon for ribbon in ribbons.values() if ribbon.style == "road"]

@@ -48,10 +48,12 @@ def _default_traffic(level: arcpath.Level, network: arcpath.Network) -> dict[str
     if not (width := float(np.median([style.typical_width(path) for path in some]))):
         count = int(np.clip(12 * _road_length(network) / size, 12, 200))
         return {"count": count, "speed": size / 12, "end": "loop"}
-    length = min(1.25 * width, size / 30)
+    is_two_way = len(network.two_way) > len(paths) / 2
+    length = min((0.6 if is_two_way else 1.25) * width, size / 30)
     count = int(np.clip(_road_length(network) / (16 * length), 1, _MOST_CARS))
     limits = {key: lengths * length for key, lengths in _BRISK_DRIVING.items()}
-    return {"count": count, "length": length, "end": "loop", **limits}
+    offset = -width / 4 if is_two_way else 0
+    return {"count": count, "length": length, "offset": offset, "end": "loop", **limits}
 
 
 def _default_vehicles(level: arcpath.Level) -> list[dict[str, Any]]:
@@ -79,19 +81,21 @@ def _with_total(groups: list[dict[str, Any]], total: int) -> list[dict[str, Any]
     ]
 
 
-def _lacks_room(level: arcpath.Level, traffic: list[dict[str, Any]]) -> bool:
+def _has_room(level: arcpath.Level, traffic: list[dict[str, Any]]) -> bool:
     needed = sum(group.get("count", 1) * group.get("length", 0) for group in traffic)
-    try:
-        if needed > _ROOMY * _road_length(level.network):
+    if needed > _ROOMY * _road_length(level.network):
+        try:
             level.make_traffic()
-    except arcpath.LevelError:
-        return True
-    return False
+        except arcpath.LevelError:
+            return False
+    return True
 
 
-def _as_ghosts(group: dict[str, Any]) -> dict[str, Any]:
-    size = group.get("size") or group.get("length") or None
-    return group | {"size": size, "length": None, "width": None}
+def _as_ghosts(group: dict[str, Any], room: float) -> dict[str, Any]:
+    """As in a fleet, a crowd shrinks toward the room that each vehicle has."""
+    if not (size := group.get("size") or group.get("length")):
+        return group
+    return group | {"size": float(np.clip(room, size / 5, size)), "length": None, "width": None}
 
 
 def populate(level: arcpath.Level, total: int | None) -> None:
@@ -114,6 +118,7 @@ def populate(level: arcpath.Level, total: int | None) -> None:
         return
     data |= {"vehicles": fleets or None, "traffic": traffic or None}
     level.update(data)
-    if traffic and _lacks_room(level, traffic):
+    if traffic and not _has_room(level, traffic):
         warnings.warn("so many vehicles do not fit, so they pass through each other", stacklevel=2)
-        level.update(data | {"traffic": [_as_ghosts(group) for group in traffic]})
+        room = _road_length(level.network) / sum(group["count"] for group in traffic)
+        level.update(data | {"traffic": [_as_ghosts(group, room / 2) for group in traffic]})
