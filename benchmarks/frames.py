@@ -17,7 +17,7 @@ import arcpath
 from benchmarks.timing import duration, seconds, table
 
 _SIZE = 1280, 720
-_FRAMES = 20
+_FRAMES = 15
 
 
 def _median(action: Callable[[], float]) -> float:

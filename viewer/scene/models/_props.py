@@ -11,6 +11,7 @@ from ._shapes import (
     block,
     box,
     column,
+    ends,
     evenly,
     moved,
     pair,
@@ -25,7 +26,7 @@ _STOREY = 0.27
 def tree() -> list[Floats]:
     return [
         column(_BARK, [(0, 0.07), (0.4, 0.05)], 4),
-        moved(ball(PAINT, 0.48), z=0.78),
+        moved(ball(PAINT, 0.48, 6), z=0.78),
     ]
 
 
@@ -43,16 +44,14 @@ def pine() -> list[Floats]:
 
 
 def _windows(xs: tuple[float, float], ys: tuple[float, float], storeys: int) -> list[Floats]:
-    """Each box runs right through the building, and shows on two walls."""
+    """Each pair is the two ends of a box that runs right through the building."""
     proud = [(low - 0.006, high + 0.006) for low, high in (xs, ys)]
-    return [
-        box(_WINDOW, *sides, (_STOREY * (storey + 0.35), _STOREY * (storey + 0.78)))
-        for storey in range(storeys)
-        for sides in [
-            *((each, proud[1]) for each in evenly(*xs, 3, 0.55)),
-            *((proud[0], each) for each in evenly(*ys, 2, 0.55)),
-        ]
-    ]
+    panes = []
+    for storey in range(storeys):
+        zs = _STOREY * (storey + 0.35), _STOREY * (storey + 0.78)
+        panes += [ends(box(_WINDOW, each, proud[1], zs), axis=1) for each in evenly(*xs, 3, 0.55)]
+        panes += [ends(box(_WINDOW, proud[0], each, zs), axis=0) for each in evenly(*ys, 2, 0.55)]
+    return panes
 
 
 def house() -> list[Floats]:

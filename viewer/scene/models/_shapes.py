@@ -76,6 +76,11 @@ def moved(shape: Floats, x: float = 0, y: float = 0, z: float = 0) -> Floats:
     return np.asarray(shape + np.array([x, y, z, *[0] * 7]))
 
 
+def ends(shape: Floats, axis: int) -> Floats:
+    """Only the faces that look along an axis."""
+    return np.asarray(shape[np.abs(shape[:, 0, 3 + axis]) > 0.99])
+
+
 def pair(shape: Floats) -> Floats:
     """A shape and its mirror image on the other side."""
     return np.concatenate([shape, shape * np.array([1, -1, 1, 1, -1, 1, 1, 1, 1, 1])])

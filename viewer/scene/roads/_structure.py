@@ -82,17 +82,16 @@ def _deck(ribbons: Sequence[Ribbon], stage: Stage) -> Iterator[Solid]:
         yield _solid(strip.reshape(-1, 3), normals, _CONCRETE, strip_indices(sections))
 
 
-def _circle(offset: float, loft: float, radius: float) -> arcpath.Path:
+def _hexagon(offset: float, loft: float, radius: float) -> Floats:
     angles = np.arange(6) * np.pi / 3
-    ring = radius * np.column_stack([np.cos(angles), np.sin(angles)])
-    return arcpath.natural(ring + np.array([offset, loft]), closed=True)
+    return np.column_stack([offset + radius * np.cos(angles), loft + radius * np.sin(angles)])
 
 
 def _rails(ribbon: Ribbon, paint: Color) -> Iterator[Solid]:
     path, width = ribbon.path, ribbon.width
-    tolerance = drawable_tolerance(path, max(width / 200, path.length * 1e-6))
+    tolerance = drawable_tolerance(path, max(width / 100, path.length * 1e-6))
     for rail in _RAILS:
-        section = _circle(*(width * size for size in rail))
+        section = _hexagon(*(width * size for size in rail))
         mesh = arcpath.extrude(path, section, tolerance=tolerance, dtype=np.float64)
         yield _solid(mesh.vertices, mesh.normals, paint, mesh.indices)
 
