@@ -77,7 +77,7 @@ class Viewer:
             self.journey.sketch_route(on_roads, pixel, simulation.time)
             self.journey.sketch_ends(sketch)
         if "links" in self.layers and simulation.traffic:
-            sketch_waiting(sketch, simulation.traffic, simulation.stage, pixel)
+            sketch_waiting(sketch, simulation.traffic, simulation.stage, self.view, pixel)
         if "pointer" in self.layers and self.pointer and self.camera not in simulation.cameras:
             self._sketch_pointer(sketch, *self.pointer)
         self.renderer.draw(

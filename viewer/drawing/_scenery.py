@@ -14,6 +14,7 @@ from arcpath.engines import _gl
 from ..scene import _style as style
 from ..scene._background import Picture, read_picture
 from ..scene._layers import sketch_layers
+from ..scene._links import sketch_faults, sketch_ways
 from ..scene._simulation import Simulation
 from ..scene._sketch import Sketch
 from ..scene._style import Floats
@@ -162,6 +163,9 @@ class Scenery:
         for name, path in simulation.paths.items():
             if ("paths", name) not in hidden and (markers := simulation.level.markers(name)):
                 sketch_markers(over, path, markers, pixel)
+        if "links" in layers and (network := simulation.network()):
+            sketch_ways(over, network, simulation.stage, pixel)
+            sketch_faults(extra, network)
         sketch_layers(extra, simulation, layers, pixel)
         for geometry, sketch in (self.under, under), (self.over, over), (self.layers, extra):
             geometry.set_instances(sketch.rows(self.origin))

@@ -11,7 +11,6 @@ import arcpath
 from arcpath import diagnostics
 
 from . import _style as style
-from ._links import sketch_network
 from ._simulation import Simulation
 from ._sketch import Sketch
 from ._style import Floats, in_space
@@ -104,8 +103,6 @@ def sketch_layers(
         if layer in layers:
             for name, path in simulation.paths.items():
                 sketcher(sketch, path, simulation.data["paths"][name], pixel)
-    if "links" in layers and (network := simulation.network()):
-        sketch_network(sketch, network, simulation.stage, pixel)
 
 
 class Pick(NamedTuple):

@@ -13,8 +13,10 @@ from . import _style as style
 from ._sketch import Sketch
 from ._stage import Stage
 from ._style import Color, Floats, in_space
+from ._views import RiddenView, View
 
 _MOST_ARROWS = 400
+_RIDE_REACH = 400
 _MOST_LABELLED_MISSES = 20
 _report = lru_cache(maxsize=1)(diagnostics.network_report)
 
@@ -27,34 +29,38 @@ def sketch_arrowheads(
         sketch.lines(tips, tips + back + side, color, 1.6)
 
 
-def sketch_network(sketch: Sketch, network: arcpath.Network, stage: Stage, pixel: float) -> None:
+def sketch_ways(sketch: Sketch, network: arcpath.Network, stage: Stage, pixel: float) -> None:
+    """In 3D they lie just above the roads, where what is nearer can hide them."""
+    lift = stage.up * (stage.dim == 3) * stage.size / 4000
     two_way, lines, arrows = network.two_way, [], [np.empty((2, 0, network.dim))]
     for name, path in network.paths.items():
-        line = path.flatten(max(pixel / 3, path.tolerance))
+        line = path.flatten(max(pixel / 6, path.tolerance))
         lines.append([line[:-1], line[1:]])
         if path.length > 20 * pixel and name not in two_way:
             count = min(int(path.length / (90 * pixel)) + 1, _MOST_ARROWS)
             s = (np.arange(count) + 0.5) * path.length / count
             arrows.append(np.array([path.point(s), path.tangent(s)]))
-    starts, stops = np.concatenate(lines, axis=1)
+    starts, stops = in_space(np.concatenate(lines, axis=1)) + lift
     sketch.lines(starts, stops, (*style.EVEN[:3], 0.65), 1)
     tips, directions = in_space(np.concatenate(arrows, axis=1))
-    sketch_arrowheads(sketch, tips, directions, stage.up, 4 * pixel, style.EVEN)
+    sketch_arrowheads(sketch, tips + lift, directions, stage.up, 4 * pixel, style.EVEN)
     if links := [network.paths[name].point(s) for (name, s), _ in network.links]:
-        sketch.lines(links, links, style.EVEN, 3.5)
-    _sketch_report(sketch, _report(network))
+        points = in_space(np.array(links)) + lift
+        sketch.lines(points, points, style.EVEN, 3.5)
+    if forks := [site.point for site in _report(network).forks]:
+        sketch.dots(in_space(np.array(forks)) + 2 * lift, style.MARKER, 4)
 
 
-def _sketch_report(sketch: Sketch, report: diagnostics.NetworkReport) -> None:
+def sketch_faults(sketch: Sketch, network: arcpath.Network) -> None:
+    report = _report(network)
     cut_off = [site for part in report.unreachable for site in part]
-    for sites, color, size in [
-        (report.forks, style.MARKER, 4),
-        (report.entries, style.POINTER, 6),
-        (cut_off, style.COMB, 6),
-        (report.dead_ends, style.TEXT, 6),
+    for sites, color in [
+        (report.entries, style.POINTER),
+        (cut_off, style.COMB),
+        (report.dead_ends, style.TEXT),
     ]:
         if sites:
-            sketch.dots([site.point for site in sites], color, size)
+            sketch.dots([site.point for site in sites], color, 6)
     for count, (end, other, gap) in enumerate(report.near_misses):
         sketch.lines(end.point, other.point, style.ALARM, 3)
         sketch.dots(end.point, style.ALARM, 8)
@@ -62,12 +68,16 @@ def _sketch_report(sketch: Sketch, report: diagnostics.NetworkReport) -> None:
             sketch.label(f"misses by {gap:.3g}", end.point, style.ALARM)
 
 
-def sketch_waiting(sketch: Sketch, traffic: arcpath.Traffic, stage: Stage, pixel: float) -> None:
+def sketch_waiting(
+    sketch: Sketch, traffic: arcpath.Traffic, stage: Stage, view: View, pixel: float
+) -> None:
     """An arrow from each agent that waits to the one that it waits for; red if they are stuck."""
     awaited, points = diagnostics.waiting_for(traffic), in_space(traffic.positions)
-    is_stuck = traffic.stuck
+    is_stuck, is_shown = traffic.stuck, awaited >= 0
+    if isinstance(view, RiddenView):  # the whole town would crowd the horizon
+        is_shown &= np.linalg.norm(points - view.eye, axis=1) < _RIDE_REACH * pixel
     for chosen, color in (~is_stuck, style.RAW), (is_stuck, style.ALARM):
-        rows = np.flatnonzero(chosen & (awaited >= 0))
+        rows = np.flatnonzero(chosen & is_shown)
         starts, stops = points[rows], points[[traffic.index(id) for id in awaited[rows].tolist()]]
         gaps = np.maximum(np.linalg.norm(stops - starts, axis=1, keepdims=True), 1e-300)
         sketch.lines(starts, stops, style.INK, 4)

@@ -218,10 +218,13 @@ def round_spacing(least: float) -> float:
 
 
 def usual_pixel(view: View, stage: Stage) -> float:
-    """What a pixel covers in a plan, or in perspective when the whole level is in view."""
+    """What a pixel covers in a plan, or in perspective when the whole level is in view.
+
+    A ride is closer to things than that.
+    """
     if isinstance(view, PlanView):
         return view.pixel_size(view.eye)
-    return float(stage.size / view.size[1] / 1.3)
+    return float(stage.size / view.size[1] / (5 if isinstance(view, RiddenView) else 1.3))
 
 
 def grid_spacing(view: View, stage: Stage, ui_scale: float) -> float:
