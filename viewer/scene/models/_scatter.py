@@ -113,7 +113,8 @@ def _claim_plots(land: _Land, plan: Floats, along: Floats, width: float) -> list
     corners = [plan + half * (a * along + b * across) for a in (-1, 1) for b in (-1, 1)]
     gaps = np.min([land.clearance(places) for places in corners], axis=0)
     is_clear = (gaps > 0.85 * _SETBACK * width) & (land.clearance(plan) > half + width)
-    return [k for k in np.flatnonzero(is_clear).tolist() if land.claim(*plan[k], 1.18 * half)]
+    clear = np.flatnonzero(is_clear).tolist()
+    return [k for k in clear if land.claim(plan[k, 0], plan[k, 1], 1.18 * half)]
 
 
 def _buildings(
