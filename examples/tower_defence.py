@@ -26,7 +26,6 @@ class Game:
         self.enemies = arcpath.Traffic(roads)
         self.health: dict[int, int] = {}
         self.towers: list[Tower] = []
-        self.blocked: set[str] = set()
         self.gold, self.lives, self.wave, self.result = 120, 10, 0, ""
 
     def roads_under(self, place: tuple[int, int]) -> set[str]:
@@ -39,15 +38,14 @@ class Game:
             self.gold >= PRICE
             and all(tower.place.distance_to(place) > 30 for tower in self.towers)
             and under.isdisjoint(["gate", *self.enemies.paths])
-            and roads.route("gate", "keep", avoid=self.blocked | under) is not None
+            and roads.route("gate", "keep", avoid=self.enemies.blocked | under) is not None
         )
 
     def build(self, place: tuple[int, int]) -> None:
         if self.can_build(place):
             self.gold -= PRICE
             self.towers.append(Tower(pygame.Vector2(place), pygame.Vector2(0, place[1])))
-            self.blocked |= self.roads_under(place)
-            self.enemies.block(self.blocked)
+            self.enemies.block(self.roads_under(place))
 
     def send_wave(self) -> None:
         self.wave += 1
@@ -57,12 +55,11 @@ class Game:
         self.health = dict.fromkeys(self.enemies.ids.tolist(), 1 + self.wave)
 
     def shoot(self, tower: Tower) -> None:
-        positions = self.enemies.positions
-        in_range = np.linalg.norm(positions - tower.place[:], axis=1) < RANGE
-        targets = self.enemies.ids[in_range & (self.enemies.waits == 0)]
-        if len(targets) == 0:
+        in_range = np.linalg.norm(self.enemies.positions - tower.place[:], axis=1) < RANGE
+        in_range &= self.enemies.waits == 0
+        if not in_range.any():
             return
-        leader = targets.min()
+        leader = self.enemies.ids[in_range][self.enemies.remaining[in_range].argmin()]
         tower.aim.update(self.enemies.agent(leader).position)
         if tower.reload <= 0:
             tower.reload = RELOAD
@@ -90,7 +87,7 @@ def draw(game: Game) -> None:
     screen.fill("darkolivegreen")
     for road in roads.paths.values():
         draw_road(screen, "burlywood4", road, ROAD)
-    if route := roads.route("gate", "keep", avoid=game.blocked):
+    if route := roads.route("gate", "keep", avoid=game.enemies.blocked):
         draw_road(screen, "burlywood2", route.path, ROAD)
     pygame.draw.rect(screen, "gray80", (764, 240, 50, 64), border_radius=8)
     blit_fleet(screen, game.enemies, arrow)

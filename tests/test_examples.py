@@ -36,7 +36,7 @@ def run_pygame(name, monkeypatch, frames, player=lambda found: ()):
 
 
 def run_pyglet(name, pyglet, monkeypatch, frames, player=None):
-    ticks, result = [], []
+    ticks, result, context = [], [], pyglet.gl.current_context
 
     def run():
         found = sys._getframe(1).f_globals
@@ -50,6 +50,7 @@ def run_pyglet(name, pyglet, monkeypatch, frames, player=None):
         pixels = np.frombuffer(image.get_bytes("RGBA"), np.uint8).reshape(image.height, -1, 4)
         result.extend([dict(found), pixels[..., :3].astype(int)])
         found["window"].close()
+        context.set_current()  # pyglet needs one when it frees the example's shaders
 
     monkeypatch.setattr(pyglet.clock, "schedule_interval", lambda tick, _: ticks.append(tick))
     monkeypatch.setattr(pyglet.app, "run", run)
@@ -86,7 +87,7 @@ def test_the_keep_can_be_held(monkeypatch):
     sites = [(576, 160), (584, 380), (505, 380), (584, 420), (505, 340), (584, 280), (655, 380)]
     sites += [(505, 420), (655, 420), (655, 340)]
     game = run_pygame("tower_defence.py", monkeypatch, 3000, lambda found: sites)[0]["game"]
-    assert (game.result, game.blocked) == ("The keep stands!", {"street"})
+    assert (game.result, game.enemies.blocked) == ("The keep stands!", {"street"})
 
 
 def test_an_undefended_keep_falls(monkeypatch):

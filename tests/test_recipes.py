@@ -67,7 +67,7 @@ def test_the_train_stays_whole_and_the_next_goes_straight_on():
 
 def test_the_shell_meets_the_leader_on_the_long_road():
     made = cook("A tower that aims ahead")
-    assert (made.target, made.target.place[0]) == (made.wave[0], "long")
+    assert (made.target.id, made.target.place[0]) == (0, "long")
     assert math.dist(made.aim, made.target.position) > 40
     made.creeps.update(math.dist(made.tower, made.aim) / made.SHELL_SPEED)
     assert made.target.position == approx(made.aim, abs=0.5)
