@@ -32,12 +32,9 @@ def _bridged(paths: Sequence[Parts], closed: bool) -> tuple[Floats, list[int]]:
     """All the Beziers, and how many belong to each path and to the bridge, if any, after it."""
     runs = []
     for index, path in enumerate(paths):
-        end, target = (
-            path.baked.beziers[-1:, 3],
-            paths[(index + 1) % len(paths)].baked.beziers[:1, 0],
-        )
-        apart = (closed or index + 1 < len(paths)) and (end != target).any()
-        runs += [path.baked.beziers, line_beziers(end, target) if apart else path.baked.beziers[:0]]
+        own, following = path.baked.beziers, paths[(index + 1) % len(paths)].baked.beziers
+        apart = (closed or index + 1 < len(paths)) and (own[-1, 3] != following[0, 0]).any()
+        runs += [own, line_beziers(own[-1:, 3], following[:1, 0]) if apart else own[:0]]
     beziers = np.concatenate(runs)
     return without_slivers(beziers, _gap_between(paths, beziers)), [len(run) for run in runs]
 
@@ -72,10 +69,8 @@ def _channels_of(path: Parts, names: Iterable[str]) -> dict[str, Channel]:
     """With what the path leaves unsaid spelled out, lest it take a neighbour's word for it."""
     channels = dict(path.channels)
     if "speed_limit" in names:
-        channels.setdefault(
-            "speed_limit",
-            _channel_tools.constant(np.array(_channel_tools.NO_SPEED_LIMIT), path.length),
-        )
+        unlimited = _channel_tools.constant(_channel_tools.NO_SPEED_LIMIT, path.length)
+        channels.setdefault("speed_limit", unlimited)
     if {"width_left", "width_right"} & {*names} and (sides := side_channels(path)):
         channels["width_left"], channels["width_right"] = sides
     return channels
@@ -104,7 +99,7 @@ def join_parts(paths: Sequence[Parts], closed: bool) -> Parts:
     gap = negligible_gap(beziers)
     rolls = [_roll_within(frames, p, start, gap) for p, start in zip(paths, starts, strict=True)]
     if any(rolls):
-        flat = [_channel_tools.constant(np.array(0.0), path.length) for path in paths]
+        flat = [_channel_tools.constant(0.0, path.length) for path in paths]
         roll = chained((own or none for own, none in zip(rolls, flat, strict=True)), "roll")
         frames = Frames(baked, first.up, mode, roll, *carried)
     given = {name for path in paths for name in path.channels}
