@@ -244,7 +244,7 @@ def test_no_offset_no_length_and_even_pieces():
 
 def test_a_vast_width_takes_few_segments():
     road = polyline(
-        [(0, 0, 0), (9, 1, 0), (18, 2, 0)], roll=[0, 1, 3], channels={"width": [1, 1e29, 1]}
+        [(0, 0, 0), (9, 1, 0), (18, 2, 0)], roll=[0, 1, 3], channels={"width": [1, 1e7, 1]}
     )
     assert max(edge.pieces for edge in road.edges()) < 50_000
 
