@@ -80,7 +80,7 @@ class Prompts:
             action()
         except NeedsConsentError as error:
             self.ask(str(error), ("Delete", error.proceed))
-        except ValueError as error:
+        except (OSError, ValueError) as error:
             self.say(sentence(error))
 
     def ask(self, text: str, *answers: tuple[str, Action]) -> None:

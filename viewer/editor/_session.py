@@ -113,7 +113,9 @@ class Session:
 
         if not file.is_file():
             raise ValueError(f"there is no file {file}")
-        self._switch_to(read, 2)
+        # It is read before any edits are given up for it, and again if they were saved over it.
+        document = read()
+        self._switch_to(read if self.bench.document.modified else lambda: document, 2)
 
     def pick_level(self) -> None:
         advice = "A level, or an SVG, Tiled, Godot or CSV file to import."

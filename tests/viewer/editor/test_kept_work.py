@@ -256,6 +256,9 @@ def test_opening_and_exporting_ask_before_anything_is_lost(tmp_path):
     editor.do("Open...")
     choose(editor, "missing.toml")
     assert "no file" in editor.prompts.picker.problem
+    (tmp_path / "bad.toml").write_text("oops")
+    choose(editor, "bad.toml")
+    assert ("bad.toml" in editor.prompts.picker.problem, editor.prompts.question) == (True, None)
     choose(editor, "a.svg")
     assert editor.title.startswith("*a.toml (save?)")
     editor.prompts.confirm()
