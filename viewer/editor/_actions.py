@@ -246,6 +246,13 @@ def _view_menu(session: Session) -> Menu:
             Command(
                 "Fit", partial(viewpoint.look, viewpoint.camera), "Show the whole level.", ("F",)
             ),
+            Command(
+                "Fit the selection",
+                session.frame_selection,
+                "",
+                ("Shift+F",),
+                bool(session.bench.selection),
+            ),
             _toggle(
                 "Pause", session.bench.simulation, "paused", "Stop or start the cars.", "Space"
             ),

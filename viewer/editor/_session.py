@@ -155,6 +155,9 @@ class Session:
                 # The corners of diamonds lie at the middles of the sides of their boxes.
                 self.viewpoint.snap_to_halves = orientation != "orthogonal"
 
+    def frame_selection(self) -> None:
+        self.viewpoint.frame(_edits.selected_points(self.bench))
+
     def nudge(self, direction: tuple[int, int], steps: int) -> None:
         _edits.move(self.bench, Motion(steps * self.viewpoint.nudge(direction)))
 

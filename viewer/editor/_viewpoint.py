@@ -60,15 +60,21 @@ class Viewpoint:
         self._take_in_background()
 
     def _take_in_background(self) -> None:
-        simulation, (low, high) = self.simulation, self.clear_area
-        file = simulation.level.background_file
+        simulation, file = self.simulation, self.simulation.level.background_file
         if self.stage.dim == 3 or not file or not (picture := read_picture(file)).image:
             return
         corners = in_space(picture.box(simulation.data["background"]))
-        seen = self.on_screen([*corners, *(self.stage.corners() if simulation.paths else ())])
-        middle = (seen.min(axis=0) + seen.max(axis=0)) / 2
-        self.view.zoom(0.92 * ((high - low) / np.ptp(seen, axis=0)).min(), *middle)
-        self.view.pan(*(low + high) / 2 - middle)
+        self.frame(np.array([*corners, *(self.stage.corners() if simulation.paths else ())]), 0.92)
+
+    def frame(self, points: Floats, share: float = 0.6) -> None:
+        """Centre some points, and zoom until they span a share of the scene. One is not zoomed."""
+        low, high = self.clear_area
+        for _ in range(4 if self.camera == "orbit" else 1):  # perspective has no closed form
+            seen = self.on_screen(points).clip(-1e6, 1e6)
+            middle, span = (seen.min(axis=0) + seen.max(axis=0)) / 2, np.ptp(seen, axis=0)
+            self.view.pan(*(low + high) / 2 - middle)
+            if span.any():
+                self.view.zoom(share / (span / (high - low)).max(), *(low + high) / 2)
 
     def resize(self, size: Floats, scale: float) -> None:
         self.view.size = self.size = size

@@ -398,3 +398,12 @@ def test_cameras_are_deleted_only_with_consent(two, doomed):
     assert two.bench.data is before
     asked.value.proceed()
     assert (two.bench.data.keys(), two.document.problem) == ({"format", "paths"}, "")
+
+
+@pytest.mark.parametrize("camera", ["top", "orbit"])
+def test_fitting_the_selection(hands, camera):
+    editor = hands(points=KNOT, camera=camera)
+    editor.bench.select("a", [0, 1])
+    editor.do("Fit the selection")
+    seen = editor.viewpoint.on_screen(KNOT[:2]) / (1280, 720)
+    assert (*seen.mean(axis=0), np.ptp(seen, axis=0).max()) == approx((0.5, 0.5, 0.6), abs=0.05)

@@ -129,11 +129,11 @@ class LevelInspector:
         bench, miss = self.bench, self.bench.layout.near_misses[row]
         with scope(row):
             if self.form.row(
-                f"{miss.path} is {miss.gap:.3g} short of {miss.onto}", False, "Select this end."
+                f"{miss.path} is {miss.gap:.3g} short of {miss.onto}", False, "Go to this end."
             ):
-                self.form.later(
-                    bench.select, miss.path, [miss.end % len(bench.layout.shape(miss.path).nodes)]
-                )
+                index = miss.end % len(bench.layout.shape(miss.path).nodes)
+                self.form.later(bench.select, miss.path, [index])
+                self.form.later(self.session.frame_selection)
 
     def _links(self) -> None:
         form, bench, links = self.form, self.bench, self.table.get("links")

@@ -25,8 +25,9 @@ def group_words(group: Table) -> str:
 
 
 class Outline:
-    def __init__(self, form: Form, bench: Workbench) -> None:
-        self.form, self.bench = form, bench
+    def __init__(self, form: Form, bench: Workbench, revealed: str | None) -> None:
+        """`revealed` is a path to scroll to."""
+        self.form, self.bench, self._revealed = form, bench, revealed
 
     def show(self) -> None:
         form, bench, data = self.form, self.bench, self.bench.data
@@ -79,6 +80,8 @@ class Outline:
                 - imgui.get_frame_height()
             )
             self.form.button(Command(f"+##{kind}", add, advice), imgui.get_frame_height())
+            if is_open and kind == "paths" and self._revealed in keys:
+                _scroll_to(imgui.get_cursor_pos_y() + ROW_HEIGHT * keys.index(self._revealed))
             for row in visible_rows(len(keys), ROW_HEIGHT) if is_open else ():
                 with scope(row):
                     self._row((kind, keys[row]))
@@ -121,6 +124,12 @@ class Outline:
         clicked = imgui.invisible_button(name, (_ICON, ROW_HEIGHT - 4))
         self.form.advise(advice)
         return clicked
+
+
+def _scroll_to(y: float) -> None:
+    height = imgui.get_window_size()[1]
+    if not 0 <= y - imgui.get_scroll_y() <= height - ROW_HEIGHT:
+        imgui.set_scroll_y(y - height / 2)
 
 
 def _icon_place(is_on: bool) -> tuple[float, float, int]:

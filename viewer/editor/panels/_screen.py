@@ -64,6 +64,7 @@ class Panels:
         self.session, self.form, self.preview = session, Form(), _preview.Preview()
         self.closing_menus = False
         self._marker: str | None = None
+        self._active: str | None = None
 
     def lay_out(self, captions: Captions) -> None:
         form, (width, height) = self.form, imgui.get_io().display_size
@@ -78,7 +79,9 @@ class Panels:
             self._menu_bar(offered)
             self._toolbar(commands)
         with _panel("outline", (0, TOP_HEIGHT), (OUTLINE_WIDTH, bottom - TOP_HEIGHT)):
-            Outline(form, self.session.bench).show()
+            bench = self.session.bench
+            Outline(form, bench, bench.active if bench.active != self._active else None).show()
+            self._active = bench.active
         with _panel("inspector", (right, TOP_HEIGHT), (INSPECTOR_WIDTH, bottom - TOP_HEIGHT), _BAR):
             self._inspector(commands)
         self._over_scene(commands, captions.problem, right, bottom)
