@@ -87,9 +87,6 @@ def new_path(bench: Workbench) -> None:
 def add_path(bench: Workbench, shape: Shape, gesture: object = None) -> None:
     name = free_name("path", bench.paths)
     bench.commit(bench.layout.changed_to(_paths.add_path(bench.layout, name, shape)), gesture)
-    bench.hidden, bench.locked = (
-        items - {("paths", name)} for items in (bench.hidden, bench.locked)
-    )
     bench.select(name, [len(shape.nodes) - 1])
 
 

@@ -192,7 +192,9 @@ class Editor:
         if self.prompts.is_waiting and name in ("Enter", "Esc", "F1"):
             if name != "F1" or self.prompts.showing_help:
                 (self.prompts.confirm if name == "Enter" else self.prompts.cancel)()
-        elif self._panels_have_keys and (self.prompts.is_waiting or not (ctrl and name in "SQW")):
+        elif self._panels_have_keys and (
+            self.prompts.is_waiting or not (ctrl and name in ("S", "Q", "W"))
+        ):
             self._pass_key(symbol, modifiers, name, ctrl)
         elif not self.session.gestures.held and command_for(self.session, name, ctrl, shift):
             self._apply_typing()

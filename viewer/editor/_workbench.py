@@ -50,8 +50,8 @@ class Workbench:
         self.branching = False
         """The next click starts a path, even on a road."""
         self.soft_reach = 0.0
-        self.hidden: frozenset[tuple[str, object]] = frozenset()
-        self.locked: frozenset[tuple[str, object]] = frozenset()
+        self.hidden: frozenset[Address] = frozenset()
+        self.locked: frozenset[Address] = frozenset()
 
     @property
     def data(self) -> Table:
@@ -79,6 +79,14 @@ class Workbench:
     def selected(self) -> set[int]:
         """The active path's chosen points."""
         return self.selection[self.name] if self.selection else set()
+
+    @property
+    def hidden_paths(self) -> set[str]:
+        return {name for kind, name in self.hidden if kind == "paths"}
+
+    @property
+    def locked_paths(self) -> set[str]:
+        return {name for kind, name in self.locked if kind == "paths"}
 
     def can_edit(self, name: str) -> bool:
         return ("paths", name) not in self.hidden and ("paths", name) not in self.locked
@@ -143,14 +151,14 @@ class Workbench:
         """Shapes whose points have only moved. Every step of a drag has the same `before`."""
         edit = Edit(before, before.with_shapes(shapes))
         if linked:
-            edit = edit._replace(after=keep_linked(edit, loose, self._frozen()))
+            edit = edit._replace(after=keep_linked(edit, loose, self.locked_paths))
         is_slow = self._rebuild_seconds > _LIVE_SECONDS or len(self.paths) > _MOST_LIVE_PATHS
         self._adopt(edit.after.changed_to(relinked(edit)), gesture, not (gesture and is_slow))
 
     def commit(self, after: Layout, gesture: object = None, follow: bool = True) -> None:
         if follow:
             edit = Edit(self.layout, after, Edit(self.layout, after).changed())
-            edit = edit._replace(after=keep_linked(edit, (), self._frozen()))
+            edit = edit._replace(after=keep_linked(edit, (), self.locked_paths))
             after = edit.after.changed_to(relinked(edit))
         is_mixed = len({road.curve.dim for road in after.built.values()}) > 1
         if is_mixed and {"network", "traffic"} & after.data.keys():
@@ -161,9 +169,6 @@ class Workbench:
             question = f"This also deletes {counted(len(lost), 'camera')}: {', '.join(lost)}."
             raise NeedsConsentError(question, lambda: self._adopt(after.changed_to(data), gesture))
         self._adopt(after.changed_to(data), gesture)
-
-    def _frozen(self) -> set[object]:
-        return {name for kind, name in self.locked if kind == "paths"}
 
     def _adopt(self, layout: Layout, gesture: object, rebuild: bool = True) -> None:
         self.document.apply(layout.data, gesture, bake=False)
@@ -204,6 +209,10 @@ class Workbench:
                 self.subject = () if self.subject[:1] == (kind,) else self.subject
 
     def _drop_what_is_gone(self) -> None:
+        self.hidden, self.locked = (
+            frozenset(item for item in items if value_at(self.data, item) is not None)
+            for items in (self.hidden, self.locked)
+        )
         self.selection = {
             name: chosen and {k for k in chosen if k < len(self.layout.shape(name).nodes)}
             for name, chosen in self.selection.items()

@@ -4,6 +4,7 @@ so that nothing changes under a panel that is half drawn."""
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ from ._theme import ACCENT
 from ._values import MIXED, common, number_text, parse_number
 
 LABEL_WIDTH, ROW_HEIGHT = 104, 22
+_LONGEST_TEXT = 300
 Commit = Callable[[Any], object]
 Slide = Callable[[Any, object], object]
 """Takes a value, and a token that makes all the values of one drag one step to undo."""
@@ -27,12 +29,10 @@ Slide = Callable[[Any, object], object]
 
 def literal(text: str) -> str:
     """A user's words, safe to show: ImGui hides whatever follows "##"."""
-    text = (
-        "".join(c if c.isprintable() else " " for c in text[:300])
-        if not text.isprintable()
-        else text[:300]
-    )
-    return text.replace("##", "# #").replace("##", "# #")
+    text = text[:_LONGEST_TEXT]
+    if not text.isprintable():
+        text = "".join(letter if letter.isprintable() else " " for letter in text)
+    return re.sub("#(?=#)", "# ", text)
 
 
 def write(text: str, position: tuple[float, float], color: style.Color = style.TEXT) -> None:

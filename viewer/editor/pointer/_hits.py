@@ -67,7 +67,7 @@ def _nearest(viewpoint: Viewpoint, points: Any, pixel: Pixel) -> int | None:
 
 
 def road_under(
-    layout: Layout, viewpoint: Viewpoint, pixel: Pixel, skip: Collection[object]
+    layout: Layout, viewpoint: Viewpoint, pixel: Pixel, skip: Collection[str]
 ) -> Pick | None:
     """The nearest path that has the pointer on its line or on its surface."""
     roads, reach = list(layout.built.items()), REACH * viewpoint.scale
@@ -95,9 +95,7 @@ def foothold(
     dim: int,
 ) -> tuple[str, list[float]] | None:
     """The path that an end dropped here would be linked to, and the place on it."""
-    near = road_under(
-        layout, viewpoint, pixel, {*skip, *(n for k, n in bench.hidden if k == "paths")}
-    )
+    near = road_under(layout, viewpoint, pixel, {*skip, *bench.hidden_paths})
     if near is None or (curve := layout.built[near.name].curve).dim != dim:
         return None
     point: Any = curve.point(near.distance)
@@ -195,8 +193,7 @@ def hit_at(
 ) -> Hit:
     if bench.tool == "freehand":
         return Hit("stroke")
-    untouchable = {name for kind, name in bench.hidden | bench.locked if kind == "paths"}
-    road = road_under(bench.layout, viewpoint, pixel, untouchable)
+    road = road_under(bench.layout, viewpoint, pixel, bench.hidden_paths | bench.locked_paths)
     if found := _on_selection(bench, viewpoint, pixel, road):
         return found
     if bench.tool in DRAWING_TOOLS:

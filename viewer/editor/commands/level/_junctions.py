@@ -55,7 +55,7 @@ def _stations(curve: arcpath.Path) -> list[float]:
     return [*curve.point_distances.tolist(), curve.length]
 
 
-def keep_linked(edit: Edit, loose: Collection[End], frozen: Collection[object]) -> Layout:
+def keep_linked(edit: Edit, loose: Collection[End], frozen: Collection[str]) -> Layout:
     """An end that was not itself moved follows its path; one that was slides back onto it.
 
     A `loose` end goes where it was put, and takes the ends that meet it along. The `frozen`
