@@ -59,8 +59,8 @@ def move(bench: Workbench, motion: Motion) -> None:
     bench.move(bench.layout, transformed(bench, bench.layout, motion))
 
 
-def set_coordinate(bench: Workbench, axis: int, value: float, gesture: object = None) -> None:
-    """Of every chosen point, which lines them up."""
+def set_coordinate(bench: Workbench, axis: int, value: float) -> None:
+    """Of every chosen point, which lines them up. An end goes just where it is told to."""
     shapes = {}
     for name, chosen in _selection(bench).items():
         shape = bench.layout.shape(name)
@@ -70,12 +70,12 @@ def set_coordinate(bench: Workbench, axis: int, value: float, gesture: object = 
             shape = _points.place(shape, index, point)
         shapes[name] = shape
     loose = [
-        (n, 0 if k == 0 else -1)
-        for n, ks in bench.selection.items()
-        for k in ks
-        if k in (0, len(shapes[n].nodes) - 1)
+        (name, end)
+        for name in shapes
+        for end in (0, -1)
+        if end % len(shapes[name].nodes) in bench.selection[name]
     ]
-    bench.move(bench.layout, shapes, gesture, loose)
+    bench.move(bench.layout, shapes, loose=loose)
 
 
 def new_path(bench: Workbench) -> None:
