@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from arcpath.viewer.scene import _style as style
 from desktop import eventually, require, where
 from pytest import approx
 from reference import norms
@@ -155,6 +156,28 @@ def test_draw_drag_undo_type_and_save(desktop, rehearsal):
     assert saved_points() == approx(np.array([CLICKS[0], (320, 260), *CLICKS[2:]]), abs=0.5)
     assert (level.paths["path"].closed, len(level.make_fleets()[0])) == (True, 9)
     assert [file.name for file in pathlib.Path().iterdir()] == ["new.toml"]
+
+
+def test_two_crossing_roads_become_streets_whose_cars_drive_on_during_a_drag(desktop, rehearsal):
+    edit(desktop)
+    for road in [(220, 300), (580, 300)], [(400, 120), (400, 490)]:
+        for place in road:
+            desktop.click(*place)
+        desktop.keys("Escape")
+    desktop.click(*rehearsal().find("Streets"))
+    level = save(desktop)
+    assert (level.network.route("path", "path 2") is not None, level.make_fleets()) == (True, [])
+    color = [255 * part for part in style.color(level.to_dict()["traffic"][0]["color"])[:3]]
+
+    def cars_on_the_moved_arm():
+        """Those in a band that the road reaches only once it has been dragged."""
+        return where(desktop.picture()[335:400, 500:590], color)
+
+    desktop.xdo("mousemove", 580, 300, "mousedown", 1, "mousemove", 580, 340, "mousemove", 580, 390)
+    first = eventually(lambda: len(found := cars_on_the_moved_arm()) > 20 and found.tolist())
+    eventually(lambda: cars_on_the_moved_arm().tolist() != first)
+    desktop.xdo("mouseup", 1)
+    assert save(desktop).paths["path"].heading(0) == approx(-np.arctan(90 / 360), abs=0.01)
 
 
 def test_a_loop_drawn_in_3d_is_ridden_upside_down_at_its_top(desktop):

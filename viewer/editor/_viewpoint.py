@@ -9,7 +9,8 @@ import numpy as np
 import arcpath
 
 from ..scene._background import read_picture
-from ..scene._simulation import Simulation, Stage
+from ..scene._simulation import Simulation
+from ..scene._stage import Stage
 from ..scene._style import Floats, in_space, typical_width
 from ..scene._views import PLANS, Perspective, grid_spacing, make_view, round_spacing
 
@@ -69,7 +70,7 @@ class Viewpoint:
     def frame(self, points: Floats, share: float = 0.6) -> None:
         """Centre some points, and zoom until they span a share of the scene. One is not zoomed."""
         low, high = self.clear_area
-        for _ in range(4 if self.camera == "orbit" else 1):  # perspective has no closed form
+        for _ in range(8 if self.camera == "orbit" else 1):  # perspective has no closed form
             seen = self.on_screen(points).clip(-1e6, 1e6)
             middle, span = (seen.min(axis=0) + seen.max(axis=0)) / 2, np.ptp(seen, axis=0)
             self.view.pan(*(low + high) / 2 - middle)

@@ -152,7 +152,7 @@ class Editor:
             )
         return (
             self.prompts.failure
-            or getattr(bench.simulation, "problem", "")
+            or bench.simulation.problem
             or (background.problem if background else "")
         )
 

@@ -16,7 +16,7 @@ from .commands.path._points import HandleMode
 from .commands.path._shape import Shape
 
 # A level that takes longer than this to rebuild is only outlined while it is being dragged.
-_LIVE_SECONDS = 0.025
+_LIVE_SECONDS = 0.04
 _MOST_LIVE_PATHS = 60
 
 

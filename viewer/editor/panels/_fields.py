@@ -9,7 +9,6 @@ from typing import Any
 
 from slimgui import imgui
 
-import arcpath
 
 from .. import _edits
 from .._actions import Command
@@ -125,10 +124,8 @@ class Fields:
         """On streets, the lanes."""
         if not has_streets(self.bench.data):
             return self.bench.paths
-        try:
-            return [name for name in self.bench.document.level.network.paths if "->" not in name]
-        except arcpath.LevelError:
-            return []
+        network = self.bench.simulation.network()
+        return [name for name in network.paths if "->" not in name] if network else []
 
     def stops(self, markers: Iterable[str]) -> None:
         self.form.heading("Stops")

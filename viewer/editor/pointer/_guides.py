@@ -16,7 +16,7 @@ from ..commands.path._transform import soft_weights
 from ._gestures import Gestures
 from ._grips import Grip, grips, handles_of, shown_points
 from ._hits import ADVICE, Hit
-from ._signs import faded, sketch_arrows
+from ._signs import faded, is_one_way, sketch_arrows
 
 _MOST_DETAILED = 30
 _MOST_SAMPLES = 2000
@@ -72,7 +72,7 @@ class Guides:
             world.polyline(
                 points[np.arange(len(points) + shape.closed) % len(points)], style.DIM, 1
             )
-        if curve and curve.length and len(bench.selection) == 1:
+        if curve and curve.length and len(bench.selection) == 1 and is_one_way(bench.data, name):
             self._directions(curve)
         if curve and bench.soft_reach and chosen:
             s = np.linspace(

@@ -15,7 +15,7 @@ from ...scene._sketch import Sketch
 from ...scene._style import Floats, in_space
 from .._viewpoint import Viewpoint
 from .._workbench import Workbench
-from ..commands._tables import value_at
+from ..commands._tables import Table, value_at
 from ..commands.level._layout import Approach, Layout, has_streets
 from ..commands.level._links import LINKS, distance_of, path_of, serves
 
@@ -24,6 +24,13 @@ _MOST_FOLDS, _MOST_LABELS, _MOST_GRID_LINES = 300, 6, 160
 
 def faded(color: style.Color, alpha: float) -> style.Color:
     return (*color[:3], alpha)
+
+
+def is_one_way(data: Table, name: str) -> bool:
+    network = data.get("network", {})
+    if has_streets(data):
+        return name in network.get("one_way", [])
+    return network.get("two_way") is not True and name not in (network.get("two_way") or [])
 
 
 def sketch_arrows(
@@ -89,7 +96,9 @@ class Signs:
         self._roads = {n: road for n, road in layout.built.items() if ("paths", n) not in hidden}
         folds = [_folds(road.curve) for road in self._roads.values() if road.width]
         self.folds = np.concatenate([np.empty((0, 8, 3)), *folds])
-        directed = [road.curve for name, road in self._roads.items() if self._is_one_way(name)]
+        directed = [
+            road.curve for name, road in self._roads.items() if is_one_way(layout.data, name)
+        ]
         self._arrows = np.array([_middle(c) for c in directed if c.length]).reshape(-1, 2, 3)
         links = value_at(layout.data, LINKS)
         linked, self._misses = self._shown(layout.junctions), self._shown(layout.near_misses)
@@ -108,12 +117,6 @@ class Signs:
             linked = [each for each in linked if each[:2] in served]
             self._bridges = np.array([*filter(None, map(self._ends_of, links))]).reshape(-1, 2, 3)
         self._junctions = np.array([self._end(each) for each in linked]).reshape(-1, 3)
-
-    def _is_one_way(self, name: str) -> bool:
-        network = self.layout.data.get("network", {})
-        if has_streets(self.layout.data):
-            return name in network.get("one_way", [])
-        return network.get("two_way") is not True and name not in (network.get("two_way") or [])
 
     def _shown(self, approaches: list[Approach]) -> list[Approach]:
         return [
