@@ -191,7 +191,16 @@ def test_every_key_of_a_path_can_be_set(start):
         hand,
         {"More": True, "Style": ("Rails",), "Frame": ("Transport",), "Up": "0 0 1", "Pieces": 50},
     )
-    fill(hand, {"Continuity": 0.1, "Bias": 0.2, "Arrives along": "0, 9", "Route cost": 3})
+    fill(
+        hand,
+        {
+            "Continuity": 0.1,
+            "Bias": 0.2,
+            "Arrives along": "0, 9",
+            "Route cost": 3,
+            "Colour": "#abc",
+        },
+    )
     fill(hand, {"Add a property": True, "name": "laps", "value": "[1, {a = true}]"})
     fill(hand, {"Channels": True, "add": ("speed_limit",)})
     hand.click("spread", which=-1)
@@ -204,7 +213,7 @@ def test_every_key_of_a_path_can_be_set(start):
         **{"frame": "transport", "up": [0, 0, 1], "pieces": 50, "roll": approx(np.pi / 2)},
         "channels": {"width": [8, 20, 8], "zone": {"steps": {"0": approx(54, abs=8), "120.0": 9}}},
         "markers": {"pit": 50, "flag": {"point": 0}},
-        "properties": {"style": "rails", "laps": [1, {"a": True}]},
+        "properties": {"style": "rails", "color": "#abc", "laps": [1, {"a": True}]},
     }
     assert hand.bench.data["network"] == {"two_way": ["a"], "costs": {"a": 3}}
 

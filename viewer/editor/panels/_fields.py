@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 from slimgui import imgui
 
 
+from ...scene import _style as style
 from .. import _edits
 from .._actions import Command
 from .._workbench import Workbench
@@ -20,6 +22,7 @@ from ..commands.level._links import path_of
 from ._form import LABEL_WIDTH, Form, disabled, scope, share_of_row
 from ._keys import Key
 from ._values import (
+    MIXED,
     common,
     number_text,
     parse_numbers,
@@ -28,6 +31,9 @@ from ._values import (
     property_text,
     spot_text,
 )
+
+
+_COLOR = re.compile("#([0-9a-fA-F]{3}){1,2}")
 
 
 class Fields:
@@ -85,6 +91,17 @@ class Fields:
             )
         else:
             form.number(label, values, commit, advice, hint)
+
+    def color(self, usual: str) -> None:
+        def commit(code: str | None, token: object) -> None:
+            if code is not None and not _COLOR.fullmatch(code):
+                raise ValueError("a colour is written like #ff8800")
+            self.set("color", code, token)
+
+        code = common(self.values("color"))
+        paint = style.color(code if isinstance(code, str) and _COLOR.fullmatch(code) else usual)
+        shown = code if code is MIXED else str(code or "")
+        self.form.color("Colour", shown, paint, commit, "Like #ff8800. Click the square to pick.")
 
     def place(
         self,

@@ -295,14 +295,14 @@ class Form:
         self.label(label, advice)
         self.options(label, common(values), options, commit, advice)
 
-    def color(self, label: str, code: str, commit: Slide, advice: str) -> None:
+    def color(self, label: str, code: Any, paint: style.Color, commit: Slide, advice: str) -> None:
         self.label(label, advice)
         flags = (
             imgui.ColorEditFlags.NO_INPUTS
             | imgui.ColorEditFlags.NO_OPTIONS
             | imgui.ColorEditFlags.NO_TOOLTIP
         )
-        changed, parts = imgui.color_edit3(f"##{label} swatch", style.color(code)[:3], flags)
+        changed, parts = imgui.color_edit3(f"##{label} swatch", paint[:3], flags)
         if imgui.is_mouse_clicked(imgui.MouseButton.LEFT):
             self._slide = object(), self._slide[1]
         if changed:
@@ -310,4 +310,4 @@ class Form:
                 commit, "#" + bytes(round(255 * part) for part in parts).hex(), self._slide[0]
             )
         imgui.same_line()
-        self.entry(label, code, lambda text: commit(text or None, None), advice)
+        self.entry(label, code, lambda text: commit(text or None, None), advice, "automatic")

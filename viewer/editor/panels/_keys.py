@@ -60,7 +60,7 @@ STYLE = _choice(
     "style",
     "Style",
     "How the viewer draws it.",
-    {None: "Road"} | {s: s.title() for s in ROAD_STYLES[1:]},
+    {None: "Automatic"} | {s: s.title() for s in ROAD_STYLES},
 )
 PATH = [
     _choice(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import re
+
 from functools import partial
 from typing import Any
 
@@ -193,18 +193,8 @@ class LevelInspector:
     def _looks(self) -> None:
         self.form.heading("Looks")
         usual = style.VEHICLES[self.subject[1] % len(style.VEHICLES)]
-        self.form.color(
-            "Colour",
-            self.table.get("color", usual),
-            self._set_color,
-            "Like #ff8800. Click the square to pick.",
-        )
+        self.fields.color(usual)
         self.fields.show(_keys.SIZE)
-
-    def _set_color(self, code: str | None, token: object) -> None:
-        if code is not None and not re.fullmatch("#([0-9a-fA-F]{3}){1,2}", code):
-            raise ValueError("a colour is written like #ff8800")
-        self.fields.set("color", code, token)
 
     def _vehicles(self) -> None:
         form, bench, fields, profiled = self.form, self.bench, self.fields, "profile" in self.table

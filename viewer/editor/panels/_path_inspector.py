@@ -232,6 +232,7 @@ class PathInspector:
     def _more(self) -> None:
         fields = self.fields
         fields.within("properties").show(_keys.STYLE)
+        fields.within("properties").color("#41454e")
         fields.show(*_keys.PATH)
         with disabled(has_streets(self.bench.data)):
             self._cost()
