@@ -14,7 +14,7 @@ from test_viewer import paint, ring_level
 
 import arcpath
 
-POINTER, RAW, SKY = (125, 255, 155), (255, 179, 71), (25, 38, 66)
+POINTER, RAW, PANEL = (125, 255, 155), (255, 179, 71), (18, 25, 29)
 CLICKS = [(240, 440), (280, 200), (450, 180), (560, 420)]
 SIZE = 900, 540
 
@@ -166,7 +166,8 @@ def test_two_crossing_roads_become_streets_whose_cars_drive_on_during_a_drag(des
         desktop.keys("Escape")
     desktop.click(*rehearsal().find("Streets"))
     level = save(desktop)
-    assert (level.network.route("path", "path 2") is not None, level.make_fleets()) == (True, [])
+    assert level.network.route("path/0/forward", "path 2/1/forward")
+    assert level.make_fleets() == []
     color = [255 * part for part in style.color(level.to_dict()["traffic"][0]["color"])[:3]]
 
     def cars_on_the_moved_arm():
@@ -186,7 +187,7 @@ def test_a_loop_drawn_in_3d_is_ridden_upside_down_at_its_top(desktop):
     for place in (210, 400), (360, 400), (470, 330), (400, 220), (330, 330), (440, 385), (590, 400):
         desktop.click(*place)
     desktop.keys("1", "5")
-    eventually(lambda: len(where(desktop.picture()[415:450, 440:580], SKY, 12)) > 50)
+    eventually(lambda: len(where(desktop.picture()[390:412, 540:590], PANEL, 2)) > 500)  # the ride
     path = save(desktop).paths["path"]
     ups = path.frame(path.point_distances[[0, 3, 6]]).up[:, 1]
     assert ups == approx([1, -1, 1], abs=0.05)

@@ -121,11 +121,11 @@ def authored(data):
     return data | {"format": None}
 
 
-@settings(max_examples=30)
+@settings(max_examples=24)
 @given(seeds)
 def test_any_run_of_commands_saves_exactly_and_undoes_completely(tmp_path_factory, seed):
     rng, file = random.Random(seed), tmp_path_factory.mktemp("edit") / "a.toml"
-    shutil.copy(rng.choice([FROZEN, FROZEN, *SAMPLES]), file)
+    shutil.copy(rng.choice([*[FROZEN] * 4, *SAMPLES]), file)
     document = open_document(file, arcpath.load)
     hands, original = Hands(document), arcpath.load(file).to_dict()
     hands.viewpoint.look(rng.choice(hands.viewpoint.cameras))

@@ -10,7 +10,6 @@ from typing import Any
 
 from slimgui import imgui
 
-
 from ...scene import _style as style
 from .. import _edits
 from .._actions import Command
@@ -31,7 +30,6 @@ from ._values import (
     property_text,
     spot_text,
 )
-
 
 _COLOR = re.compile("#([0-9a-fA-F]{3}){1,2}")
 
