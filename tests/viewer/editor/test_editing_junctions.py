@@ -147,3 +147,10 @@ def test_a_drag_on_a_large_level_rebuilds_it_only_at_the_end(tmp_path):
     assert editor.level.paths["0"].length == approx(np.hypot(550, 20))
     editor.gestures.release()
     assert editor.bench.simulation.paths["0"] is editor.level.paths["0"]
+
+
+def test_streets_with_a_lane_width_are_picked_and_joined_by_their_surface(tmp_path):
+    paths = {"main": line((0, 0), (200, 0)), "side": line((100, 80), (100, 6))}
+    editor = editing(tmp_path, paths=paths, network={"lanes": 2, "lane_width": 4})
+    editor.drag((50, -7), (50, -27))
+    assert (editor.points("main"), editor.points("side")[1]) == ([[0, -20], [200, -20]], [100, -20])

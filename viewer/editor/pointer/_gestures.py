@@ -82,6 +82,8 @@ class Gestures:
         if not (isinstance(width, (int, float)) and usual / 5 < width < 3 * usual):
             width = significant(usual, 1)
         table = {"kind": kind, "points": [list(point)], "channels": {"width": width}}
+        if self.bench.layout.street_width:
+            del table["channels"]
         if len(point) == 3:
             up = self.viewpoint.stage.up.tolist()
             table |= {"frame": "upright"} | ({} if up == [0, 1, 0] else {"up": up})

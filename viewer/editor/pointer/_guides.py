@@ -54,14 +54,16 @@ class Guides:
 
     def _line(self, name: str, color: style.Color, width: float) -> None:
         if curve := self.bench.layout.curve(name):
-            self.world.polyline(_centre_line(curve, self.viewpoint.stage.size), color, width)
+            line = _centre_line(curve, self.viewpoint.stage.size)
+            self.world.polyline(line, faded(style.INK, 0.5), width + 2)  # to show on any ground
+            self.world.polyline(line, color, width)
 
     def _pending_roads(self) -> None:
         """Those that have been dragged since the scene was last rebuilt."""
         layout, shown = self.bench.layout, self.bench.document.baked_data.get("paths", {})
         for name, road in layout.built.items():
             if layout.tables[name] is not shown.get(name):
-                pixels = road.width / self.viewpoint.pixel(road.ends[0])
+                pixels = layout.width(name) / self.viewpoint.pixel(road.ends[0])
                 self._line(name, style.color("#2c5f73"), float(np.clip(pixels, 3, 60)))
 
     def _details(self, name: str, chosen: set[int]) -> None:

@@ -71,7 +71,7 @@ def road_under(
 ) -> Pick | None:
     """The nearest path that has the pointer on its line or on its surface."""
     roads, reach = list(layout.built.items()), REACH * viewpoint.scale
-    widths = np.array([road.width for _, road in roads]).reshape(-1, 1, 1)
+    widths = np.array([layout.width(name) for name, _ in roads]).reshape(-1, 1, 1)
     corners = viewpoint.on_screen((layout.boxes + widths * [[-1], [1]])[:, _CORNERS, range(3)])
     low, high = corners.min(axis=1) - reach, corners.max(axis=1) + reach
     is_behind = low[:, 0] < -1e8
@@ -80,7 +80,7 @@ def road_under(
         name, road = roads[row]
         near = None if name in skip else pick({name: road.curve}, viewpoint.view, *pixel)
         if near and near.pixels <= max(
-            reach, road.width / 2 / viewpoint.view.pixel_size(in_space(near.point))
+            reach, layout.width(name) / 2 / viewpoint.view.pixel_size(in_space(near.point))
         ):
             picks.append(near)
     return min(picks, key=lambda near: near.pixels, default=None)

@@ -116,7 +116,7 @@ class Signs:
             self._misses = [each for each in linked + self._misses if each[:2] not in served]
             linked = [each for each in linked if each[:2] in served]
             self._bridges = np.array([*filter(None, map(self._ends_of, links))]).reshape(-1, 2, 3)
-        self._junctions = np.array([self._end(each) for each in linked]).reshape(-1, 3)
+        self._junctions = np.unique(np.reshape([*map(self._end, linked)], (-1, 3)), axis=0)
 
     def _shown(self, approaches: list[Approach]) -> list[Approach]:
         return [
@@ -157,7 +157,7 @@ class Signs:
         )
         size = 18 if len(self._junctions) < 50 else 7
         world.lines(self._junctions, self._junctions, faded(style.POINTER, 0.45), size)
-        world.lines(self._junctions, self._junctions, style.POINTER, size / 3)
+        world.dots(self._junctions, style.POINTER, size / 3)
         # In a drawing that nothing drives through, lines may well end near each other.
         is_network = {"network", "traffic"} & self.layout.data.keys()
         misses = [

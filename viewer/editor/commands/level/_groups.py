@@ -42,7 +42,7 @@ def add_traffic(layout: Layout) -> Table:
     if not roads:
         raise ValueError("draw a road for the traffic first")
     total = sum(each.curve.length for each in roads)
-    width = float(np.median([each.width for each in roads if each.width] or [total / 100]))
+    width = float(np.median([*filter(None, map(layout.width, layout.built))] or [total / 100]))
     lanes = 2 * value_at(layout.data, ("network", "lanes"), 1) if has_streets(layout.data) else 1.5
     length = significant(1.2 * width / max(lanes, 1), 2)
     count = int(np.clip(lanes * total / (10 * length), 1, _MOST_TRAFFIC))

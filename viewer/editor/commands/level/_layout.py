@@ -107,6 +107,15 @@ class Layout:
         return {name: found for name in self.tables if (found := self.measures(name))}
 
     @cached_property
+    def street_width(self) -> float:
+        """What `lane_width` makes a two-way street; 0 if the roads' own widths decide."""
+        network = self.data.get("network", {})
+        return float(2 * network.get("lanes", 1) * network.get("lane_width", 0))
+
+    def width(self, name: str) -> float:
+        return self.street_width or self.built[name].width
+
+    @cached_property
     def boxes(self) -> Floats:
         """(n, 2, 3), in the order of `built`."""
         return np.array([each.box for each in self.built.values()]).reshape(-1, 2, 3)
@@ -124,8 +133,8 @@ class Layout:
         points = np.array([self.built[name].ends[end] for name, end in ends]).reshape(-1, 3)
         order = points[:, 0].argsort()
         points, found = points[order], []
-        for onto, (curve, width, (low, high), _) in self.built.items():
-            reach = max(width, _NEAR_MISS_SNAPS * self.snap)
+        for onto, (curve, _, (low, high), _) in self.built.items():
+            reach = max(self.width(onto), _NEAR_MISS_SNAPS * self.snap)
             first, last = points[:, 0].searchsorted([low[0] - reach, high[0] + reach])
             inside = (points[first:last] >= low - reach) & (points[first:last] <= high + reach)
             for row in (first + inside.all(axis=1).nonzero()[0]).tolist():
@@ -143,7 +152,7 @@ class Layout:
         return [
             each
             for each in self.approaches
-            if each.gap <= max(self.snap, share * self.built[each.onto].width)
+            if each.gap <= max(self.snap, share * self.width(each.onto))
         ]
 
     @cached_property
