@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
 from ...scene._style import ROAD_STYLES
+from ...scene.models._catalogue import VEHICLES as MODELS
 
 
 class Key(NamedTuple):
@@ -61,6 +62,15 @@ STYLE = _choice(
     "Style",
     "How the viewer draws it.",
     {None: "Automatic"} | {s: s.title() for s in ROAD_STYLES},
+)
+MODEL = _choice(
+    "model", "Model", "What the viewer draws.", {None: "Automatic"} | {m: m.title() for m in MODELS}
+)
+SCENERY = _choice(
+    "scenery",
+    "Scenery",
+    "What the viewer makes up round the roads.",
+    {None: "Automatic", "town": "Town", "trees": "Trees", "none": "None"},
 )
 PATH = [
     _choice(

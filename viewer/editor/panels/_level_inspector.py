@@ -50,6 +50,7 @@ class LevelInspector:
     def _level(self) -> None:
         form, session, viewpoint = self.form, self.session, self.session.viewpoint
         self.fields.show(_keys.Y_DOWN)
+        self.fields.within("properties").show(_keys.SCENERY)
         form.heading("Grid")
         advice = "One number, or a width and a height. A Tiled map sets it to its tiles."
         form.text(
@@ -193,6 +194,7 @@ class LevelInspector:
         self.form.heading("Looks")
         usual = style.VEHICLES[self.subject[1] % len(style.VEHICLES)]
         self.fields.color(usual)
+        self.fields.within("properties").show(_keys.MODEL)
         self.fields.show(_keys.SIZE)
 
     def _vehicles(self) -> None:

@@ -232,7 +232,8 @@ class PathInspector:
     def _more(self) -> None:
         fields = self.fields
         fields.within("properties").show(_keys.STYLE)
-        fields.within("properties").color("#41454e")
+        with disabled(common(fields.within("properties").values("style")) != "rails"):
+            fields.within("properties").color("#e8492f")
         fields.show(*_keys.PATH)
         with disabled(has_streets(self.bench.data)):
             self._cost()
