@@ -12,11 +12,14 @@ from pyglet.event import EVENT_HANDLED
 from pyglet.window import key, mouse
 from slimgui import imgui
 
+from arcpath.engines import _gl
+
 from ..drawing._renderer import Renderer
 from ..scene._simulation import STEP
-from ..scene._style import Floats
+from ..scene._style import GROUND, Floats
 from ._actions import command_for
 from ._document import Document
+from ._prompts import sentence
 from ._session import Session
 from .panels._backend import Backend
 from .panels._screen import Captions, Panels
@@ -60,6 +63,8 @@ class Editor:
         self.prompts, self.panels = self.session.prompts, Panels(self.session)
         self._signs = Signs(self.session.bench.layout, frozenset())
         self._captions = Captions()
+        self._undrawable: tuple[object, str] = None, ""
+        """A state of the level, and why. The panels go on, so that it can be undone."""
         self._mouse: tuple[float, float] | None = None
         self._modifiers, self._is_moving_view = 0, False
         self.lay_out()
@@ -103,7 +108,23 @@ class Editor:
         session.advance()
         bench, viewpoint, guides = session.bench, session.viewpoint, Guides(session.gestures)
         advice = self._sketch(guides)
-        self.panels.preview.render(session)
+        if self._undrawable[0] is not bench.simulation.data:
+            try:
+                self._draw_scene(guides, target)
+                self._undrawable = None, ""
+            except (ValueError, MemoryError) as error:  # as from a road a million times too wide
+                self._undrawable = bench.simulation.data, f"This cannot be drawn: {error}"
+        if self._undrawable[1]:
+            _gl.begin(target, (int(viewpoint.size[0]), int(viewpoint.size[1])), GROUND)
+        self._captions = Captions(
+            advice, self._problem(), self.renderer.scenery.labels + guides.world.labels
+        )
+        self.lay_out()
+        self.backend.draw()
+
+    def _draw_scene(self, guides: Guides, target: int) -> None:
+        bench, viewpoint = self.session.bench, self.session.viewpoint
+        self.panels.preview.render(self.session)
         self.renderer.draw(
             bench.simulation,
             viewpoint.view,
@@ -115,11 +136,6 @@ class Editor:
             target=target,
         )
         self.renderer.draw_on_screen(guides.screen, viewpoint.size)
-        self._captions = Captions(
-            advice, self._problem(), self.renderer.scenery.labels + guides.world.labels
-        )
-        self.lay_out()
-        self.backend.draw()
 
     def _sketch(self, guides: Guides) -> str:
         """Gives the line of advice for where the pointer is."""
@@ -152,7 +168,9 @@ class Editor:
             )
         return (
             self.prompts.failure
+            or self._undrawable[1]
             or bench.simulation.problem
+            or (bench.warning and sentence(bench.warning))
             or (background.problem if background else "")
         )
 

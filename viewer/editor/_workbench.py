@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Collection, Iterable, Mapping
+import warnings
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 
 from ..scene._simulation import Simulation
 from ._document import Document
@@ -34,9 +36,10 @@ class Workbench:
     def __init__(self, document: Document, dim: int = 2) -> None:
         self.document, self.layout = document, Layout(document.data)
         self.layout.take_curves(document.level)
-        start = time.thread_time()
-        self.simulation = Simulation(document.level, document.data, dim)
-        self._rebuild_seconds = time.thread_time() - start
+        self.warning, self._rebuild_seconds = "", 0.0
+        """What the library had to leave out of the scene."""
+        with self._rebuilding():
+            self.simulation = Simulation(document.level, document.data, dim)
         self.tool = "select" if self.paths else "draw"
         self.selection: dict[str, set[int]] = {name: set() for name in list(self.paths)[:1]}
         """The points chosen on each path; none means the whole path. The last is the active one."""
@@ -180,17 +183,27 @@ class Workbench:
 
     def catch_up(self) -> None:
         """Bring the scene and the selection up to the document."""
-        document, start = self.document, time.thread_time()
-        document.bake()
+        document = self.document
+        if document.pending or self.simulation.data is not document.baked_data:
+            with self._rebuilding():
+                document.bake()
+                if self.simulation.data is not document.baked_data:
+                    self.simulation.replace(document.level, document.baked_data)
         if self.layout.data is not document.data:
             self._follow_groups(document.data)
             self.layout = self.layout.changed_to(document.data)
         if not document.problem:
             self.layout.take_curves(document.level)
-        if self.simulation.data is not document.baked_data:
-            self.simulation.replace(document.level, document.baked_data)
-            self._rebuild_seconds = time.thread_time() - start
         self._drop_what_is_gone()
+
+    @contextmanager
+    def _rebuilding(self) -> Iterator[None]:
+        start = time.thread_time()
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            yield
+        self.warning = str(caught[0].message) if caught else ""
+        self._rebuild_seconds = time.thread_time() - start
 
     def _follow_groups(self, data: Table) -> None:
         """Groups are known by their place in a list, which changes when one comes or goes."""

@@ -154,3 +154,11 @@ def test_streets_with_a_lane_width_are_picked_and_joined_by_their_surface(tmp_pa
     editor = editing(tmp_path, paths=paths, network={"lanes": 2, "lane_width": 4})
     editor.drag((50, -7), (50, -27))
     assert (editor.points("main"), editor.points("side")[1]) == ([[0, -20], [200, -20]], [100, -20])
+
+
+def test_a_road_that_gets_no_lanes_is_reported(tmp_path):
+    editor = editing(tmp_path, paths={"main": MAIN, "twin": MAIN})
+    editor.do("Streets")
+    assert "no lanes were made for 'twin'" in editor.bench.warning
+    editor.do("Undo")
+    assert editor.bench.warning == ""

@@ -350,3 +350,17 @@ def test_the_file_dialog_saves_under_a_typed_name(start, tmp_path):
     hand.keys("Enter")
     assert hand.session.title.startswith("two.toml")
     assert arcpath.load(tmp_path / "levels" / "two.toml") == arcpath.load(tmp_path / "a.toml")
+
+
+def test_a_state_that_cannot_be_drawn_is_reported_and_can_be_undone(start, monkeypatch):
+    def refuse(*_, **__):
+        raise ValueError("too many cross-sections")
+
+    hand = start(size=(900, 540))
+    good = np.asarray(hand.picture())[120:500, 200:600]
+    with monkeypatch.context() as patch:
+        patch.setattr(hand.editor.renderer, "draw", refuse)
+        hand.type("Width", "1e9")
+        assert len(where(np.asarray(hand.picture()).astype(int), (118, 32, 36), 8)) > 5000
+    hand.click("Undo")
+    assert np.array_equal(np.asarray(hand.picture())[120:500, 200:600], good)
