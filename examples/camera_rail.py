@@ -34,7 +34,6 @@ def update(dt: float) -> None:
     camera.update(dt)
 
 
-@window.event
 def on_draw() -> None:
     window.clear()
     apply_camera(window, camera)
@@ -42,5 +41,6 @@ def on_draw() -> None:
     drawn.draw()
 
 
+window.push_handlers(on_draw)
 pyglet.clock.schedule_interval(update, 1 / 60)
 pyglet.app.run()

@@ -14,11 +14,11 @@ car = PathSprite(
 )
 
 
-@window.event
 def on_draw() -> None:
     window.clear()
     batch.draw()
 
 
+window.push_handlers(on_draw)
 pyglet.clock.schedule_interval(car.advance, 1 / 60)
 pyglet.app.run()
