@@ -6,12 +6,14 @@ that is not enough are then read singly, as a Follower is.
 
 from libc.math cimport M_PI, fabs, isfinite
 from libc.stdint cimport int32_t, uint64_t
+from libc.string cimport memcpy
 
 from arcpath.core.base._angles cimport arctangent
 from arcpath.core.base._array_tests cimport all_finite, sign_bit
 from arcpath.core.base._batch cimport BLOCK
 from arcpath.core.base._guide cimport find
-from arcpath.core.base._vec cimport Vec, Vec2, Vec3, add, along, dot, norm2, scale, vec3
+from arcpath.core.base._vec cimport (
+    Vec, Vec2, Vec3, add, along, cross, dot, norm, norm2, scale, vec3)
 from arcpath.core.base._wide cimport wide
 from arcpath.core.ribbon._frames cimport Pose, Ribbon, flat_pose, write_matrix
 from arcpath.core.ribbon._poses cimport Poses, pose_in, poses_at
@@ -114,17 +116,44 @@ cdef inline void place_in_plane(const Scene* scene, Block* block, Vec2* position
             positions[k] = beside(centres[k], forwards[k], offsets[k])
 
 
-cdef inline void place_in_space(const Scene* scene, Block* block, Poses* poses,
-                                Vec3* positions) noexcept nogil:
+cdef inline bint place_on_level(const Scene* scene, Block* block, Poses* poses,
+                                bint with_axes) noexcept nogil:
+    """In one loop, for level frames with no roll. Gives False if any stalls or is vertical."""
     cdef const double* offsets = scene.agents.columns[OFFSETS] + block.first
     cdef const double* lofts = scene.agents.columns[LOFTS] + block.first
+    cdef Vec3 forward, left, up, world_up = scene.rules.lane.ribbon.up
+    cdef Vec3 centres[BLOCK]
+    cdef Vec3 velocities[BLOCK]
+    cdef uint64_t sure = 1ULL << 63
     cdef Py_ssize_t k
-    cdef Places places
-    locate_all(scene, block, &places)
-    poses_at(scene.rules.lane.ribbon, &places, <int>block.count, poses)
+    trace(scene, block, &centres[0], &velocities[0])
     for k in range(block.count):
-        positions[k] = add(poses.position[k],
-                           along(scale(poses.left[k], offsets[k]), poses.up[k], lofts[k]))
+        forward = scale(velocities[k], near_inverse_root(norm2(velocities[k])))
+        left = cross(world_up, forward)
+        sure &= sign_bit(fabs(norm2(velocities[k]) - 1) - 0.01) & sign_bit(1e-12 - norm2(left))
+        left = scale(left, 1 / norm(left))
+        up = cross(forward, left)
+        poses.position[k] = add(centres[k], along(scale(left, offsets[k]), up, lofts[k]))
+        if with_axes:
+            poses.forward[k], poses.left[k], poses.up[k] = forward, left, up
+    return sure != 0
+
+
+cdef inline void place_in_space(const Scene* scene, Block* block, Poses* poses,
+                                bint with_axes) noexcept nogil:
+    """Each one's position in its lane, and if asked its axes."""
+    cdef const Ribbon* ribbon = scene.rules.lane.ribbon
+    cdef const double* offsets = scene.agents.columns[OFFSETS] + block.first
+    cdef const double* lofts = scene.agents.columns[LOFTS] + block.first
+    cdef Places places
+    cdef Py_ssize_t k
+    if not (ribbon.normals or ribbon.roll) and place_on_level(scene, block, poses, with_axes):
+        return
+    locate_all(scene, block, &places)
+    poses_at(ribbon, &places, <int>block.count, poses)
+    for k in range(block.count):
+        poses.position[k] = add(poses.position[k],
+                                along(scale(poses.left[k], offsets[k]), poses.up[k], lofts[k]))
 
 
 cdef inline void write_positions(const Scene* scene, Block* block,
@@ -140,7 +169,8 @@ cdef inline void write_positions(const Scene* scene, Block* block,
             point = moved_by(transform_of(scene, block.first + k), vec3(flat[k].x, flat[k].y, 0))
             flat[k].x, flat[k].y = point.x, point.y
     else:
-        place_in_space(scene, block, &poses, <Vec3*>out)
+        place_in_space(scene, block, &poses, False)
+        memcpy(out, poses.position, block.count * sizeof(Vec3))
         for k in range(block.count if scene.transforms else 0):
             (<Vec3*>out)[k] = moved_by(transform_of(scene, block.first + k), (<Vec3*>out)[k])
 
@@ -190,7 +220,7 @@ cdef inline void write_matrices(const Scene* scene, Block* block, float* out) no
             write_model(scene, block.first + k, flat_pose(positions[k], forwards[k]), 2,
                         out + 16 * k)
     else:
-        place_in_space(scene, block, &poses, poses.position)
+        place_in_space(scene, block, &poses, True)
         for k in range(block.count):
             write_model(scene, block.first + k, pose_in(&poses, k), 3, out + 16 * k)
 
