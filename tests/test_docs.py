@@ -61,7 +61,8 @@ def test_links(page):
         assert target.exists(), link
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], link
+            slugs = [re.sub(r"[^\w -]", "", words).lower().replace(" ", "-") for words in headings]
+            assert anchor in slugs, link
 
 
 def test_every_public_name_is_in_the_manual():
