@@ -1,5 +1,7 @@
 """The keys that format 2 adds to a path, and which format a level is saved in."""
 
+import pathlib
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -7,6 +9,7 @@ from pytest import approx
 import arcpath
 from arcpath import Level, LevelError
 
+FROZEN = pathlib.Path(__file__).parents[2] / "frozen"
 BEND = [(0, 0), (50, 0), (100, 50)]
 
 
@@ -114,3 +117,36 @@ def test_stops_and_banked_cameras():
     level.add_camera("tv", "rail", path="a", speed=0, target=(50, 0, 0), banked=True)
     screen_up = level.make_cameras()["tv"].view_matrix[1:10:4]
     assert (np.abs(screen_up), level.to_dict()["format"]) == (approx([0, 0, 1]), 2)
+
+
+def test_the_frozen_format_2_file_opens_whole():
+    level = arcpath.load(FROZEN / "format-2.toml")
+    main = level.paths["main"]
+    assert [path.length for path in level.paths.values()] == approx([100, 50, 50])
+    assert (main.channel("speed_limit", 59.9), main.roll(89.9), main.roll(90)) == (30, 0, 0.25)
+    assert level.network.route("main", "spur").length == approx(90)
+    assert level.network.route("main", "back") is None  # a right angle is past max_turn
+    assert level.network.two_way == {"spur"}
+    (fleet,), traffic = level.make_fleets(), level.make_traffic()
+    assert (traffic.lengths.tolist(), traffic.widths[2], traffic.offsets[2]) == (
+        [0, 0, 4],
+        1.5,
+        0.5,
+    )
+    assert traffic.agent(2).place == ("back", 10)
+    fleet.update(5)
+    traffic.update(5)
+    assert (fleet.distances, traffic.distances[:2]) == (approx([30]), approx([30, 20]))
+    assert level.make_cameras(traffic=traffic)["tv"].position == approx((30, 0, 0))
+
+
+def test_the_frozen_streets_open_whole():
+    streets = arcpath.load(FROZEN / "format-2-streets.toml").network
+    for point, way in [((-40, 2), (1, 0)), ((-40, 6), (1, 0)), ((-40, -6), (-1, 0))]:
+        lane = streets.nearest(point)
+        assert (lane.gap, streets.paths[lane.path].tangent(lane.distance)) == (
+            approx(0, abs=1e-6),
+            approx(way),
+        )
+    for lane in map(streets.nearest, [(-2, -40), (2, -40)]):
+        assert streets.paths[lane.path].tangent(lane.distance) == approx((0, 1))
