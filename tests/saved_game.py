@@ -3,11 +3,11 @@
 Run this file to freeze the installed release into `frozen/<version>/`.
 """
 
-import copyreg
 import functools
 import json
 import pathlib
 import pickle
+from collections.abc import Mapping
 
 import numpy as np
 from public_surface import describe_surface
@@ -31,6 +31,8 @@ def paths():
         "level loop": arcpath.catmull_rom(LOOP, frame="level"),
         "cut loop": loop.cut(10, 70).reversed(),
         "z up": arcpath.natural([(0, 0, 0), (50, 10, 2), (90, 60, 5)], up=(0, 0, 1)),
+        "upright": arcpath.catmull_rom(LOOP, frame="upright").cut(30, 90),
+        "fitted": arcpath.fit(TRACK, 1, channels={"zone": arcpath.steps({0: 1, 300: 2})}),
         "dot": arcpath.polyline([(3, 4)]),
     }
 
@@ -65,6 +67,42 @@ def movers(track, corners, loop):
     return things
 
 
+def on_networks(track):
+    roads = {"high": [(-60, 0), (60, 0)], "cross": [(0, -60), (0, 60)]}
+    town = arcpath.Network.from_roads({name: arcpath.polyline(p) for name, p in roads.items()})
+    spur = arcpath.polyline([track.point(200), (600, 0)])
+    fork = arcpath.Network({"track": track, "spur": spur}, two_way=["spur"])
+    things = {
+        "fork": fork,
+        "route": fork.route(("track", 400), "spur"),
+        "place": fork.nearest((500, 9)),
+        "cars": arcpath.Traffic(town, 8, speed=10, length=4, seed=3),
+        "wave": arcpath.Traffic(fork, speed=90, markers={"inn": ("spur", 40)}, stops={"inn": 1}),
+    }
+    for wait in range(3):
+        things["wave"].add("track", goal="spur", wait=wait)
+    things["cars"].remove(2)
+    for traffic in things["cars"], things["wave"]:
+        traffic.update(3)
+    return things | {"car": things["cars"].agent(5)}
+
+
+def in_mid_scene(track, loop):
+    things = {
+        "changing lane": arcpath.Follower(track, 40, transform=[[0, -1, 5], [1, 0, 0]]),
+        "at a stop": arcpath.Follower(track, 40, markers={"stop": [50, 90]}, stops={"stop": 0.5}),
+        "waiting fleet": arcpath.Fleet(track, 3, speed=30, wait=[0, 1, 2]),
+        "rail camera": arcpath.RailCamera(loop, target=(20, 9, 30), damping=0.3, banked=True),
+    }
+    things["chase camera"] = arcpath.ChaseCamera(things["changing lane"], behind=5)
+    things["changing lane"].change_lane(6, 4)
+    things["waiting fleet"].change_lane(1, -3, 5)
+    things["rail camera"].timeline({1: 10, 6: 80})
+    for thing in things.values():
+        thing.update(1.5)
+    return things
+
+
 def values(track):
     crowd = arcpath.Fleet(track, 2, speed=900, markers={"pit": 60})
     return {
@@ -73,6 +111,8 @@ def values(track):
         "frame": track.frame(50.0),
         "nearest": track.nearest((200, 90)),
         "mesh": arcpath.ribbon_mesh(arcpath.polyline([(0, 0), (10, 0)]), 2),
+        "hit": track.raycast((200, 150), (1, 0)),
+        "steps": arcpath.steps({0: 1, 30: 2}),
         "error": arcpath.LevelError("a fault"),
         "spawner": functools.partial(arcpath.Follower, track, 40),
         "names": {name: getattr(arcpath, name) for name in arcpath.__all__},
@@ -82,6 +122,9 @@ def values(track):
 def make_game():
     game = paths()
     game |= movers(game["track"], game["corners"], game["loop"]) | values(game["track"])
+    game |= on_networks(game["track"]) | in_mid_scene(game["track"], game["loop"])
+    game["level 2"] = arcpath.load(FROZEN / "format-2.toml")
+    game["level 2"].folder = pathlib.Path("levels")
     level = game["level"] = arcpath.load(FROZEN / "format-1.toml")
     level.folder = pathlib.Path("levels")
     game["level's fleet"] = level.make_fleets()[0]
@@ -116,6 +159,20 @@ def _look_at(thing):
     if isinstance(thing, arcpath.Level):
         seen = {"data": repr(thing.to_dict()), "folder": thing.folder.as_posix()}
         return seen | {name: [p.length, thing.markers(name)] for name, p in thing.paths.items()}
+    if isinstance(thing, (arcpath.RailCamera, arcpath.ChaseCamera)):
+        thing.update(STEP)
+        return _attributes(thing, "position forward view_matrix")
+    if isinstance(thing, arcpath.Network):
+        return {"paths": list(thing.paths), "links": thing.links, "two way": sorted(thing.two_way)}
+    if isinstance(thing, arcpath.Route):
+        return _attributes(thing, "length legs") | {"path": _look_at(thing.path)}
+    if isinstance(thing, arcpath.Traffic):
+        seen = {"events": list(thing.update(STEP))}
+        return seen | _attributes(thing, "ids paths distances ground_speeds waits positions")
+    if isinstance(thing, arcpath.TrafficAgent):
+        return _attributes(thing, "id place position")
+    if isinstance(thing, Mapping) and not isinstance(thing, dict):
+        return list(thing.items())
     if isinstance(thing, functools.partial):
         return _look_at(thing())
     if isinstance(thing, dict):
@@ -131,8 +188,6 @@ def look_at(game):
 def freeze():
     folder = FROZEN / arcpath.__version__
     folder.mkdir()
-    # As text, since pathlib's own pickles open only on the same system.
-    copyreg.pickle(type(pathlib.Path()), lambda path: (pathlib.PurePosixPath, (path.as_posix(),)))
     game = make_game()
     (folder / "game.pickle").write_bytes(pickle.dumps(game))
     for name, data in ("expected", look_at(game)), ("surface", describe_surface()):
