@@ -3,7 +3,8 @@
 from libc.math cimport INFINITY, NAN, floor
 
 from arcpath.core.base._arena cimport poll
-from arcpath.core.base._arrays cimport point_tuple, read_plain_point, read_point, read_scalar
+from arcpath.core.base._arrays cimport (
+    named_tuple, point_tuple, read_plain_point, read_point, read_scalar)
 from arcpath.core.base._batch cimport Query, answer, query_of
 from arcpath.core.ribbon._frames cimport Frames
 from arcpath.core.shape.touching._balls cimport chord_end, next_range_within
@@ -40,7 +41,7 @@ cdef void ray_row(const void* baked, const double* given, double* out) noexcept 
 cdef object hit_or_none(const double* found, int dim):
     if found[1 + dim] == INFINITY:
         return None
-    return tuple.__new__(HIT, (found[0], point_tuple(found + 1, dim), found[1 + dim]))
+    return named_tuple(HIT, 3, found[0], point_tuple(found + 1, dim), found[1 + dim], None)
 
 
 cdef object not_negatives(values, str name):

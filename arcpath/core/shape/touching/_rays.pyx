@@ -6,7 +6,8 @@ from libc.math cimport INFINITY, NAN, fabs, sqrt
 from arcpath.core.base._cubic cimport travel, velocity
 from arcpath.core.base._roots cimport differentiate, evaluate, only_root, sign_changes
 from arcpath.core.base._vec cimport (
-    Vec, Vec2, Vec3, add, along, divide, dot, filled, largest, norm, norm2, scale, sub, wedge)
+    Vec, Vec2, Vec3, add, along, divide, dot, filled, largest, norm, norm2, scale, segment_gap2,
+    sub, wedge)
 from arcpath.core.closest._project cimport Indexed, project_global
 from arcpath.core.closest._tree cimport LEAF, MAX_LEVELS, Tree, box_of, leaf_in
 from arcpath.core.shape.touching._slack cimport slack_of
@@ -15,6 +16,7 @@ from arcpath.core.table._table cimport Table, confine, piece_length, point_at, t
 
 cdef enum:
     BISECTIONS = 48
+    MAX_WAITING = 16 + 3 * MAX_LEVELS   # up to 16 under the root, and 8 for each three levels more
 
 ctypedef struct Ray:
     const Indexed* indexed
@@ -32,6 +34,19 @@ ctypedef struct Visit:
 cdef inline void offer(Ray* ray, double distance, double gone) noexcept nogil:
     if 0 <= gone < ray.best.travel:
         ray.best = Strike(distance, gone)
+
+
+cdef inline double root_between(const double* poly, const double* slope, double low, double high,
+                                double before, double after) noexcept nogil:
+    """A piece is nearly straight, so three Newton steps from the secant's root mostly do."""
+    cdef int _
+    cdef double step = 0.0, x = low + (high - low) * before / (before - after)
+    for _ in range(3):
+        step = evaluate(poly, 3, x) / evaluate(slope, 2, x)
+        x -= step
+    if fabs(step) < 1e-7 and low <= x <= high:
+        return x
+    return only_root(poly, slope, 3, low, high, after > 0)
 
 
 cdef inline void cross_piece(Ray* ray, int piece, Vec2 origin, Vec2 heading) noexcept nogil:
@@ -59,7 +74,7 @@ cdef inline void cross_piece(Ray* ray, int piece, Vec2 origin, Vec2 heading) noe
         if fabs(side) <= ray.slack:
             t, side = places[k], 0.0
         elif side * before < 0:
-            t = only_root(poly, slope, 3, places[k - 1], places[k], side > 0)
+            t = root_between(poly, slope, places[k - 1], places[k], before, side)
         else:
             t = -1.0
         before = side
@@ -158,6 +173,19 @@ cdef void roll_onto_piece(Ray* ray, int piece, Vec origin, Vec heading) noexcept
         low = ends[k] * length
 
 
+cdef inline bint is_near_leaf(const Ray* ray, int leaf, Vec origin) noexcept nogil:
+    """Whether the origin may be in touch with one of a leaf's pieces."""
+    cdef const Table* table = &ray.indexed.table
+    cdef Vec* joints = <Vec*>table.coefs
+    cdef double margin
+    cdef Py_ssize_t piece
+    cdef bint near = False
+    for piece in range(leaf * LEAF, min((leaf + 1) * LEAF, table.count)):
+        margin = table.shapes[piece].sag + ray.radius + ray.slack
+        near |= segment_gap2(origin, joints[4 * piece], joints[4 * piece + 4]) <= margin * margin
+    return near
+
+
 cdef bint starts_in_touch(Ray* ray, Vec origin) noexcept nogil:
     cdef Vec foot
     cdef double s = project_global(ray.indexed, <double*>&origin).s
@@ -190,36 +218,50 @@ cdef inline double entry_into(Vec* box, Vec* origins, Vec rates) noexcept nogil:
     return entry if entry <= leaving else INFINITY
 
 
+cdef inline int open_node(const Ray* ray, Visit node, Vec* origins, Vec rates,
+                          Visit* found) noexcept nogil:
+    """Put the boxes some levels down that the ray enters in `found`, nearest last. Gives how many.
+
+    Trying eight in a row is quicker than three choices that no branch could predict.
+    """
+    cdef const Tree* tree = &ray.indexed.spatial
+    cdef int level = max(node.level - 2, 0) // 3 * 3, index, k, count = 0
+    cdef int first = node.index << (node.level - level)
+    for index in range(first, min(first + (1 << (node.level - level)), tree.width[level])):
+        found[count] = Visit(level, index,
+                             entry_into(box_of(tree, level, index, rates), origins, rates))
+        count += found[count].entry <= ray.best.travel
+    for k in range(1, count):
+        while k and found[k].entry > found[k - 1].entry:
+            found[k], found[k - 1] = found[k - 1], found[k]
+            k -= 1
+    return count
+
+
 cdef inline void search(Ray* ray, Vec origin, Vec heading) noexcept nogil:
     cdef const Tree* tree = &ray.indexed.spatial
     cdef Vec origins[2]
     cdef Vec rates = heading, margin = filled(origin, ray.radius + ray.slack)
-    cdef Visit waiting[MAX_LEVELS + 1]
-    cdef Visit visit = Visit(tree.levels - 1, 0, 0.0)
-    cdef int axis, count = 0, left, right
-    cdef double left_entry, right_entry
+    cdef Visit waiting[MAX_WAITING]
+    cdef Visit visit
+    cdef int axis, leaf, count = 1
     origins[0], origins[1] = add(origin, margin), sub(origin, margin)
     for axis in range(3 if Vec is Vec3 else 2):
         (<double*>&rates)[axis] = 1 / ((<double*>&heading)[axis] + 1e-200)
-    while True:
-        if visit.level and visit.entry <= ray.best.travel:
-            visit.level -= 1
-            left, right = 2 * visit.index, min(2 * visit.index + 1, tree.width[visit.level] - 1)
-            left_entry = entry_into(box_of(tree, visit.level, left, origin), &origins[0], rates)
-            right_entry = entry_into(box_of(tree, visit.level, right, origin), &origins[0], rates)
-            visit.index = left + (right_entry < left_entry)
-            visit.entry = min(left_entry, right_entry)
-            waiting[count] = Visit(visit.level, visit.index ^ 1, max(left_entry, right_entry))
-            count += (waiting[count].entry <= ray.best.travel) & (left != right)
-            continue
-        if visit.entry <= ray.best.travel:
-            if visit.entry == 0 and not ray.starts_clear and starts_in_touch(ray, origin):
-                return
-            try_leaf(ray, leaf_in(tree, visit.index), origin, heading)
-        if count == 0:
-            return
+    waiting[0] = Visit(tree.levels - 1, 0, 0.0)
+    while count:
         count -= 1
         visit = waiting[count]
+        if visit.entry > ray.best.travel:
+            continue
+        if visit.level:
+            count += open_node(ray, visit, &origins[0], rates, waiting + count)
+            continue
+        leaf = leaf_in(tree, visit.index)
+        if (visit.entry == 0 and not ray.starts_clear and is_near_leaf(ray, leaf, origin)
+                and starts_in_touch(ray, origin)):
+            return
+        try_leaf(ray, leaf, origin, heading)
 
 
 cdef inline Strike cast(Ray* ray, Vec origin, Vec direction, double reach) noexcept nogil:
