@@ -7,6 +7,7 @@ The track is a closed Catmull-Rom curve of 64 segments, about 1,000 units across
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 
 import kurbopy
@@ -47,29 +48,36 @@ def ray_jobs(track: arcpath.Path) -> Jobs:
         list(map(tuple, array.tolist()))
         for array in (origins, directions, origins + REACH * directions)
     )
-    space, anything = pymunk.Space(), pymunk.ShapeFilter()
-    lines = list(pairwise(track.flatten(TOLERANCE).tolist()))
-    # In order along the track they would make pymunk's tree lopsided.
-    space.add(
-        *(pymunk.Segment(space.static_body, *lines[i], 0) for i in rng.permutation(len(lines)))
-    )
+    lines, anything = list(pairwise(track.flatten(TOLERANCE).tolist())), pymunk.ShapeFilter()
+
+    def make_space() -> pymunk.Space:
+        """Lines in order along the track would make pymunk's tree lopsided."""
+        space = pymunk.Space()
+        for index in rng.permutation(len(lines)):
+            space.add(pymunk.Segment(space.static_body, *lines[index], 0))
+        return space
 
     def ours() -> list[arcpath.Hit[float, tuple[float, ...]] | None]:
         return [track.raycast(p, way, reach=REACH) for p, way in zip(starts, ways, strict=True)]
 
-    def theirs() -> list[pymunk.SegmentQueryInfo | None]:
+    def theirs(space: pymunk.Space) -> list[pymunk.SegmentQueryInfo | None]:
         query = space.segment_query_first
         return [query(p, stop, 0, anything) for p, stop in zip(starts, stops, strict=True)]
 
+    # Its tree comes out differently each time, so it gets the quickest of several.
+    spaces = best_times(
+        {space: partial(theirs, space) for space in (make_space() for _ in range(6))}, 2
+    )
+    quickest = partial(theirs, min(spaces, key=spaces.__getitem__))
     travels = track.raycast(origins, directions, reach=REACH).travel
     assert travels.tolist() == [hit.travel if hit else np.inf for hit in ours()]
     assert np.allclose(
-        travels, [hit.alpha * REACH if hit else np.inf for hit in theirs()], atol=0.1
+        travels, [hit.alpha * REACH if hit else np.inf for hit in quickest()], atol=0.1
     )
     return {
         "ray": ours,
         "rays": lambda: track.raycast(origins, directions, reach=REACH),
-        "pymunk": theirs,
+        "pymunk": quickest,
     }
 
 
