@@ -220,9 +220,10 @@ class Panels:
             / viewpoint.scale
         )
         for (text, _, color), (x, y) in zip(labels, spots.tolist(), strict=True):
-            if 0 <= x <= width and 0 <= y <= height:
+            if OUTLINE_WIDTH <= x <= width - INSPECTOR_WIDTH and 0 <= y <= height:
                 text, x, y = literal(text), round(x) + 16, round(height - y) - 24
                 across, tall = imgui.calc_text_size(text)
+                x = min(x, round(width - INSPECTOR_WIDTH - across) - 8)
                 pen.add_rect_filled(
                     (x - 5, y - 2),
                     (x + across + 5, y + tall + 2),
