@@ -19,3 +19,11 @@ class Agents(Protocol):
 
     @property
     def matrices(self) -> NDArray[np.float32]: ...
+
+
+def require_steppable(follower: object, instead: str) -> None:
+    if not hasattr(follower, "update"):
+        raise TypeError(
+            f"follower must be a Follower, not {type(follower).__name__}; "
+            f"draw a Fleet or a Traffic with {instead}"
+        )

@@ -11,7 +11,7 @@ import numpy as np
 import pygame
 
 from arcpath import Event, Follower, Path, ribbon_mesh
-from arcpath.engines._agents import Agents
+from arcpath.engines._agents import Agents, require_steppable
 
 __all__ = ["PathSprite", "blit_fleet", "draw_path", "draw_road"]
 
@@ -76,6 +76,7 @@ class PathSprite(pygame.sprite.Sprite):
     """
 
     def __init__(self, image: pygame.Surface, follower: Follower, *groups: Any) -> None:
+        require_steppable(follower, "blit_fleet")
         _require_flat(len(follower.position))
         super().__init__(*groups)
         self.follower, self._rotations = follower, _rotations_of(image)

@@ -16,7 +16,7 @@ from pyglet.math import Mat4
 
 from arcpath import ChaseCamera, Event, Follower, Path, RailCamera, ribbon_mesh
 from arcpath.engines import _gl
-from arcpath.engines._agents import Agents
+from arcpath.engines._agents import Agents, require_steppable
 
 __all__ = ["InstancedFleet", "PathSprite", "add_road", "apply_camera"]
 
@@ -85,6 +85,7 @@ class PathSprite(pyglet.sprite.Sprite):
     def __init__(
         self, image: AbstractImage | Animation, follower: Follower, **keywords: Any
     ) -> None:
+        require_steppable(follower, "InstancedFleet")
         frames = _frames(image)
         centred = Animation(frames) if isinstance(image, Animation) else frames[0].image
         super().__init__(centred, **{"subpixel": True, **keywords})

@@ -236,3 +236,9 @@ def test_importing_arcpath_loads_nothing_heavy():
     loaded = subprocess.check_output([sys.executable, "-P", "-c", program], text=True).split()
     assert "numpy" in loaded
     assert not {"svgelements", "tomlkit", "pyglet", "pygame", "scipy", "PIL"} & set(loaded)
+
+
+def test_a_sprite_refuses_an_agent_that_it_cannot_step():
+    agent = arcpath.Traffic(RING, 1).agent(0)
+    with pytest.raises(TypeError, match="not TrafficAgent; draw a Fleet or a Traffic with blit"):
+        for_pygame.PathSprite(pygame.Surface((4, 4)), agent)
