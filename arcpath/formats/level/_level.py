@@ -260,6 +260,8 @@ def _check_riders(
     if traffic := data.get("traffic"):
         if len({declared.path.dim for declared in declared_paths.values()}) != 1:
             raise LevelError("traffic needs paths, all 2D or all 3D")
+        if is_streets(data.get("network", {})) and any(group.get("stops") for group in traffic):
+            raise LevelError("traffic cannot have stops on streets: their lanes have no markers")
         check_traffic(traffic, get_network, _traffic_markers(data, declared_paths))
         stand_in = Follower(next(iter(declared_paths.values())).path)
         leaders |= traffic_leaders(traffic, lambda _: stand_in)

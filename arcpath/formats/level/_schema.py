@@ -66,7 +66,10 @@ def _link(value: Any, place: str) -> None:
 
 
 def _all_or_some(value: Any, place: str) -> None:
-    (list_of(text) if isinstance(value, list) else flag)(value, place)
+    if isinstance(value, list):
+        list_of(text)(value, place)
+    elif not isinstance(value, bool):
+        raise LevelError(f"{place} must be a list of names, or true, not {repr(value)[:60]}")
 
 
 def _marker(value: Any, place: str) -> None:

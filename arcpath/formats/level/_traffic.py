@@ -50,23 +50,35 @@ def _places(group: Table, network: Network) -> Table:
     }
 
 
-def _starts(start: str | Place | None, group: Table, network: Network) -> Iterator[Place | None]:
-    """Solid agents cannot share a start, so they line up from it, the first in the lead."""
+def _queue_length(group: Table) -> float:
+    return float(_QUEUE_SPACING * group.get("length", 0) * group.get("count", 1))
+
+
+def _starts(
+    start: str | Place | None, group: Table, behind: float, network: Network
+) -> Iterator[Place | None]:
+    """Solid agents cannot share a start, so they line up from it, the first in the lead.
+
+    `behind` is the room to leave for later groups.
+    """
     count = group.get("count", 1)
     if start is None:
         yield from [None] * count
         return
     name, distance = (start, 0.0) if isinstance(start, str) else start
     spacing = _QUEUE_SPACING * group.get("length", 0)
+    if spacing and behind:
+        distance += behind + spacing  # the last one's own body must clear them too
     if distance + spacing * (count - 1) > network.paths[name].length:
         raise ValueError(f"count is {count:,}, and there is no room to line them up on {name!r}")
-    for behind in reversed(range(count)):
-        yield name, distance + spacing * behind
+    for rank in reversed(range(count)):
+        yield name, distance + spacing * rank
 
 
-def _add_group(traffic: Traffic, group: Table) -> None:
+def _add_group(traffic: Traffic, group: Table, later_groups: Sequence[Table]) -> None:
     places, keywords = _places(group, traffic.network), agent_keywords(group)
-    for rank, start in enumerate(_starts(places.get("start"), group, traffic.network)):
+    behind = sum(_queue_length(g) for g in later_groups if g.get("start") == group.get("start"))
+    for rank, start in enumerate(_starts(places.get("start"), group, behind, traffic.network)):
         wait = rank * group.get("interval", 0)
         if traffic.add(start, goal=places.get("goal"), wait=wait, **keywords) is None:
             raise ValueError(f"count is {group.get('count', 1):,}, but only {rank:,} find room")
@@ -85,7 +97,7 @@ def make_traffic(
         traffic = Traffic(network, **shared)
     for index, group in enumerate(groups):
         with within_table(f"traffic[{index}]", group):
-            _add_group(traffic, group)
+            _add_group(traffic, group, groups[index + 1 :])
     return traffic
 
 

@@ -63,6 +63,7 @@ def test_a_pinned_link_follows_its_point(level):
         ({"links": [(("main", 500), "spur")]}, "network.*500"),
         ({"links": [("main",)]}, r"network\.links\[0\] must be two places"),
         ({"links": [("main", 3)]}, r"network\.links\[0\]\[1\] must be like"),
+        ({"two_way": "spur"}, "must be a list of names"),
         ({"snap": -1}, r"network\.snap"),
         ({"snapp": 1}, "did you mean 'snap'"),
         ({"lanes": 1, "snap": 1}, "snap does not go with lanes"),
@@ -149,3 +150,17 @@ def test_refused_traffic_changes_nothing(level, keys, message):
     with pytest.raises(LevelError, match=message):
         level.add_traffic(**keys)
     assert level.to_dict() == before
+
+
+def test_groups_with_one_start_line_up_in_order(level):
+    level.add_traffic(count=2, length=8, start="main")
+    level.add_traffic(count=3, length=4, start="main")
+    traffic = level.make_traffic()
+    assert ((traffic.distances - traffic.lengths)[:-1] > traffic.distances[1:]).all()
+    assert traffic.distances[-1] == 0
+
+
+def test_streets_have_no_stops(level):
+    level.set_network(lanes=1)
+    with pytest.raises(LevelError, match="their lanes have no markers"):
+        level.add_traffic(stops={"halt": 1})
