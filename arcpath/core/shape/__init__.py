@@ -1,1 +1,1 @@
-"""What is made from a path: cuts, joins, flattenings and meshes."""
+"""What a path touches, and what is made from it: cuts, joins, parallels and meshes."""

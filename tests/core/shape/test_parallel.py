@@ -102,6 +102,15 @@ def test_the_paths_own_crossing_stays():
             assert wall.length == approx(path.length, rel=0.1)
 
 
+@pytest.mark.parametrize("offset", [1, -1, 0.01, -0.01])
+@pytest.mark.parametrize("seed", [277, 293, 5, 6, 14])
+def test_no_lobe_is_lost_at_a_shallow_crossing(seed, offset):
+    path = scribble(seed)
+    rail = path.from_ribbon(np.linspace(0, path.length, 400), offset)
+    clear = rail[path.nearest(rail).gap > abs(offset) - path.tolerance]
+    assert path.parallel(offset).nearest(clear).gap.max() <= 2 * path.tolerance
+
+
 def keyhole(size):
     neck = [(0, -50), (50, -4), (60, -4)]
     half = [*neck, (60, -size), (60 + 2 * size, -size)]

@@ -7,6 +7,7 @@ from arcpath.core.base._vec cimport Vec3, clamp, norm, norm2, scale, sub, unit
 from arcpath.core.shape.touching._sphere cimport MAX_SPHERE_ROOTS, sphere_roots
 from arcpath.core.shape.walls._burial cimport Ball
 from arcpath.core.shape.walls._rail cimport Link
+from arcpath.core.table._source cimport arc_length
 
 ctypedef struct Track:
     Link* links
@@ -44,9 +45,16 @@ cdef inline Cursor entering(Py_ssize_t link, int way) noexcept nogil:
     return Cursor(link, 0.0 if way > 0 else 1.0)
 
 
+cdef inline double origin_of(Link* link, double t) noexcept nogil:
+    """The distance on the path that a place on a link came from, going by their lengths."""
+    cdef Vec3 c[4]
+    from_bezier(&link.b[0], &c[0])
+    cdef double share = clamp(arc_length(&c[0], 0.0, t) / arc_length(&c[0], 0.0, 1.0), 0.0, 1.0)
+    return link.stop if t == 1 else link.start + share * (link.stop - link.start)
+
+
 cdef inline double distance_under(const Track* track, Cursor cursor) noexcept nogil:
-    cdef Link* link = link_at(track, cursor.link)
-    return (link.start + cursor.t * (link.stop - link.start)
+    return (origin_of(link_at(track, cursor.link), cursor.t)
             + lap_of(track, cursor.link) * track.length)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from arcpath.core.base._bezier import portions
 from arcpath.core.base._checks import Floats
+from arcpath.core.closest._baked import Baked
 
 START, STOP = 12, 13
 """The columns that hold the distances on the path that a link came from."""
@@ -13,19 +14,22 @@ def beziers_of(links: Floats) -> Floats:
     return links[:, :START].reshape(-1, 4, 3)
 
 
-def links_between(links: Floats, low: float, high: float) -> Floats:
-    """Those from one parameter to another, with the first and the last cut short."""
-    indices = np.arange(int(low), int(np.ceil(high)))
+def ends_of(wall: Baked) -> Floats:
+    """The distance on a wall at which each of its links starts, and then its length."""
+    return wall.distances_at(np.arange(len(wall.beziers) + 1))
+
+
+def origins_of(links: Floats, ends: Floats, distances: Floats) -> Floats:
+    """The distances on the path that distances on the wall came from."""
+    return np.interp(distances, np.repeat(ends, 2)[1:-1], links[:, START : STOP + 1].ravel())
+
+
+def links_between(links: Floats, parameters: Floats, origins: Floats) -> Floats:
+    """Those from one place to another, with the first and the last cut short."""
+    indices = np.arange(int(parameters[0]), int(np.ceil(parameters[1])))
     kept = links[indices]
-    starts, stops = np.clip(low - indices, 0, 1), np.clip(high - indices, 0, 1)
+    starts, stops = np.clip(parameters[:, None] - indices, 0, 1)
     kept[:, :START] = portions(beziers_of(kept), starts, stops).reshape(-1, START)
-    first, span = kept[:, START], kept[:, STOP] - kept[:, START]
-    kept[:, START], kept[:, STOP] = first + starts * span, first + stops * span
+    spans = kept[:, START : STOP + 1]
+    spans[:] = np.clip(origins, spans[:, :1], spans[:, 1:])
     return kept
-
-
-def origins_of(links: Floats, parameters: Floats) -> Floats:
-    """The distances on the path that places on the links came from."""
-    indices = np.minimum(parameters.astype(np.intp), len(links) - 1)
-    first, last = links[indices, START], links[indices, STOP]
-    return np.asarray(first + (parameters - indices) * (last - first))

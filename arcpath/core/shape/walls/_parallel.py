@@ -17,7 +17,7 @@ from arcpath.core.ribbon._parts import Parts
 from arcpath.core.ribbon._widths import required_sides
 from arcpath.core.shape._derive import asked_tolerance
 from arcpath.core.shape.walls._burial import lines_in_road
-from arcpath.core.shape.walls._links import START, STOP, beziers_of
+from arcpath.core.shape.walls._links import START, STOP, beziers_of, ends_of
 from arcpath.core.shape.walls._pockets import own_crossings, without_pockets
 from arcpath.core.shape.walls._rail import Offset
 from arcpath.core.shape.walls._trace import trace
@@ -111,7 +111,7 @@ def _mitred(offset: Offset, name: str) -> tuple[Frames, Floats]:
 
 def _wall(path: Parts, offset: Offset, mitre: bool, name: str) -> Parts:
     wall, links = _mitred(offset, name) if mitre else _cleaned(offset, _traced(offset, False), name)
-    origins, ends = links[:, START : STOP + 1], wall.baked.distances_at(np.arange(len(links) + 1))
+    origins, ends = links[:, START : STOP + 1], ends_of(wall.baked)
     if path.frames.roll or path.frames.twist:
         roll = path.frames.roll and _carried(path.frames.roll, origins, ends)
         twist = path.frames.twist * (origins[-1, 1] - origins[0, 0]) / ends[-1]

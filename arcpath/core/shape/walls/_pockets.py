@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from arcpath.core.base._checks import Floats
 from arcpath.core.ribbon._frames import Frames
 from arcpath.core.shape.touching._crossings import intersections
-from arcpath.core.shape.walls._links import links_between, origins_of
+from arcpath.core.shape.walls._links import ends_of, links_between, origins_of
 from arcpath.core.shape.walls._rail import Offset
 
 Flags = NDArray[np.bool_]
@@ -30,10 +30,10 @@ def own_crossings(frames: Frames) -> Floats:
 
 
 def _every_loop(crossings: Floats, length: float, closed: bool) -> Floats:
-    """The ranges from one visit of a crossing to the next, by their starts; two laps if closed."""
+    """The ranges from one visit of a crossing to the next, in order; three laps if closed."""
     if closed:
         lap = np.concatenate([crossings, crossings[:, ::-1] + (0, length)])
-        crossings = np.concatenate([lap, lap + length])
+        crossings = np.concatenate([lap - length, lap, lap + length])
     return crossings[np.argsort(crossings[:, 0])]
 
 
@@ -72,10 +72,12 @@ def _pockets(offset: Offset, wall: Frames, links: Floats, crossings: Floats) -> 
     path, length = offset.frames.baked, wall.baked.length
     loops = _every_loop(crossings, length, path.closed)
     laps = np.floor(loops / length) if path.closed else np.zeros_like(loops)
-    origins = origins_of(links, wall.baked.parameters_at(loops - laps * length))
+    origins = origins_of(links, ends_of(wall.baked), loops - laps * length)
     offsets = np.array([offset.at(s) for s in origins[:, 0]])
     own = _every_loop(own_crossings(offset.frames), path.length, path.closed)
-    stray = (laps[:, 0] == 0) & ~_holds_any(origins + laps * path.length, own)
+    # At a shallow crossing of the path's own, the wall's is all but abreast of it.
+    widened = origins + laps * path.length + np.abs(offsets)[:, None] * (-1, 1)
+    stray = (laps[:, 0] == 0) & ~_holds_any(widened, own)
     # Seen from above, a wall that climbs back over itself looks like a whisker too.
     flat = path.beziers.shape[2] == 2 or np.ptp(wall.baked.beziers @ wall.up) <= offset.tolerance
     sizes = np.where(stray & flat & _are_whiskers(loops, 8 * offset.tolerance), 0.0, np.inf)
@@ -109,9 +111,15 @@ def without_pockets(offset: Offset, wall: Frames, links: Floats) -> Floats | Non
     cuts = _compatible(_pockets(offset, wall, links, crossings), length)
     if len(cuts) == 0:
         return None
-    kept, reached = [links[:0]], max(cuts[:, 1].max() - length, 0.0)
+    kept, reached = [], max(cuts[:, 1].max() - length, 0.0)
     for start, stop in [*sorted(cuts.tolist()), (length, length)]:
         if start > reached:
-            kept.append(links_between(links, *wall.baked.parameters_at([reached, start])))
+            kept.append((reached, start))
         reached = max(reached, stop)
-    return np.concatenate(kept)
+    ranges = np.reshape(kept, (-1, 2))
+    places = zip(
+        wall.baked.parameters_at(ranges),
+        origins_of(links, ends_of(wall.baked), ranges),
+        strict=True,
+    )
+    return np.concatenate([links[:0], *(links_between(links, *place) for place in places)])

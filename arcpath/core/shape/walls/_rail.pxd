@@ -1,5 +1,6 @@
 """The rail: the curve at an offset from a path, folds and all, as a chain of links."""
 
+cimport cython
 from libc.math cimport hypot
 
 from arcpath.core.base._arena cimport Arena, poll
@@ -31,6 +32,7 @@ ctypedef struct Side:
     bint plain           # a constant offset in 2D, which needs no distances
 
 
+@cython.final
 cdef class Offset:
     cdef Side side
     cdef readonly object frames

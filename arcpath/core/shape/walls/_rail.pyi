@@ -1,6 +1,9 @@
+from typing import final
+
 from arcpath.core.ribbon._channel import Channel
 from arcpath.core.ribbon._frames import Frames
 
+@final
 class Offset:
     def __new__(
         cls, frames: Frames, reach: Channel | None, offset: float, loft: float

@@ -13,6 +13,7 @@ from arcpath.core.shape.touching._slack cimport slack_of
 cnp.import_array()
 
 
+@cython.final
 @cython.auto_pickle(False)
 cdef class Offset:
     """Offset(frames, reach, offset, loft): `offset` times the channel `reach`, if there is one."""

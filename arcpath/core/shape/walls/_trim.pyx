@@ -15,10 +15,10 @@ from arcpath.core.base._vec cimport (
 from arcpath.core.ribbon._frames cimport Pose, pose_at
 from arcpath.core.shape.walls._burial cimport Ball, Spot, is_buried
 from arcpath.core.shape.walls._cursor cimport (
-    Cursor, Track, distance_under, entering, exists, leave_ball, link_at, point_under, precedes,
-    slide, tangent_under)
+    Cursor, Track, distance_under, entering, exists, leave_ball, link_at, origin_of, point_under,
+    precedes, slide, tangent_under)
 from arcpath.core.shape.walls._rail cimport (
-    Link, Offset, Rail, Side, append, checked_links, rows_of, shift_in, straight_link)
+    Link, Offset, Rail, Side, append, checked_links, radius_at, rows_of, shift_in, straight_link)
 from arcpath.core.table._table cimport confine
 
 cnp.import_array()
@@ -59,7 +59,7 @@ cdef bint push_end(Trimmer* trimmer, Cut* cut, int end) noexcept nogil:
         cursor[0] = entering(cursor.link + way, way)
         return True
     # What buries an end may lie past the other one: as far as round the end of a slot.
-    cdef double margin = 2.5 * trimmer.side.widest
+    cdef double margin = 2.5 * radius_at(trimmer.side, link.start)
     cdef double low = distance_of_end(track, cut.ends[BACK]) - margin
     cdef double high = distance_of_end(track, cut.ends[ON]) + margin
     cdef Spot spot
@@ -254,16 +254,15 @@ cdef int keep(Trimmer* trimmer, Rail* wall, Cursor start, Cursor stop,
     cdef Py_ssize_t i, shift = lap * trimmer.track.count
     cdef Link link
     cdef Vec3 c[4]
-    cdef double low, high, span
+    cdef double low, high
     for i in range(max(start.link - shift, 0), min(stop.link - shift + 1, trimmer.track.count)):
         link = trimmer.track.links[i]
         low = start.t if i + shift == start.link else 0.0
         high = stop.t if i + shift == stop.link else 1.0
         if high - low < 1:
+            link.start, link.stop = origin_of(&link, low), origin_of(&link, high)
             from_bezier(&link.b[0], &c[0])
             to_bezier(&c[0], low, high, &link.b[0])
-            span = link.stop - link.start
-            link.start, link.stop = link.start + low * span, link.start + high * span
         if high > low and not link.fold:
             attach(wall, link, trimmer.side.tolerance)
     return 0
