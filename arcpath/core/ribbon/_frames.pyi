@@ -1,9 +1,11 @@
 from collections.abc import Iterable, Sequence
+from typing import final
 
 from arcpath.core.base._checks import Floats
 from arcpath.core.closest._baked import Baked
 from arcpath.core.ribbon._channel import Channel
 
+@final
 class Frames:
     baked: Baked
     roll: Channel | None
@@ -11,8 +13,8 @@ class Frames:
     mode: str
     twist: float
     stretches: Floats
-    def __init__(
-        self,
+    def __new__(
+        cls,
         baked: Baked,
         up: Sequence[float],
         mode: str,
@@ -20,7 +22,7 @@ class Frames:
         start_up: Sequence[float] | None = None,
         twist: float | None = None,
         stretches: Floats | None = None,
-    ) -> None: ...
+    ) -> Frames: ...
     def poses(self, distances: Floats) -> Floats: ...
     def unrolled_up(self, s: float, arriving: bool = False) -> tuple[float, float, float]: ...
     def turns_onto(
