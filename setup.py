@@ -38,8 +38,7 @@ extensions = [
     Extension(
         ".".join(source.with_suffix("").parts),
         [source.as_posix()],
-        include_dirs=["arcpath/core", numpy.get_include()],
-        depends=[header.as_posix() for header in Path("arcpath/core").rglob("*.h")],
+        include_dirs=[numpy.get_include()],
         define_macros=[
             ("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION"),
             ("ARCPATH_CHECKED", str(int(CHECKED))),
