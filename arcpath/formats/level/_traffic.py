@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from arcpath.core.base._checks import whole_number
 from arcpath.curves._polyline import polyline
@@ -14,7 +14,7 @@ from arcpath.network._network import Network
 from arcpath.network._places import Place
 from arcpath.network.traffic._traffic import Traffic
 
-_QUEUE_SPACING = 1.5  # in lengths, from front to front
+_QUEUE_SPACING = 1.75  # from front to front, in lengths of the longest agent, who sets every gap
 
 
 def agent_keywords(group: Table) -> Table:
@@ -50,35 +50,31 @@ def _places(group: Table, network: Network) -> Table:
     }
 
 
-def _queue_length(group: Table) -> float:
-    return float(_QUEUE_SPACING * group.get("length", 0) * group.get("count", 1))
-
-
-def _starts(
-    start: str | Place | None, group: Table, behind: float, network: Network
-) -> Iterator[Place | None]:
-    """Solid agents cannot share a start, so they line up from it, the first in the lead.
-
-    `behind` is the room to leave for later groups.
-    """
-    count = group.get("count", 1)
-    if start is None:
-        yield from [None] * count
-        return
+def _line_up(
+    start: str | Place, index: int, groups: Sequence[Table], network: Network
+) -> list[Place]:
+    """Solid agents cannot share a start, so they line up from it, the first in the lead."""
     name, distance = (start, 0.0) if isinstance(start, str) else start
-    spacing = _QUEUE_SPACING * group.get("length", 0)
-    if spacing and behind:
-        distance += behind + spacing  # the last one's own body must clear them too
+    group, count = groups[index], groups[index].get("count", 1)
+    if not group.get("length"):
+        return [(name, distance)] * count
+    spacing = _QUEUE_SPACING * max(other.get("length", 0) for other in groups)
+    behind = [
+        g for g in groups[index + 1 :] if g.get("length") and g.get("start") == group["start"]
+    ]
+    distance += spacing * sum(other.get("count", 1) for other in behind)
     if distance + spacing * (count - 1) > network.paths[name].length:
         raise ValueError(f"count is {count:,}, and there is no room to line them up on {name!r}")
-    for rank in reversed(range(count)):
-        yield name, distance + spacing * rank
+    return [(name, distance + spacing * rank) for rank in reversed(range(count))]
 
 
-def _add_group(traffic: Traffic, group: Table, later_groups: Sequence[Table]) -> None:
+def _add_group(traffic: Traffic, index: int, groups: Sequence[Table]) -> None:
+    group = groups[index]
     places, keywords = _places(group, traffic.network), agent_keywords(group)
-    behind = sum(_queue_length(g) for g in later_groups if g.get("start") == group.get("start"))
-    for rank, start in enumerate(_starts(places.get("start"), group, behind, traffic.network)):
+    starts: Sequence[Place | None] = [None] * group.get("count", 1)
+    if "start" in places:
+        starts = _line_up(places["start"], index, groups, traffic.network)
+    for rank, start in enumerate(starts):
         wait = rank * group.get("interval", 0)
         if traffic.add(start, goal=places.get("goal"), wait=wait, **keywords) is None:
             raise ValueError(f"count is {group.get('count', 1):,}, but only {rank:,} find room")
@@ -97,7 +93,7 @@ def make_traffic(
         traffic = Traffic(network, **shared)
     for index, group in enumerate(groups):
         with within_table(f"traffic[{index}]", group):
-            _add_group(traffic, group, groups[index + 1 :])
+            _add_group(traffic, index, groups)
     return traffic
 
 

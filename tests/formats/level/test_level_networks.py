@@ -114,7 +114,7 @@ def test_groups_share_one_traffic_but_not_their_settings(level):
 
 def test_solid_agents_line_up_from_their_start(level):
     level.add_traffic(count=3, length=4, start=("main", 10))
-    assert level.make_traffic().distances == approx([22, 16, 10])
+    assert level.make_traffic().distances == approx([24, 17, 10])
     level.add_traffic(count=90, length=4)
     with pytest.raises(LevelError, match=r"traffic\[1\]\.count is 90, but only \d+ find room"):
         level.make_traffic()
