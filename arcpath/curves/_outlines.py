@@ -102,7 +102,7 @@ def _arc_axes(arc: Any) -> Floats:
 
 
 def _only_closes_a_rounding(run: list[Any], controls: Floats) -> bool:
-    """Whether a run's Z has nothing to draw but what the rounding of the digits left open."""
+    """Whether a run's last segment only spans what the rounding of the digits left open."""
     if run[-1].start == run[-1].end:
         return True
     drawn = controls[:-1].reshape(-1, 2)
@@ -112,12 +112,25 @@ def _only_closes_a_rounding(run: list[Any], controls: Floats) -> bool:
     return returns_to_start(outline, None, roundings=len(run) - 1)
 
 
+def _draws_its_own_closing_sliver(run: list[Any], controls: Floats) -> bool:
+    """Editors often bridge a rounding with a line, or a curve as tiny, before the Z."""
+    start, *_, stop = controls[-1]
+    return (
+        len(run) > 1
+        and not isinstance(run[-1], svg.Arc)
+        and np.ptp(controls[-1], axis=0).max() <= 2 * np.abs(stop - start).max()
+        and _only_closes_a_rounding(run, controls)
+    )
+
+
 def _outline(run: list[Any], matrix: Floats, tolerance: object) -> Outline:
     closed = isinstance(run[-1], svg.Close)
     points = len(run) + 1 - closed
     beziers = bounded_array([_controls(segment) for segment in run], "the path data")
     if meets := closed and len(run) > 1 and _only_closes_a_rounding(run, beziers):
         run, beziers = run[:-1], beziers[:-1]
+        if _draws_its_own_closing_sliver(run, beziers):
+            beziers = np.concatenate([beziers[:-1], beziers[-1:, [0, 0, 0, 0]]])
     beziers = affine_image(beziers, matrix[:, :2], matrix[:, 2])
     lines, quadratics, arcs = (
         np.array([isinstance(segment, kind) for segment in run])

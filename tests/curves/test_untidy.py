@@ -112,6 +112,18 @@ def test_a_closing_sliver(d, load_text):
         assert lap_time(path) == approx(10 * np.pi, abs=0.005)
 
 
+@pytest.mark.parametrize("bridge", ["L0 0", "H0", "l-.001 0", "C.001 0 0 0 0 0"])
+def test_a_closing_sliver_that_is_drawn_before_the_z(bridge):
+    path = arcpath.from_svg(f"M0 0A100 100 0 0 1 0 200A100 100 0 0 1 .001 0{bridge}Z")
+    assert lap_time(path) == approx(10 * np.pi, abs=0.005)
+    assert path.point_distances == approx(np.array([0, 100, 200, 200]) * np.pi, abs=0.01)
+
+
+def test_a_last_curve_that_returns_from_near_the_start_stays():
+    path = arcpath.from_svg("M0 0H100V100L.001 0C-40 0 -40 40 0 0Z")
+    assert path.bounds[0][0] == approx(-30, abs=0.001)
+
+
 @pytest.mark.parametrize("d", ["M0 0H1000V1000H1V0Z", "M0 0H9V9H.1V0Z", "M0 0H90V90H.012V0Z"])
 def test_a_closing_line_that_was_meant_stays(d):
     assert len(arcpath.from_svg(d).beziers) == 5
