@@ -127,6 +127,19 @@ def test_a_body_that_cuts_a_sharp_corner(short_by, noise):
     assert (np.maximum.accumulate(totals) - totals).max() < 2
 
 
+@pytest.mark.parametrize("dim", [2, 3])
+@pytest.mark.parametrize("step", [0.3, 2])
+@pytest.mark.parametrize("offset", [-3, -1, 1, 3])
+@pytest.mark.parametrize("spread", [1, 10, 20])
+def test_a_body_that_keeps_its_lane_round_a_sharp_v(spread, offset, step, dim):
+    corners = np.array([(0, 0, 0), (100, 0, 0), (0, 0, spread)])
+    path = arcpath.polyline(corners if dim == 3 else corners[:, ::2])
+    s = np.arange(0.7, 190, step)
+    totals = reported(Tracker(path, distance=0, width=8), path.from_ribbon(s, offset))
+    clear = abs(s - 100) > 4  # the lane jumps sideways at the tip
+    assert totals[clear] == approx(s[clear], abs=2e-3)
+
+
 def test_turning_round_on_a_doubled_road_counts_only_near_its_end():
     path = arcpath.polyline([(0, 0), (100, 0), (0, 0)])
     for turn, total, wrong_way in (97, 180, False), (50, 20, True):

@@ -19,6 +19,8 @@ cdef double TELEPORT = 5.0
 cdef double RELUCTANCE = 6.0
 # A body on the line itself may be this many of its usual moves along, however near it is in space.
 cdef double DETOUR = 8.0
+# Two stretches run against each other if the cosine between them is below this.
+cdef double OPPOSED = -0.7
 
 cdef enum:
     FOLD_PROBES = 8
@@ -80,8 +82,24 @@ cdef inline bint is_tie(const Search* search, Footing one, Footing other) noexce
     return fabs(one.gap - other.gap) <= min(2 * search.blur, 1e3 * nearer + 1e-2 * search.blur)
 
 
+cdef inline bint heads_along(const Search* search, Footing footing) noexcept nogil:
+    return search.way * dot(sub(search.point, search.last_point), onward_at(search, footing.s)) > 0
+
+
+cdef inline bint is_open_question(const Search* search, Footing one, Footing other) noexcept nogil:
+    """Whether nearness cannot decide. Where the legs of a V overlap, a lane of one lies over the
+    other, so being nearer counts for nothing if the body is heading along the farther leg."""
+    if is_tie(search, one, other):
+        return True
+    if one.gap > other.gap:
+        one, other = other, one
+    return (other.gap <= 0.5 * search.width and heads_along(search, other)
+            and not heads_along(search, one)
+            and dot(onward_at(search, one.s), onward_at(search, other.s)) < OPPOSED)
+
+
 cdef inline Footing likelier(const Search* search, Footing one, Footing other) noexcept nogil:
-    if not is_tie(search, one, other):
+    if not is_open_question(search, one, other):
         return one if one.gap < other.gap else other
     return other if surprise(search, other) < surprise(search, one) else one
 
@@ -105,7 +123,11 @@ cdef Footing likeliest_nearby(const Search* search, Footing found, double step) 
     cdef Footing ahead = downhill_from(
         search, nearest_within(search, search.last_s + search.way * reach, reach).s)
     # One that is nearer must also be the likelier for the body's heading: see `has_cut_across`.
-    return likelier(search, found, ahead) if is_tie(search, found, ahead) else found
+    if is_tie(search, found, ahead):
+        found = likelier(search, found, ahead)
+    # Coming back from beyond the bend finds the next leg even if it is the farther one.
+    ahead = downhill_from(search, search.last_s + 2 * search.way * reach)
+    return likelier(search, found, ahead) if is_open_question(search, found, ahead) else found
 
 
 cdef bint is_fold(const Search* search, Footing one, Footing other) noexcept nogil:
@@ -123,9 +145,7 @@ cdef bint is_fold(const Search* search, Footing one, Footing other) noexcept nog
 
 cdef inline bint has_cut_across(const Search* search, Footing found, Footing other) noexcept nogil:
     """Whether a body that is falling back along one leg of a V is going on along the other."""
-    return (fall_to(search, found) > other.gap
-            and search.way * dot(sub(search.point, search.last_point),
-                                 onward_at(search, other.s)) > 0
+    return (fall_to(search, found) > other.gap and heads_along(search, other)
             and is_fold(search, found, other))
 
 
