@@ -178,6 +178,15 @@ def test_an_enormous_step_ends(length):
     assert np.isfinite(spinning.positions).all()
 
 
+def test_ghosts_and_solid_agents_ignore_each_other():
+    traffic = Traffic(line((0, 0), (99, 0)), speed=10)
+    ghost = traffic.agent(traffic.add(0))
+    traffic.add(20, 0, length=5)
+    traffic.update(4)
+    assert ghost.position == (40, 0) and ghost.position_in(1) == (50, 0)
+    assert traffic.positions_in(1)[1] == pytest.approx((17.5, 0))
+
+
 def test_rows_follow_ids(keep):
     traffic = Traffic(keep, 4, speed=[1, 2, 3, 4], length=[0, 5, 0, 6])
     places, old = dict(zip(traffic.ids, traffic.positions.tolist(), strict=True)), traffic.speeds

@@ -204,6 +204,14 @@ def test_speed_limits_bends_and_stops():
     assert np.diff(speeds).min() >= -4.5 * 0.05 * 1.001 and s[-1] == road.length
 
 
+def test_aiming_ahead_follows_the_way_and_stops_at_the_goal():
+    traffic = Traffic(line((0, 0), (100, 0), (100, 100)), **CAR)
+    agent = traffic.agent(traffic.add(0, goal=150))
+    traffic.update(5)
+    assert agent.position_in(7) == pytest.approx((100, agent.distance + 7 * 12 - 102.25))
+    assert agent.position_in(1e9) == pytest.approx((100, 47.75))
+
+
 def test_a_hairpin_of_no_radius_is_taken_at_a_crawl():
     traffic = Traffic(line((0, 0), (30, 0), (0, 0.2), corner_radius=0.1), **CAR, lateral=3)
     traffic.add(0)

@@ -1,15 +1,20 @@
 """Agents of no length, which heed no others. A ghost's odometer restarts with each stretch."""
 
 from libc.math cimport INFINITY
+from libc.stdint cimport int64_t
 from libc.string cimport memset
 
-from arcpath.core.base._batch cimport BLOCK
+from arcpath.core.base._wide cimport wide
+from arcpath.core.table._lookups cimport vectors_in_use
 from arcpath.motion._lane cimport Cell, Lane, traverse_to
 from arcpath.network._graph cimport Stretch, along_stretch, distance_on_path
 from arcpath.network.traffic._ways cimport (
     aim, enter, entry_for, finish_on, is_red, next_mark_at, pass_marks, skip_marks, way_on)
 from arcpath.network.traffic._world cimport (
     END_CODE, ENTER_CODE, FINISHED, GOING, NONE, STANDING, Agent, note, remember)
+
+cdef enum:
+    RUN = 32   # ghosts: so few that usually none of them meets anything
 
 cdef double SNAP = 1e-11   # a step that falls short by this share of a stretch has arrived
 
@@ -23,6 +28,7 @@ cdef inline void restart(World* world, int row, double along) noexcept nogil:
 cdef void put_ghost(World* world, int row, int stretch, double along) noexcept nogil:
     cdef Agent* agent = world.agents + row
     agent.stretch, agent.origin, agent.remembered, agent.state = stretch, 0.0, 0, GOING
+    world.has_ghosts = True
     restart(world, row, along)
     skip_marks(world, agent, along)
     aim(world, agent, along)
@@ -107,32 +113,47 @@ cdef void step_ghost(World* world, int row, double time, int hops) noexcept nogi
             return
 
 
-cdef inline int glide(World* world, int first, int stop, double dt, bint has_solids,
-                      int* eventful) noexcept nogil:
-    """Move the ghosts that meet nothing, with no branch. Lists the others, and gives how many."""
-    cdef double* fronts = world.fronts
-    cdef const double* chores = world.chores
-    cdef const double* speeds = world.speeds
-    cdef const double* waits = world.waits
-    cdef double options[2]
-    cdef int row, count = 0
-    cdef bint is_ghost, glides
-    for row in range(first, stop):
-        options[0], options[1] = fronts[row], fronts[row] + speeds[row] * dt
-        is_ghost = not has_solids or world.agents[row].length == 0
-        glides = is_ghost & (options[1] < chores[row]) & (waits[row] <= 0)
-        fronts[row], eventful[count] = options[glides], row
-        count += is_ghost - glides
-    return count
+cdef inline int64_t glide(const World* world, Py_ssize_t first, Py_ssize_t count, double dt,
+                          int64_t* eventful) noexcept nogil:
+    """Move a run of ghosts that meet nothing, and flag the others. Gives whether there are any."""
+    cdef double* fronts = world.fronts + first
+    cdef const double* chores = world.chores + first
+    cdef const double* speeds = world.speeds + first
+    cdef const double* waits = world.waits + first
+    cdef double front, moved
+    cdef int64_t flag, any_flag = 0
+    cdef Py_ssize_t k
+    for k in range(count):
+        front, moved = fronts[k], fronts[k] + speeds[k] * dt
+        flag = (moved >= chores[k]) | (waits[k] > 0)
+        fronts[k], eventful[k], any_flag = front if flag else moved, flag, any_flag | flag
+    return any_flag
+
+
+cdef inline void step_run(World* world, int first, int stop, double dt, int hops) noexcept nogil:
+    cdef int64_t eventful[RUN]
+    cdef int k, count
+    while first < stop:
+        count = min(stop - first, RUN)
+        for k in range(count if glide(world, first, count, dt, eventful) else 0):
+            if eventful[k]:
+                step_ghost(world, first + k, dt, hops)
+        first += count
+
+
+cdef wide step_wide_run(World* world, int stop, double dt, int hops) noexcept nogil:
+    step_run(world, 0, stop, dt, hops)
 
 
 cdef void step_ghosts(World* world, double dt, int hops) noexcept nogil:
     """Each passes about `hops` markers and links at most, and drops the rest of the time."""
-    cdef int eventful[BLOCK]
-    cdef int block, first, stop, k, count
-    for block in range((world.count + BLOCK - 1) // BLOCK):
-        first, stop = block * BLOCK, min((block + 1) * BLOCK, world.count)
-        count = (glide(world, first, stop, dt, True, eventful) if world.has_solids
-                 else glide(world, first, stop, dt, False, eventful))
-        for k in range(count):
-            step_ghost(world, eventful[k], dt, max(hops, LEAST_HOPS))
+    cdef int row
+    hops = max(hops, LEAST_HOPS)
+    if world.has_solids:
+        for row in range(world.count if world.has_ghosts else 0):
+            if world.agents[row].length == 0:
+                step_run(world, row, row + 1, dt, hops)
+    elif vectors_in_use():
+        step_wide_run(world, world.count, dt, hops)
+    else:
+        step_run(world, 0, world.count, dt, hops)

@@ -166,6 +166,9 @@ cdef inline void write_block(World* world, int first, int stop, Vec* out) noexce
         count += not fronts[row] < sights[row].high
     for k in range(count):
         prefetch(world.courses + stale[k])
+        prefetch(<void*>(<size_t>sights[stale[k]].piece + 4 * sizeof(Vec)))
+    for k in range(count):
+        prefetch(world.courses[stale[k]].key)
     for k in range(count):
         if not keep_sight(world, stale[k]):
             sights[stale[k]].piece, stale[unsighted] = NOWHERE, stale[k]

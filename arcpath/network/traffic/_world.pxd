@@ -22,7 +22,7 @@ from arcpath.network.traffic.survey._zones cimport Spacing, Wish, Zone
 
 cdef enum:
     NONE = -1
-    HISTORY = 16
+    HISTORY = 14                # which makes an Agent five whole cache lines
     MAX_VISITS = 512            # that one agent gains at a time
     SPARE_VISITS = 4 * MAX_VISITS   # what must be free before an agent is stepped or placed
 
@@ -161,7 +161,8 @@ ctypedef struct World:
     const int32_t* entries
     int entry_count
     bint has_stops
-    bint has_solids
+    bint has_solids       # or has had
+    bint has_ghosts
     Goal* goals
     Visit* visits
     int free_visit

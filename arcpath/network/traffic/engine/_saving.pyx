@@ -136,6 +136,7 @@ cdef int restore_agents(Engine engine, dict state) except -1:
         require(0 <= agent.id < engine.next_id and agent.id not in engine.slots)
         agent.goal = engine.goal_slot(state["goals"][row])
         skip_marks(world, agent, world.fronts[row])
+        world.has_ghosts |= agent.length == 0
         if agent.length > 0:
             restore_visits(engine, row, state["visits"][row][0], state["visits"][row][1], queued)
         engine.slots[agent.id], world.count = row, row + 1

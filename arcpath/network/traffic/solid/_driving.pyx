@@ -6,6 +6,7 @@ speeds, it then moves no farther than the room that there is now, so nothing can
 
 from libc.math cimport INFINITY, sqrt
 
+from arcpath.core.table._table cimport prefetch
 from arcpath.network._graph cimport Berth
 from arcpath.network.traffic._ways cimport (
     enter, entry_for, finish_on, next_mark_at, pass_marks)
@@ -19,6 +20,9 @@ from arcpath.network.traffic.solid._sweeps cimport is_in_zone
 from arcpath.network.traffic.solid._visits cimport (
     free_visit, leader_of, leave_queue, release_at, release_zones, room_behind, tail_along)
 from arcpath.network.traffic.survey._zones cimport Spacing
+
+cdef enum:
+    CACHED_AGENTS = 4096   # about as many as stay in the processor's cache
 
 # In seconds.
 cdef double HEADWAY = 0.6
@@ -195,12 +199,31 @@ cdef inline void drive(World* world, int row, double step) noexcept nogil:
         do_chores(world, row)
 
 
+cdef inline void fetch_ahead(const World* world, int row) noexcept nogil:
+    """An agent leads to its visit, that to the one ahead, and that to its leader: fetch each."""
+    cdef int number = world.agents[row + 12].oldest
+    prefetch(&world.agents[row + 16].length)
+    prefetch(&world.agents[row + 16].oldest)
+    if number != NONE:
+        prefetch(world.visits + number)
+        prefetch(world.visits + world.agents[row + 12].newest)
+    number = world.agents[row + 8].oldest
+    if number != NONE and world.visits[number].ahead != NONE:
+        prefetch(world.visits + world.visits[number].ahead)
+        prefetch(world.spacings + world.visits[number].stretch)
+    number = world.agents[row + 4].oldest
+    if number != NONE and world.visits[number].ahead != NONE:
+        prefetch(world.agents + world.visits[world.visits[number].ahead].row)
+
+
 cdef int step_solids(World* world, int row, double step) noexcept nogil:
     """Step the solid agents from a row on. Gives the row reached: it stops if visits run short."""
     cdef const Agent* agent
     cdef double time
     while row < world.count and world.free_count >= SPARE_VISITS:
         agent, time = world.agents + row, step
+        if world.count > CACHED_AGENTS and row + 16 < world.count:
+            fetch_ahead(world, row)
         if agent.length > 0:
             if agent.state != GOING or world.waits[row] > 0 or world.speeds[row] == 0:
                 time = time_to_drive(world, row, step)

@@ -17,6 +17,7 @@ from arcpath.network.traffic.solid._visits cimport (
 from arcpath.network.traffic.survey._zones cimport Zone
 
 cdef double RETRY = 0.25      # seconds
+cdef double IDLE_RETRY = 0.7  # for one that stands at the line, whose wish keeps its turn
 cdef double OPEN_ROAD = 3.0   # bodies granted beyond what is wanted, to show followers their room
 
 
@@ -29,6 +30,8 @@ cdef bint ask_for_passage(World* world, int row, double wanted) noexcept nogil:
         return False
     if not (plan_passage(world, agent, wanted, &passage) and is_allowed(world, row, &passage)):
         agent.has_choice = passage.has_choice
+        if agent.speed == 0 and agent.blocker != NONE:
+            agent.retry = world.now + IDLE_RETRY
         drop_plans(world, agent, passage.first, -INFINITY)
         return False
     cdef int number = passage.first
@@ -81,7 +84,7 @@ cdef void extend(World* world, int row, double wanted) noexcept nogil:
         at_passage = not is_in_zone(world, agent, agent.grant) and take_open_road(
             world, agent, max(wanted, agent.grant) + spare)
     if agent.grant < wanted:
-        agent.retry = world.now + RETRY
+        agent.retry = max(agent.retry, world.now + RETRY)
     if agent.grant != before or newest != world.visits + agent.newest:
         unsettle(world, row)
 
