@@ -13,7 +13,7 @@ from arcpath.network._turns import Spot, meet
 from arcpath.network.spatial._index import PathIndex
 
 # Near places on one path that are fewer than this many reaches apart along it are one meeting.
-_SAME_PASS = 3.0
+SAME_PASS = 3.0
 
 
 class Meeting(NamedTuple):
@@ -37,9 +37,9 @@ def passes_near(paths: Sequence[Path], index: PathIndex, end: Spot, reach: float
     passes: list[Meeting] = []
     previous = -1, 0.0
     for number, distance, gap in sorted(index.within(own.point(end[1]), reach + 2 * own.tolerance)):
-        if number == end[0] and abs(distance - end[1]) <= max(_SAME_PASS * reach, 2 * gap):
+        if number == end[0] and abs(distance - end[1]) <= max(SAME_PASS * reach, 2 * gap):
             continue
-        if number != previous[0] or distance - previous[1] > _SAME_PASS * reach:
+        if number != previous[0] or distance - previous[1] > SAME_PASS * reach:
             passes.append(Meeting(end, (number, distance), gap))
         elif gap < passes[-1].gap:
             passes[-1] = Meeting(end, (number, distance), gap)
@@ -75,9 +75,9 @@ class _Knots:
 
 
 def meetings(paths: Sequence[Path], snap: float) -> Iterator[Meeting]:
-    """Every end within snap of a path, once.
+    """Every end within snap of a path, once: first those that meet exactly.
 
-    A gap is not bridged where short paths already lead across it exactly.
+    A sliver that is already tied into a junction exactly is not linked across its gaps as well.
     """
     index = PathIndex(paths)
     found = {
@@ -89,13 +89,15 @@ def meetings(paths: Sequence[Path], snap: float) -> Iterator[Meeting]:
         if meeting.end != meeting.other
     }
     knots, gaps = _Knots(), []
-    for number, path in enumerate(paths):
-        if path.length <= _SAME_PASS * snap:
-            knots.tie((number, 0.0), (number, path.length))
+    slivers = {number for number, path in enumerate(paths) if path.length <= SAME_PASS * snap}
+    for number in slivers:
+        knots.tie((number, 0.0), (number, paths[number].length))
     for meeting in found.values():
         if meet(paths[meeting.end[0]], paths[meeting.other[0]], meeting.gap):
             knots.tie(meeting.end, meeting.other)
             yield meeting
         else:
             gaps.append(meeting)
-    yield from (gap for gap in gaps if knots.root(gap.end) != knots.root(gap.other))
+    for gap in gaps:
+        if knots.root(gap.end) != knots.root(gap.other) or not {gap.end[0], gap.other[0]} & slivers:
+            yield gap

@@ -10,7 +10,7 @@ import numpy as np
 
 from arcpath.core._path import Path
 from arcpath.core.base._checks import not_negative, positive, real_number, whole_number
-from arcpath.network._drawing import diagonal, meetings
+from arcpath.network._drawing import SAME_PASS, diagonal, meetings
 from arcpath.network._places import Link, Roster
 from arcpath.network._stretches import Stretch, cut_into_stretches
 from arcpath.network._turns import Port, Spot, Turn, TurnMaker
@@ -88,7 +88,7 @@ def lay_out(
     linked_ends = set()
     if links is None:
         for meeting in meetings(tuple(roster.paths), snap):
-            if maker.add_found(meeting.end, meeting.other):
+            if maker.add_found(*meeting, SAME_PASS * snap):
                 linked_ends |= {meeting.end, meeting.other}
     else:
         maker.add_given(links)

@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
+from arcpath.core._path import Path
 from arcpath.network._circuits import circuits, flood
-from arcpath.network._drawing import diagonal, ends_of, passes_near
+from arcpath.network._drawing import Meeting, diagonal, ends_of, passes_near
 from arcpath.network._layout import Layout
 from arcpath.network._network import Network, require_network
 from arcpath.network._places import Place
@@ -76,6 +79,18 @@ def _unreachable(stretches: list[Stretch], before: list[list[int]]) -> list[list
     return [[stretches[number] for number in part] for part in parts if part]
 
 
+def _abreast(paths: list[Path], meeting: Meeting) -> bool:
+    """Whether an end is only lying beside another lane, as at the edge of a map."""
+    places = [(paths[number], distance) for number, distance in (meeting.end, meeting.other)]
+    if not all("width" in path.channels for path, _ in places):
+        return False
+    tangents = np.array([path.tangent(distance) for path, distance in places])
+    across = np.diff([path.point(distance) for path, distance in places], axis=0)[0]
+    widths = sum(float(np.max(path.channel("width", distance))) for path, distance in places)
+    lengthwise = float(np.abs(tangents @ across).max())
+    return meeting.gap >= 0.45 * widths and lengthwise < 0.3 * meeting.gap
+
+
 def _near_misses(layout: Layout) -> list[tuple[Spot, Spot, float]]:
     paths = layout.roster.paths
     linked = layout.linked_ends | {port[:2] for turn in layout.turns for port in turn}
@@ -87,7 +102,7 @@ def _near_misses(layout: Layout) -> list[tuple[Spot, Spot, float]]:
     misses = [
         min(passes, key=lambda meeting: meeting.gap)
         for end in loose
-        if (passes := passes_near(paths, index, end, reach))
+        if (passes := [m for m in passes_near(paths, index, end, reach) if not _abreast(paths, m)])
     ]
     once = {frozenset(miss[:2]): miss for miss in misses}
     return sorted(once.values(), key=lambda miss: miss[2])

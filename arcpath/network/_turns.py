@@ -49,6 +49,7 @@ class TurnMaker:
         self.roster, self.two_way, self.max_turn = roster, two_way, max_turn
         self.turns: dict[Turn, None] = {}
         self._done: set[Turn] = set()
+        self._exact: dict[int, list[Turn]] = {}  # by the path that they leave
 
     def add_given(self, links: Iterable[object]) -> None:
         if not isinstance(links, Iterable) or isinstance(links, str):
@@ -63,16 +64,36 @@ class TurnMaker:
                 for departure in self._ports(target, arriving=False) or [Port(*target, 1)]:
                     self._add(arrival, departure, may_set_back=False)
 
-    def add_found(self, one: Spot, other: Spot) -> bool:
-        """Link two spots in whichever ways can be travelled. Gives whether there was any."""
+    def add_found(self, one: Spot, other: Spot, gap: float, detour: float) -> bool:
+        """Link two spots in whichever ways can be travelled. Gives whether there was any.
+
+        A way that exact links already make, within the length `detour`, is left to them.
+        """
         one, other = self._tidy(one), self._tidy(other)
+        is_gap = not meet(self.roster.paths[one[0]], self.roster.paths[other[0]], gap)
         added = [
-            self._add(arrival, departure, may_set_back=True)
+            (is_gap and self._leads(arrival, departure, detour))
+            or self._add(arrival, departure, may_set_back=True)
             for source, target in ((one, other), (other, one))
             for arrival in self._ports(source, arriving=True)
             for departure in self._ports(target, arriving=False)
         ]
         return any(added)
+
+    def _leads(self, source: Port, target: Port, detour: float) -> bool:
+        def ahead(start: Port, stop: Port) -> float:
+            onward = (stop.distance - start.distance) * start.way
+            return onward if start[::2] == stop[::2] and onward >= 0 else math.inf
+
+        left, pending = {source: detour}, [source]
+        for port in pending:
+            if ahead(port, target) <= left[port]:
+                return True
+            for turn, onto in self._exact.get(port.path, ()):
+                if onto not in left and ahead(port, turn) <= left[port]:
+                    left[onto] = left[port] - ahead(port, turn)
+                    pending.append(onto)
+        return False
 
     def _tidy(self, spot: Spot) -> Spot:
         number, distance = spot
@@ -102,9 +123,11 @@ class TurnMaker:
         if both_ways:
             self._done.add((target.reversed(), source.reversed()))
         for arrival, departure in self._across(source, target, may_set_back, both_ways):
-            self.turns[arrival, departure] = None
-            if both_ways:
-                self.turns[departure.reversed(), arrival.reversed()] = None
+            back = departure.reversed(), arrival.reversed()
+            for turn in [(arrival, departure), back][: 1 + both_ways]:
+                self.turns[turn] = None
+                if (arrival, departure) == (source, target):
+                    self._exact.setdefault(turn[0].path, []).append(turn)
         return True
 
     def _is_too_sharp(self, source: Port, target: Port) -> bool:

@@ -96,6 +96,19 @@ def test_paths_far_shorter_than_snap_get_no_short_cuts():
     assert network.route("0", "4").length == pytest.approx(100)
 
 
+def test_a_sliver_that_runs_the_wrong_way_does_not_cut_the_road():
+    paths = {"a": line((0, 0), (500, 0)), "b": line((500.4, 0), (1000, 0))}
+    network = Network(paths | {"sliver": line((500.4, 0), (500, 0))})
+    assert network.route("a", "b").length == pytest.approx(1000)
+
+
+def test_the_oncoming_lane_is_no_near_miss():
+    lanes = {"there": [(0, 0), (500, 0)], "back": [(500, 3.5), (0, 3.5)]}
+    for channels, misses in ({"width": 3.5}, 0), ({}, 2):
+        network = Network({name: line(*ends, channels=channels) for name, ends in lanes.items()})
+        assert len(network_report(network).near_misses) == misses
+
+
 @pytest.mark.parametrize("origin", [0, 5e6])
 @pytest.mark.parametrize("miss", [(0.3, 0), (-0.3, 0), (0, 0.3), (-0.2, -0.2), (1e-3, 1e-3)])
 def test_an_end_that_misses_is_joined_smoothly(miss, origin):

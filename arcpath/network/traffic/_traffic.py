@@ -218,9 +218,11 @@ class Traffic:
         """Send an agent to a place, or with None let it roam. One that had finished sets off."""
         spot = None if goal is None else self._spot(goal, "goal", at_end=True)
         if not self._engine.set_goal(self.index(id), spot):
+            place = self.agent(id).place
+            hint = " the way that it faces; try reverse" if place[0] in self.network.two_way else ""
             raise ValueError(
-                f"the goal {goal!r} cannot be reached from {self.agent(id).place}"
-                + near_miss_hint(self.network._layout)
+                f"the goal {goal!r} cannot be reached from {place}"
+                + (hint or near_miss_hint(self.network._layout))
             )
 
     def switch(self, source: Where, target: PlaceLike | None) -> None:

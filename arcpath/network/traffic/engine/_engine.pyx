@@ -7,8 +7,8 @@ from libc.math cimport INFINITY, ceil
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memset
 
+from arcpath.core.base._arrays cimport number as real
 from arcpath.motion._lane cimport Cell
-from arcpath.motion._step cimport checked_step
 from arcpath.network._graph cimport Berths, Stretch, berths_of
 from arcpath.network._route cimport Route
 from arcpath.network.traffic._ghosts cimport MOST_HOPS, step_ghosts, turn_ghost_round
@@ -25,7 +25,7 @@ from arcpath.network.traffic.survey._ground cimport Bulk, rigid_length
 
 import numpy as np
 
-from arcpath.core.base._checks import MAX_COORDINATE
+from arcpath.core.base import _checks
 from arcpath.network._report import near_miss_hint
 
 cnp.import_array()
@@ -33,7 +33,7 @@ cnp.import_array()
 # Solid agents take a long update in steps of this many seconds, or of more if that is too many.
 cdef double USUAL_STEP = 0.25
 cdef double MOST_STEPS = 1024
-cdef double FASTEST = MAX_COORDINATE
+cdef double FASTEST = _checks.MAX_COORDINATE
 # The care to take and the share of the room to use, in each try at spreading agents.
 cdef tuple SPREADS = ((CLEAR, 1), (CLEAR, 0.9), (CLEAR, 0.7), (CLEAR, 0.4), (CLEAR, 0),
                       (UNCONTESTED, 1), (UNCONTESTED, 0), (UNTOUCHED, 0))
@@ -195,8 +195,10 @@ cdef class Engine(Store):
     def update(self, dt):
         """Gives the ids and the codes of the events and how many were skipped, or None."""
         cdef World* world = &self.world
-        cdef double time = checked_step(dt), steps = min(ceil(time / USUAL_STEP), MOST_STEPS), step
+        cdef double time = real(dt, "dt"), steps = min(ceil(time / USUAL_STEP), MOST_STEPS), step
         cdef int _, row
+        if time < 0:
+            raise ValueError(f"dt must not be negative, but is {time}")
         self.check_columns()
         world.log.count = world.log.skipped = 0
         if time > 0:

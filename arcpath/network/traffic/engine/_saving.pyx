@@ -15,7 +15,7 @@ from arcpath.network.traffic.survey._ground cimport Bulk
 
 import numpy as np
 
-from arcpath.network.traffic.engine._store import AGENT
+from arcpath.network.traffic.engine import _store
 
 FIELDS = (
     "id", "seed", "state", "length", "width", "offset", "loops", "lateral", "acceleration",
@@ -120,7 +120,7 @@ cdef int restore_agents(Engine engine, dict state) except -1:
     cdef Agent[::1] agents
     cdef Agent* agent
     cdef int row, count = len(state["fronts"])
-    table, queued = np.zeros(count, AGENT), []
+    table, queued = np.zeros(count, _store.AGENT), []
     for field in FIELDS:
         table[field] = state["agents"][field]
         require(not np.isnan(table[field]).any())
