@@ -14,7 +14,8 @@ from arcpath.network.streets._road import Road
 
 # In lane widths.
 _MISS = 0.5  # how far an end may stop short of a road's edge
-_STEP_IN_LEVEL = 1 / 3  # any more, and it is a bridge
+STEP_IN_LEVEL = 1 / 3  # any more, and it is a bridge
+_HEADROOM = 1.0  # a ramp that has climbed this far above a road has left it
 
 _STRAIGHTEST_CORNER = math.radians(40)
 
@@ -36,6 +37,8 @@ class Overlap(NamedTuple):
 
 
 Contact = tuple[Overlap, Overlap]
+Near = dict[tuple[Road, Road], list[Contact]]
+"""The contacts, if any, of each pair of roads whose boxes overlap, and of each with itself."""
 
 
 def padded_box(road: Road) -> Vector:
@@ -77,6 +80,11 @@ def _between(start: Vector, stop: Vector) -> Vector:
     return [y - x for x, y in zip(start, stop, strict=True)]
 
 
+def _height(path: Path, start: Vector, stop: Vector) -> float:
+    """How far apart two points are along a path's up."""
+    return abs(_dot(_between(start, stop), path.up)) if path.dim == 3 else 0.0
+
+
 def _ends_on(road: Road, other: Road, miss: float) -> Iterator[tuple[float, float]]:
     """Each end of a road that lies on or just short of another, and the place on the other."""
     path: Path = road.drawn
@@ -103,11 +111,11 @@ def _meetings(first: Road, second: Road) -> list[tuple[float, float]]:
         found += [(s, t) for t, s in _ends_on(second, first, miss)]
     meetings: list[tuple[float, float]] = []
     for s, t in sorted(found):
-        step = abs(_dot(_between(a.point(s), b.point(t)), a.up)) if a.dim == 3 else 0.0
+        step = _height(a, a.point(s), b.point(t))
         repeated = meetings and math.dist(meetings[-1], (s, t)) < lane_width
         # A kink in a noisy line crosses itself, and rounding has smoothed that away.
         kink = first is second and _is_one_pass(first, *map(first.rounded.distance, (s, t)))
-        if step <= _STEP_IN_LEVEL * lane_width and not repeated and not kink:
+        if step <= STEP_IN_LEVEL * lane_width and not repeated and not kink:
             meetings.append((s, t))
     return meetings
 
@@ -128,6 +136,8 @@ def _clear_of(road: Road, s: float, way: int, other: Road, t: float) -> float:
     while way * (limit - (s := s + way * step)) > 0:
         point = path.point(s)
         t, foot, gap = other.path.nearest(point, t)
+        if _height(path, foot, point) > _HEADROOM * road.lane_width:
+            return s
         # How fast the gap grows. The more it does, the less the road's own width points at it.
         growth = min(abs(_dot(path.tangent(s), _between(foot, point))) / gap, 1.0) if gap else 0.0
         lacking = other.reach_at(t) + road.reach_at(s) * math.sqrt(1 - growth**2) - gap

@@ -100,6 +100,7 @@ class Road:
     ) -> None:
         """With no lane_width, the width is that of the channels."""
         self.name, self.drawn, self.markings = name, drawn, markings
+        self._given_lane_width = lane_width
         given = None if lane_width is None else lane_width * markings.total
         width, self.reach = (given, given / 2) if given else drawn_size(name, drawn) or (0.0, 0.0)
         self.lane_width = width / markings.total
@@ -119,6 +120,10 @@ class Road:
         from_kerb = (np.arange(markings.each_way) + 0.5) / markings.total
         shares = np.concatenate([from_kerb, 1 - from_kerb])[: markings.total]
         self._from_right = (shares if markings.keep_right else 1 - shares)[:, None]
+
+    def redrawn(self, drawn: Path) -> Road:
+        """The same kind of road, of the same name, on another centre line."""
+        return Road(self.name, drawn, self.markings, self._given_lane_width)
 
     def _find_knots(self) -> Floats:
         """The table's pieces are short where the road bends, so lanes need no fitting."""

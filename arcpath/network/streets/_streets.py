@@ -13,13 +13,14 @@ from arcpath.core.base._checks import positive, whole_number
 from arcpath.network._drawing import diagonal
 from arcpath.network._places import Roster
 from arcpath.network.streets._connectors import connectors
-from arcpath.network.streets._contacts import Contact, contacts, near_pairs, padded_box
+from arcpath.network.streets._contacts import Near, contacts, near_pairs, padded_box
 from arcpath.network.streets._junctions import Block, Junction, cut_roads
 from arcpath.network.streets._lanes import Lane, with_mouths
 from arcpath.network.streets._memo import StreetMemo
 from arcpath.network.streets._movements import Move, usual_moves
 from arcpath.network.streets._reaching import Wiring, with_every_lane_reachable
 from arcpath.network.streets._road import Markings, Road, drawn_size, is_speck
+from arcpath.network.streets._sharing import without_shared_stretches
 
 _MOST_LANES = 8
 _USUAL_LANE_WIDTH = 3.5
@@ -40,7 +41,10 @@ def build_streets(
     """
     quiet, memo = memo is not None, memo or StreetMemo()
     roads = _roads(Roster(paths), lanes, lane_width, side, one_way, memo)
-    blocks, junctions = cut_roads(*_meet(roads, memo), memo)
+    roads, near = _meet(roads, memo)
+    if (apart := without_shared_stretches(roads, near, memo)) != roads:
+        roads, near = _meet(apart, memo)
+    blocks, junctions = cut_roads(roads, itertools.chain(*near.values()), memo)
     if not blocks:
         raise ValueError("the roads leave no room for lanes: they are too short for their width")
     if not quiet:
@@ -55,9 +59,9 @@ def _assemble(
 ) -> tuple[dict[str, Path], list[tuple[str, str]]]:
     lanes = [memo.call(_lanes, block) for block in blocks]
     names = [
-        memo.call(_lane_names, road.name, index, road.markings)
-        for road, along in itertools.groupby(blocks, lambda block: block.road)
-        for index, _ in enumerate(along)
+        memo.call(_lane_names, name, index, block.road.markings)
+        for name, along in itertools.groupby(blocks, lambda block: block.road.name)
+        for index, block in enumerate(along)
     ]
     streets = {name: lanes[k][n].path for k, row in enumerate(names) for n, name in enumerate(row)}
     links: list[tuple[str, str]] = []
@@ -147,18 +151,18 @@ def _default_lane_width(roster: Roster, others: list[float]) -> float:
     return min(_USUAL_LANE_WIDTH, diagonal(roster.paths) / 20)
 
 
-def _meet(roads: Sequence[Road], memo: StreetMemo) -> tuple[list[Road], list[Contact]]:
+def _meet(roads: Sequence[Road], memo: StreetMemo) -> tuple[list[Road], Near]:
     """The roads and their contacts, without any road that lies wholly on a longer one."""
     pairs = near_pairs([memo.call(padded_box, road) for road in roads]) if roads else []
-    found = [contact for a, b in pairs for contact in memo.call(contacts, roads[a], roads[b])]
+    near = {(roads[a], roads[b]): memo.call(contacts, roads[a], roads[b]) for a, b in pairs}
     covered = set()
-    for first, second in found:
+    for first, second in itertools.chain(*near.values()):
         shorter = first if first.road.path.length < second.road.path.length else second
         if shorter.is_whole and first.road is not second.road:
             covered.add(shorter.road)
     return (
         [road for road in roads if road not in covered],
-        [(a, b) for a, b in found if a.road not in covered and b.road not in covered],
+        {pair: found for pair, found in near.items() if covered.isdisjoint(pair)},
     )
 
 

@@ -95,6 +95,11 @@ def spokes(radius, *angles):
 
 LOOP = [(-50, 0), (20, 0), (45, 25), (20, 50), (0, 25)]
 NOISE = np.random.default_rng(0).normal(0, 0.4, (100, 2))
+TRUNK = {name: line((0, 0), (100, 0), (200, y)) for name, y in [("a", 50), ("b", -50)]}
+BLOCKS = {
+    f"{x} {y}": line((x, y), (x + 80, y), (x + 80, y + 80), (x, y + 80), closed=True)
+    for x, y in itertools.product((0, 80), repeat=2)
+}
 # The roads, and how many junctions and blocks they make.
 DRAWINGS = {
     "T": ({"main": MAIN, "side": ray(90)}, 1, 3),
@@ -132,6 +137,29 @@ DRAWINGS = {
     "last step back": ({"a": line((0, 0), (50, 0), (100, 0), (99.9, 0))}, 0, 1),
     "short": ({"a": line((0, 0), (5, 0))}, 0, 1),
     "city": (city(4), 12, 24),
+    "one trunk": (TRUNK, 1, 3),
+    "one trunk, traced twice": (
+        {"a": TRUNK["a"], "b": line((1, 0.5), (40, -0.6), (70, 0.4), (99, -0.5), (200, -50))},
+        1,
+        3,
+    ),
+    "side by side, never crossing": (
+        {str(k): line((-60, 50 * k), (0, k / 2), (90, k / 2), (150, 50 * k)) for k in (-1, 1)},
+        2,
+        5,
+    ),
+    "a shared middle": (
+        {str(y): line((-60, y), (0, 0), (90, 0), (150, y)) for y in (-50, 50)},
+        2,
+        5,
+    ),
+    "outlines of blocks": (BLOCKS, 5, 8),
+    "out along a spur and back": ({"a": line((0, 0), (90, 0), (90, 60), (91, 0), (200, 0))}, 1, 3),
+    "round a loop and back": (
+        {"a": line((0, 0), (90, 0), (150, 50), (150, -50), (90, 0), (0, 0))},
+        1,
+        2,
+    ),
 }
 
 
@@ -151,6 +179,36 @@ def test_drawings(name, lanes):
 @pytest.mark.parametrize("name", ["T", "ring", "ring and spokes", "end to end", "city"])
 def test_middle_lanes_are_reachable(name, lanes):
     assert nx.is_strongly_connected(graph_of(*build_streets(DRAWINGS[name][0], lanes=lanes)))
+
+
+@pytest.mark.parametrize(
+    ("options", "widths", "keeper"),
+    [({}, (7, 7), "a"), ({"one_way": ["a"]}, (7, 7), "b"), ({}, (7, 9), "b")],
+)
+def test_who_keeps_a_shared_stretch(options, widths, keeper):
+    roads = {name: TRUNK[name].with_channels(width=w) for name, w in zip("ab", widths, strict=True)}
+    network = arcpath.Network.from_roads(roads, **options)
+    lane = network.nearest((50, -1))
+    assert lane.path == f"{keeper}/0/forward"
+    assert all(network.route(lane, network.nearest((190, y))) for y in (43, -47))
+
+
+@pytest.mark.parametrize("closed", [False, True])
+def test_a_road_drawn_there_and_back_is_one_straight_road(closed):
+    paths, _ = build_streets({"a": line((0, 0), (100, 0), (0, 0), closed=closed)})
+    straight = np.linspace((1.75, -1.75), (98.25, -1.75), 50)
+    assert paths["a/0/forward"].sample(50) == pytest.approx(straight, abs=0.05)
+
+
+@pytest.mark.parametrize("lanes", [1, 3])
+def test_a_flyover_along_a_street_has_lanes_of_its_own(lanes):
+    street = line((0, 0, 0), (400, 0, 0))
+    ramp = line((0, 0, 60), (50, 0, 0), (100, 5, 0), (300, 5, 0))
+    network = arcpath.Network.from_roads({"street": street, "ramp": ramp}, lanes=lanes)
+    for height in 0, 5:
+        lane = network.nearest((200, height, 1.75))
+        assert lane.gap < 0.01
+        assert "->" not in lane.path
 
 
 def test_a_short_spur_is_no_overshoot():
@@ -176,7 +234,7 @@ def test_lanes_follow_a_curve_and_round_a_corner_about_one_centre():
 
 def test_a_long_curved_fork_keeps_to_its_roads():
     wave = [(x, 30 * math.sin(x / 40)) for x in range(0, 401, 20)]
-    branch = [(x, y + 12 * ((x - 60) / 300) ** 3) for x, y in wave[3:]] + [(420, 40)]
+    branch = [(x, y + 9 * (x - 60) / 300) for x, y in wave[3:]] + [(420, 40)]
     roads = {"a": arcpath.natural([*wave, (430, -70)]), "b": arcpath.natural(branch)}
     paths, links = build_streets(roads)
     assert_drivable(paths, links)
