@@ -24,6 +24,7 @@ from arcpath.network.streets._sharing import without_shared_stretches
 
 _MOST_LANES = 8
 _USUAL_LANE_WIDTH = 3.5
+_STEEPEST = math.sin(math.radians(45))
 
 
 def build_streets(
@@ -49,6 +50,7 @@ def build_streets(
         raise ValueError("the roads leave no room for lanes: they are too short for their width")
     if not quiet:
         _warn_of_lost_roads(paths, blocks, junctions)
+        _warn_of_a_wrong_up(roads)
     built = _assemble(blocks, junctions, memo)
     memo.forget_the_rest()
     return built
@@ -176,6 +178,19 @@ def _warn_of_lost_roads(
         warnings.warn(
             f"no lanes were made for {listed}: too short, or lying on another road", stacklevel=3
         )
+
+
+def _warn_of_a_wrong_up(roads: Sequence[Road]) -> None:
+    """A map in x and y, with the default up of y, stands on its edge and has no junctions."""
+    for road in roads:
+        path = road.drawn
+        if path.dim == 3 and abs(path.tangent(path._baked.starts) @ path.up).mean() > _STEEPEST:
+            warnings.warn(
+                f"{road.name!r} climbs at over 45 degrees toward its up, {path.up}; "
+                "if z is the height, make the roads with up=(0, 0, 1)",
+                stacklevel=3,
+            )
+            return
 
 
 def _lanes(block: Block) -> list[Lane]:

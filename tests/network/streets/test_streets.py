@@ -364,6 +364,12 @@ def test_a_road_that_can_have_no_lanes_warns_and_harms_nothing(extra):
     assert paths.keys() == build_streets(CROSS)[0].keys()
 
 
+def test_a_map_on_its_edge_warns():
+    roads = {"a": line((-80, 0, 0), (80, 5, 0)), "b": line((5, -80, 0), (0, 80, 0))}
+    with pytest.warns(UserWarning, match=r"'b' climbs.*up=\(0, 0, 1\)"):
+        build_streets(roads)
+
+
 COMB = {"main": line((-50, 0), (700, 0))} | {str(k): ray(90, centre=(9 * k, 0)) for k in range(70)}
 
 
