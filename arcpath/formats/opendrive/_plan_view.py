@@ -62,7 +62,7 @@ class _Cubic:
         self._terms = terms
         self._cells = np.linspace(0, last, _LENGTH_CELLS + 1)
         self._reached = np.append(0, np.cumsum(self._length(self._cells[:-1], self._cells[1:])))
-        self._stretch = 1.0 if cut_short else self._reached[-1] / length
+        self.stretch = 1.0 if cut_short else self._reached[-1] / length
 
     def _velocity(self, p: Floats) -> Complexes:
         _, b, c, d = self._terms
@@ -73,7 +73,7 @@ class _Cubic:
         return np.asarray((stop - start) * (np.abs(self._velocity(nodes)) @ _WEIGHTS))
 
     def at(self, ds: Floats) -> tuple[Complexes, Complexes]:
-        wanted = ds * self._stretch
+        wanted = ds * self.stretch
         cell = in_force(self._reached[:-1], wanted)
         low, high = self._cells[cell], self._cells[cell + 1]
         p = np.interp(wanted, self._reached, self._cells)
@@ -99,8 +99,12 @@ def _shape(geometry: Element, length: float) -> _Arc | _Spiral | _Cubic:
             return _Cubic(terms, length, length, cut_short=True)
         if shape.tag == "paramPoly3":
             terms = [complex(*(number(shape, k + axis, 0.0) for axis in "UV")) for k in "abcd"]
-            by_length = text(shape, "pRange").lower() == "arclength"
-            return _Cubic(terms, length if by_length else 1.0, length, cut_short=False)
+            ranges = {"normalized": 1.0, "arclength": length}
+            stated = ranges.get(text(shape, "pRange").lower())
+            # Writers that do not say may mean either, and only one has the stated length.
+            lasts = [stated] if stated else ranges.values()
+            cubics = (_Cubic(terms, last, length, cut_short=False) for last in lasts)
+            return min(cubics, key=lambda cubic: abs(cubic.stretch - 1))
     raise ValueError(
         f"line {geometry.line}: <geometry> holds no line, arc, spiral, poly3 or paramPoly3"
     )

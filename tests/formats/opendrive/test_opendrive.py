@@ -100,6 +100,12 @@ def test_rule_and_direction(load, rule, direction, way):
     assert path.tangent(0.0) == pytest.approx((way, 0, 0))
 
 
+@pytest.mark.parametrize("speed", [1, 100])
+def test_a_param_poly3_with_no_range_has_its_stated_length(load, speed):
+    path = load(road(plan=geometry(f'<paramPoly3 bU="{speed}"/>'))).paths["1/0/-1"]
+    assert path.point(path.length) == pytest.approx((100, -2, 0))
+
+
 @pytest.mark.parametrize("origin", [0, 5e6])
 @pytest.mark.parametrize(
     "shape",
