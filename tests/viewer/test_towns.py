@@ -157,6 +157,14 @@ def test_cars_made_up_for_two_way_roads_keep_to_their_side():
     assert traffic.widths.max() < 4
 
 
+def test_a_network_of_no_length_gets_no_traffic():
+    level = arcpath.Level()
+    level.add_path("dot", "polyline", [(1, 1), (1, 1)])
+    level.set_network(snap=1)
+    populate(level, None)
+    assert Simulation(level).herds == []
+
+
 def test_more_cars_than_fit_pass_through_each_other():
     with pytest.warns(UserWarning, match="do not fit"):
         populate(level := crossroads(cars=1), 500)

@@ -32,7 +32,7 @@ def _branching_network(level: arcpath.Level, data: dict[str, Any]) -> arcpath.Ne
     except arcpath.LevelError:  # such as 2D paths beside 3D ones, which fleets do not mind
         return None
     if "network" in data:
-        return network
+        return network if _road_length(network) > 0 else None
     report = diagnostics.network_report(network)
     return network if report.forks or report.merges else None
 
