@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import shapely
 from towns import (
+    bypass,
     circle,
     city,
     eight,
@@ -32,6 +33,7 @@ TOWNS = {
     "roundabout": roundabout,
     "merges": merges,
     "eight": eight,
+    "bypass": bypass,
     "scribble": lambda: Network(scribble(1, noise=0.1), snap=1),
 }
 MAPS = {"Town01": 120, "Town03": 300, "fabriksgatan": 15, "soderleden": 50}
@@ -129,6 +131,27 @@ def test_a_side_road_gets_its_turn_against_an_endless_stream():
         arrived |= {id for id, event in traffic.update(1) if event.kind == "end"}
         traffic.remove(traffic.finished)
     assert bus in arrived and len(arrived) > 15
+
+
+def test_a_car_on_one_branch_does_not_close_the_other():
+    traffic = Traffic(bypass(), **CAR)
+    traffic.add(("south", 60), speed=0)
+    traffic.switch("gate", "north")
+    car = traffic.agent(traffic.add("gate"))
+    traffic.update(60)
+    assert car.finished
+
+
+def test_a_train_passes_another_that_stands_in_a_loop():
+    loop = arcpath.catmull_rom(
+        [(200, 0), (230, 0.5), (300, 5), (400, 5), (500, 5), (570, 0.5), (600, 0)]
+    )
+    rails = Network({"main": line((0, 0), (900, 0)), "loop": loop}, two_way=True, max_turn=0.5)
+    traffic = Traffic(rails, speed=20, length=80, width=3)
+    traffic.add(("loop", 240), speed=0)
+    train = traffic.agent(traffic.add(("main", 90), goal="main"))
+    traffic.update(120)
+    assert train.finished
 
 
 def test_stuck_marks_the_ring_that_fixed_goals_have_locked():

@@ -86,6 +86,15 @@ def railway():
     )
 
 
+@functools.cache
+def bypass():
+    """A fork whose branches, of one length, merge again."""
+    paths = {"gate": line((0, 0), (100, 0)), "keep": line((180, 0), (240, 0))}
+    for name, y in ("north", 40), ("south", -40):
+        paths[name] = line((100, 0), (140, y), (180, 0))
+    return Network(paths)
+
+
 def scribble(seed, noise):
     """A ring and a dozen paths, which run between a few spots and the middles of earlier paths."""
     rng = np.random.default_rng(seed)

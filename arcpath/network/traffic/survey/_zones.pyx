@@ -9,8 +9,10 @@ cimport cython
 from libc.math cimport INFINITY, ceil, fabs, floor, hypot
 
 from arcpath.core.base._arena cimport poll
+from arcpath.core.base._vec cimport Vec3, norm, sub
 from arcpath.network._graph cimport Stretch, Web, ends_in_merge
 from arcpath.network.traffic.survey._boxes cimport Box, touch
+from arcpath.network.traffic.survey._ground cimport point_on
 from arcpath.network.traffic.survey._kinship cimport Kinship, kinship
 from arcpath.network.traffic.survey._slices cimport SLICES, Chunk, Slicer, cut_slices, slicer_for
 
@@ -156,6 +158,31 @@ cdef class Surveyor:
                        stretch.length - into if turned else into,
                        LONGEST_FORK * self.slicer.bulk.rigid)
 
+    cdef Vec3 point_behind(self, int number, double into) noexcept:
+        """Before a stretch's start, it goes back along the only way there."""
+        while into < 0 and self.web.stretches[number].before_count == 1:
+            number = self.web.stretches[number].before[0]
+            into += self.web.stretches[number].length
+        return point_on(self.slicer.ground, number, into)
+
+    cdef bint have_parted(self, const Kinship* kin, const Chunk* first,
+                          const Chunk* second) noexcept:
+        """Whether two branches have been wide enough apart to pass since their fork."""
+        if kin.queue < 0 or min(kin.origins[0], kin.origins[1]) <= 0:
+            return False
+        cdef const Bulk* bulk = &self.slicer.bulk
+        cdef double along = self.web.stretches[kin.queue].length
+        cdef double last = min(kin.origins[0] + first.start, kin.origins[1] + second.start)
+        if last > along + LONGEST_FORK * bulk.rigid:
+            return True
+        while along < last - self.in_file:
+            along += bulk.rigid / 2
+            if norm(sub(self.point_behind(first.stretch, along - kin.origins[0]),
+                        self.point_behind(second.stretch, along - kin.origins[1]))) > (
+                    bulk.left - bulk.right):
+                return True
+        return False
+
     cdef double oncoming_sum(self, const Chunk* first, const Chunk* second) noexcept:
         """If they are one track taken both ways, what a place's distances into each add up to."""
         cdef const Stretch* stretch = self.web.stretches + second.stretch
@@ -183,6 +210,8 @@ cdef class Surveyor:
         cdef int i, j
         cdef bint are_rivals = False
         chunks[0], chunks[1] = one, other
+        if self.have_parted(&kin, first, second):
+            kin.queue = -1
         for i in range(first.count):
             own[i] = slices[i]
         slices = self.slices(other)
