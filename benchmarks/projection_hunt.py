@@ -21,6 +21,7 @@ from arcpath.diagnostics import piece_distances
 Floats = NDArray[np.float64]
 
 SAMPLES = 512
+PROBES = np.geomspace(1e-9, 1, 400)
 MAKERS = arcpath.natural, arcpath.catmull_rom, arcpath.cardinal, arcpath.bspline
 
 
@@ -147,16 +148,18 @@ class Judge:
             other_way = hints + apart - np.sign(apart) * self.path.length
             wrong &= self.climbs(other_way, ends) > self.slack
         for nudge in -0.1 * self.spacing, 0.1 * self.spacing:
-            for row in np.flatnonzero(self.gaps(s + nudge) < gaps - self.slack):
-                wrong[row] |= not self.rises_first(row, s[row], nudge)
+            rows = np.flatnonzero(self.gaps(s + nudge) < gaps - self.slack)
+            for probes in PROBES[::-40], PROBES:  # a few of them clear nearly every row
+                rows = rows[~self.rises_first(rows, s[rows], nudge * probes)]
+            wrong[rows] = True
         return wrong
 
-    def rises_first(self, row: int, s: float, nudge: float) -> bool:
-        """Whether the gap rises beside s, however little, before it falls."""
-        on = s + nudge * np.geomspace(1e-9, 1, 400)
-        away = self.path.point(on) - self.queries.points[row]
-        slopes = np.sign(nudge) * (away * self.path.tangent(on)).sum(axis=1)
-        return bool(slopes.max() > 1e-15 * abs(self.queries.points[row]).max())
+    def rises_first(self, rows: Any, s: Floats, steps: Floats) -> Any:
+        """Whether the gap rises beside each s, however little, before it falls."""
+        on, points = s[:, None] + steps, self.queries.points[rows]
+        away = self.path.point(on) - points[:, None]
+        slopes = np.sign(steps) * np.einsum("ijk,ijk->ij", away, self.path.tangent(on))
+        return slopes.max(axis=1) > 1e-15 * abs(points).max(axis=1)
 
 
 def _solid(points: Floats) -> Floats:
