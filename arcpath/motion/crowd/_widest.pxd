@@ -4,8 +4,6 @@ A fleet's frame is nearly all arithmetic, so it gains where single lookups do no
 for only because the processors that have it do not slow their clocks for AVX-512.
 """
 
-from arcpath.core.table._lookups cimport vectors_in_use
-
 cdef extern from *:
     """
     #if defined(__x86_64__) && defined(__linux__) && (__clang_major__ >= 10 || __GNUC__ >= 10)
@@ -20,5 +18,4 @@ cdef extern from *:
     bint has_widest "arc_has_widest" () noexcept nogil
 
 
-cdef inline bint widest_in_use() noexcept nogil:
-    return vectors_in_use() and has_widest()
+cdef bint widest_in_use() noexcept nogil
