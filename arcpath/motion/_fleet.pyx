@@ -298,6 +298,7 @@ markers=None, stops=None, wait=0.0, profile=None, face_travel=False, transform=N
         cdef Scene scene
         scene.rules, scene.agents = &self.march.rulebook.rules, self.rows.agents
         scene.face_travel, scene.one_each = self.face_travel, in_world and self.own_transforms
+        scene.bearings = NULL
         scene.transforms = &self.affine if in_world and self.transformed else NULL
         if scene.one_each:
             scene.transforms = self.rows.agents.transforms
@@ -306,10 +307,12 @@ markers=None, stops=None, wait=0.0, profile=None, face_travel=False, transform=N
     @cython.final
     cdef object read(self, Readout readout, bint in_world=True):
         cdef Rows rows = self.ready()
-        cdef March _march = self.march
+        cdef March march = self.march
         cdef Arena _arena = rows.arena
         cdef Scene scene = self.scene(in_world)
         cdef cnp.ndarray result
+        if (readout == HEADINGS or readout == ANGLES) and not scene.transforms:
+            scene.bearings = march.bearings(scene.agents.count)
         if readout == MATRICES:
             result = rows.output(3, 4, cnp.NPY_FLOAT32)
         else:

@@ -6,9 +6,9 @@ their cell are packed together for the next round.
 """
 
 cimport cython
-from libc.math cimport copysign, fabs
+from libc.math cimport copysign, fabs, sqrt
 from libc.stdint cimport uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
 from arcpath.core.base._array_tests cimport sign_bit
 from arcpath.core.base._guide cimport build_guide, find
@@ -16,54 +16,47 @@ from arcpath.core.base._vec cimport clamp
 from arcpath.core.base._wide cimport wide
 from arcpath.core.table._lookups cimport vectors_in_use
 from arcpath.core.table._table cimport Table
+from arcpath.motion.crowd._columns cimport fetch_and_go_singly, fetch_next, list_negative
 from arcpath.motion.crowd._widest cimport widest, widest_in_use
-from arcpath.motion.lanes._bends cimport measure_bends
+from arcpath.motion.lanes._bends cimport Bends, measure_bends
 from arcpath.motion.lanes._cell cimport (
     QUICK_STEPS, STRIDE_AFTER, Length, Move, doubt_about, doubt_after, first_guess, flat_length,
     is_flat, length_after, length_to, move_from, newton_step, place_after, sampled_length, speed_at,
-    stretch_of, time_over)
-
-cdef extern from *:
-    """
-    #ifdef __GNUC__
-    #define arc_lowest_bit __builtin_ctzll
-    #else
-    static int arc_lowest_bit(unsigned long long mask) {
-        int bit = 0;
-        while (!(mask >> bit & 1)) bit++;
-        return bit;
-    }
-    #endif
-    """
-    int lowest_bit "arc_lowest_bit" (uint64_t mask) noexcept nogil
+    stretch_squared, time_over)
 
 cdef enum:
     MAX_CELLS = 1 << 19
+    ROUND = 64   # walkers at a time, so that all their stages fit the first cache beside the cells
+
+cdef double NOTHING_SPENT[ROUND]
 
 # One round's work, for each walker.
 ctypedef struct Round:
-    double edges[GROUP][2]
-    double leftward[GROUP][2]
-    double spent[GROUP]    # in earlier rounds
-    double start[GROUP]
-    double stop[GROUP]
-    double x[GROUP]
-    double linear[GROUP]   # the parts of a Length, and later those of a Move
-    double square[GROUP]
-    double cube[GROUP]
-    double ahead[GROUP]    # the cost of reaching the cell's edge
-    double spare[GROUP]    # what is left of the budget there; negative for one that stays
-    double y[GROUP]
-    double doubt[GROUP]
+    double edges[ROUND][2]
+    double leftward[ROUND][2]
+    double budget[ROUND]   # negative to go back
+    double start[ROUND]
+    double stop[ROUND]
+    double x[ROUND]
+    double linear[ROUND]   # the parts of a Length, and later those of a Move
+    double square[ROUND]
+    double cube[ROUND]
+    double ahead[ROUND]    # the cost of reaching the cell's edge
+    double lack[ROUND]     # how far short of that the budget falls; -0 or less for one that leaves
+    double y[ROUND]
+    double doubt[ROUND]
+    const double* spent    # in earlier rounds. It is last, so that the arrays are aligned
 
 # The walkers that have left their first cell.
 ctypedef struct Leavers:
     int32_t row[GROUP]
     int32_t cell[GROUP]
     double s[GROUP]
-    double budget[GROUP]
+    double speed[GROUP]
     double offset[GROUP]
     double loft[GROUP]
+    double spent[GROUP]
+    Py_ssize_t count
 
 
 @cython.final
@@ -72,35 +65,56 @@ cdef class CellTable:
     pass
 
 
-cdef int index_cells(Cells* cells, int count, const Table* table, Arena arena) except -1:
-    """Fill in the rest of cells, from its bends."""
+cdef int index_cells(Cells* cells, const Bends* bends, int count, const Table* table,
+                     Arena arena) except -1:
     cdef double* starts = <double*>arena.take((count + 1) * sizeof(double))
     cdef int k
     cells.pieces = <int32_t*>arena.take(count * sizeof(int32_t))
     for k in range(count):
-        starts[k], cells.pieces[k] = cells.bends[k].start, find(&table.starts, cells.bends[k].start)
+        starts[k], cells.pieces[k] = bends[k].start, find(&table.starts, bends[k].start)
     starts[count] = table.length
     return build_guide(&cells.starts, arena, starts, count, 2)
+
+
+cdef int pack_cells(Cells* cells, const Bends* bends, int count, Arena arena) except -1:
+    cdef int k, at
+    if cells.paced:
+        cells.speeds = <double*>arena.take(count * 2 * sizeof(double))
+        for k in range(count):
+            cells.speeds[2 * k], cells.speeds[2 * k + 1] = bends[k].entry_speed, bends[k].exit_speed
+    if cells.flat:
+        cells.leftward = <double*>arena.take(count * 3 * sizeof(double))
+        for k in range(count):
+            memcpy(cells.leftward + 3 * k, bends[k].leftward, 3 * sizeof(double))
+        return 0
+    cells.rates = <Rates*>arena.zeros(count * sizeof(Rates))
+    for k in range(count):
+        for at in range(3):
+            cells.rates[k].leftward[at] = bends[k].leftward[at]
+            cells.rates[k].upward[at] = bends[k].upward[at]
+            cells.rates[k].twist[at] = bends[k].twist[at]
+            cells.rates[k].onward[at] = bends[k].onward[at]
+    return 0
 
 
 cdef CellTable cells_of(Lane lane):
     """The cells of the centre line, or if lane is any other, of all others. None if too many."""
     cdef CellTable table = CellTable()
-    cdef Cells* cells = &table.cells
+    cdef Arena scratch = Arena()
     cdef int count = 0, capacity = 64
+    cdef Bends* bends = <Bends*>scratch.take(capacity * sizeof(Bends))
     cdef double s = 0.0
-    table.arena = Arena()
-    cells.flat, cells.paced = is_flat(&lane), lane.pace != NULL
-    cells.bends = <Bends*>table.arena.take(capacity * sizeof(Bends))
     while s < lane.ribbon.table.length:
         if count == MAX_CELLS:
             return None
         if count == capacity:
             capacity *= 2
-            cells.bends = <Bends*>table.arena.resize(cells.bends, capacity * sizeof(Bends))
-        measure_bends(&lane, s, 1, cells.bends + count)
-        s, count = cells.bends[count].stop, count + 1
-    index_cells(cells, count, lane.ribbon.table, table.arena)
+            bends = <Bends*>scratch.resize(bends, capacity * sizeof(Bends))
+        measure_bends(&lane, s, 1, bends + count)
+        s, count = bends[count].stop, count + 1
+    table.arena, table.cells.flat, table.cells.paced = Arena(), is_flat(&lane), lane.pace != NULL
+    index_cells(&table.cells, bends, count, lane.ribbon.table, table.arena)
+    pack_cells(&table.cells, bends, count, table.arena)
     return table if count else None
 
 
@@ -125,16 +139,18 @@ cdef inline bint enter_cells(const Cells* cells, Walkers walkers, Round* work) n
 
     On an edge either cell will do, since it costs nothing to leave the wrong one.
     """
-    cdef const Bends* table = cells.bends
-    cdef const Bends* bends
+    cdef const double* starts = cells.starts.keys
+    cdef const double* leftward = cells.leftward
     cdef uint64_t wrong = 0
-    cdef Py_ssize_t k
+    cdef Py_ssize_t k, cell
     for k in range(walkers.count):
-        bends = table + walkers.cell[k]
-        memcpy(work.edges[k], &bends.start, 2 * sizeof(double))
-        memcpy(work.leftward[k], bends.leftward, 2 * sizeof(double))
-        work.cube[k] = bends.leftward[2]
+        cell = walkers.cell[k]
+        memcpy(work.edges[k], starts + cell, 2 * sizeof(double))
+        if leftward:
+            memcpy(work.leftward[k], leftward + 3 * cell, 2 * sizeof(double))
+            work.cube[k] = leftward[3 * cell + 2]
     for k in range(walkers.count):
+        work.budget[k] = budget_of(walkers, k)
         work.start[k], work.stop[k] = work.edges[k][0], work.edges[k][1]
         wrong |= sign_bit(walkers.s[k] - work.start[k]) | sign_bit(work.stop[k] - walkers.s[k])
     return wrong == 0
@@ -161,25 +177,28 @@ cdef inline void measure_flat(Walkers walkers, Round* work) noexcept nogil:
 
 cdef inline void measure_sampled(const Cells* cells, Walkers walkers, Round* work) noexcept nogil:
     cdef Py_ssize_t k, at
-    cdef const Bends* table = cells.bends
-    cdef const Bends* bends
-    cdef double stretch[GROUP][3]
-    cdef double width
+    cdef const Rates* table = cells.rates
+    cdef const Rates* rates
+    cdef double squares[3 * ROUND + 1]   # three each. The next walker overwrites the padding
+    cdef double width, offset, loft
     for k in range(walkers.count):
-        bends = table + walkers.cell[k]
-        for at in range(3):
-            stretch[k][at] = stretch_of(walkers.offset[k], walkers.loft[k], bends.onward[at],
-                                        bends.leftward[at], bends.upward[at], bends.twist[at])
+        fetch_and_go_singly(walkers.loft + k + ROUND)
+        rates, offset, loft = table + walkers.cell[k], walkers.offset[k], walkers.loft[k]
+        for at in range(4):
+            squares[3 * k + at] = stretch_squared(
+                offset, loft, rates.onward[at], rates.leftward[at], rates.upward[at],
+                rates.twist[at])
     for k in range(walkers.count):
         width = work.stop[k] - work.start[k]
         work.x[k] = (walkers.s[k] - work.start[k]) / width
-        keep_length(work, k, sampled_length(width, stretch[k][0], stretch[k][1], stretch[k][2]))
+        keep_length(work, k, sampled_length(width, sqrt(squares[3 * k]), sqrt(squares[3 * k + 1]),
+                                            sqrt(squares[3 * k + 2])))
 
 
-cdef inline double settle_up(Round* work, Py_ssize_t k, double budget, double ahead) noexcept nogil:
+cdef inline double settle_up(Round* work, Py_ssize_t k, double ahead) noexcept nogil:
     """Note whether it leaves its cell. Gives what it has to spend there, signed as its budget."""
-    cdef double rest = fabs(budget) - work.spent[k]
-    work.ahead[k], work.spare[k] = ahead, rest - ahead if rest > 0 else -1.0
+    cdef double budget = work.budget[k], rest = fabs(budget) - work.spent[k]
+    work.ahead[k], work.lack[k] = ahead, -(rest - ahead) if rest > 0 else 1.0
     return copysign(max(rest, 0.0), budget)
 
 
@@ -190,27 +209,27 @@ cdef inline void aim_steadily(Walkers walkers, Round* work) noexcept nogil:
     for k in range(walkers.count):
         length = length_in(work, k)
         here = length_to(length, work.x[k])
-        ahead = length_to(length, 1.0) - here if walkers.budget[k] > 0 else here
-        wanted = settle_up(work, k, walkers.budget[k], ahead)
+        ahead = length_to(length, 1.0) - here if work.budget[k] > 0 else here
+        wanted = settle_up(work, k, ahead)
         keep_move(work, k, move_from(length, work.x[k], wanted))
 
 
 cdef inline void aim_at_pace(const Cells* cells, Walkers walkers, Round* work) noexcept nogil:
     cdef Py_ssize_t k
-    cdef const Bends* table = cells.bends
-    cdef double ends[GROUP][2]
-    cdef double speeds[GROUP]
+    cdef const double* table = cells.speeds
+    cdef double ends[ROUND][2]
+    cdef double speeds[ROUND]
     cdef double here, whole, entry, exit, time
     for k in range(walkers.count):
-        memcpy(ends[k], &table[walkers.cell[k]].entry_speed, 2 * sizeof(double))
+        memcpy(ends[k], table + 2 * <size_t>walkers.cell[k], 2 * sizeof(double))
     for k in range(walkers.count):
         here, whole = length_to(length_in(work, k), work.x[k]), length_to(length_in(work, k), 1.0)
         speeds[k] = speed_at(here / whole, ends[k][0], ends[k][1])
-        work.ahead[k] = whole - here if walkers.budget[k] > 0 else here
+        work.ahead[k] = whole - here if work.budget[k] > 0 else here
     for k in range(walkers.count):
         entry, exit, whole = ends[k][0], ends[k][1], length_to(length_in(work, k), 1.0)
-        time = time_over(work.ahead[k], speeds[k], exit if walkers.budget[k] > 0 else entry)
-        time = settle_up(work, k, walkers.budget[k], time)
+        time = time_over(work.ahead[k], speeds[k], exit if work.budget[k] > 0 else entry)
+        time = settle_up(work, k, time)
         keep_move(work, k, move_from(length_in(work, k), work.x[k],
                                      length_after(time, speeds[k], whole, entry, exit)))
 
@@ -224,7 +243,7 @@ cdef inline void solve(Py_ssize_t count, Round* work) noexcept nogil:
     for k in range(count):
         y = first_guess(move_in(work, k))
         step = newton_step(move_in(work, k), y)
-        work.y[k], work.doubt[k] = y - step, doubt_after(step) if work.spare[k] < 0 else -1.0
+        work.y[k], work.doubt[k] = y - step, doubt_after(step) if work.lack[k] > 0 else -1.0
         sure &= sign_bit(work.doubt[k])
     for _ in range(QUICK_STEPS - 1):
         if sure:
@@ -237,85 +256,107 @@ cdef inline void solve(Py_ssize_t count, Round* work) noexcept nogil:
             sure &= sign_bit(work.doubt[k])
 
 
-cdef inline void land(Walkers walkers, Round* work) noexcept nogil:
-    """Turn each y into the distance at which the walker stops, or NOWHERE."""
+cdef inline void land(Walkers walkers, const Round* work, double* stops) noexcept nogil:
+    """The distance at which each stops, or NOWHERE."""
     cdef Py_ssize_t k
     cdef double start, stop, place
     for k in range(walkers.count):
         start, stop = work.start[k], work.stop[k]
         place = place_after(walkers.s[k], work.y[k] * (stop - start),
-                            stop if walkers.budget[k] > 0 else start)
+                            stop if work.budget[k] > 0 else start)
         place = place if doubt_about(work.x[k], work.y[k]) < 0 else NOWHERE
         place = place if work.doubt[k] < 0 else NOWHERE
-        work.y[k] = place if work.spare[k] < 0 else NOWHERE
+        stops[k] = place if work.lack[k] > 0 else NOWHERE
 
 
-cdef inline Py_ssize_t list_positive(const double* values, Py_ssize_t count,
-                                     int32_t* chosen) noexcept nogil:
-    """The indices of the values with no minus sign, and how many. Quick if they are few."""
-    cdef Py_ssize_t found = 0, first = 0
-    cdef uint64_t k, mask
-    while first < count:
-        mask = 0
-        for k in range(<uint64_t>min(count - first, 64)):
-            mask |= (~sign_bit(values[first + k]) >> 63) << k
-        while mask:
-            chosen[found], found = <int32_t>first + lowest_bit(mask), found + 1
-            mask &= mask - 1
-        first += 64
-    return found
+cdef inline void try_cells(const Cells* cells, Walkers walkers, Round* work,
+                           double* stops) noexcept nogil:
+    """One round: land those that stay in their cells."""
+    if not enter_cells(cells, walkers, work):
+        find_cells(cells, walkers)
+        enter_cells(cells, walkers, work)
+    if cells.flat:
+        measure_flat(walkers, work)
+    else:
+        measure_sampled(cells, walkers, work)
+    if cells.paced:
+        aim_at_pace(cells, walkers, work)
+    else:
+        aim_steadily(walkers, work)
+    solve(walkers.count, work)
+    land(walkers, work, stops)
 
 
-cdef inline Walkers move_on(const Cells* cells, Walkers walkers, const int32_t* rows, Round* work,
-                            Leavers* leavers) noexcept nogil:
-    """Pack together those that leave, each at the edge of its next cell. rows is NULL at first."""
-    cdef Py_ssize_t k, j, kept = 0
-    cdef int32_t chosen[GROUP]
+cdef inline void move_on(const Cells* cells, Walkers walkers, const int32_t* rows, Py_ssize_t first,
+                         const Round* work, Leavers* leavers) noexcept nogil:
+    """Add those that leave to leavers, each at the edge of its next cell. rows is NULL at first."""
+    cdef Py_ssize_t k, j, kept = leavers.count
+    cdef int32_t chosen[ROUND]
     cdef int cell
-    cdef Py_ssize_t leaving = list_positive(work.spare, walkers.count, chosen)
-    for j in range(leaving):
+    for j in range(list_negative(work.lack, walkers.count, chosen)):
         k = chosen[j]
-        cell = walkers.cell[k] + (1 if walkers.budget[k] > 0 else -1)
+        cell = walkers.cell[k] + (1 if work.budget[k] > 0 else -1)
         leavers.s[kept] = cells.starts.keys[max(cell, walkers.cell[k])]
-        leavers.row[kept], leavers.cell[kept] = rows[k] if rows else <int32_t>k, cell
+        leavers.row[kept] = rows[first + k] if rows else <int32_t>(first + k)
+        leavers.cell[kept], leavers.speed[kept] = cell, walkers.speed[k]
         leavers.offset[kept], leavers.loft[kept] = walkers.offset[k], walkers.loft[k]
-        leavers.budget[kept] = walkers.budget[k]
-        work.spent[kept] = work.spent[k] + max(work.ahead[k], 0.0)
+        leavers.spent[kept] = work.spent[k] + max(work.ahead[k], 0.0)
         kept += <int>(0 <= cell) & <int>(cell < cells.starts.last)
-    walkers.s, walkers.budget, walkers.cell = &leavers.s[0], &leavers.budget[0], &leavers.cell[0]
-    walkers.offset, walkers.loft, walkers.count = &leavers.offset[0], &leavers.loft[0], kept
-    return walkers
+    leavers.count = kept
+
+
+cdef inline Walkers round_from(Walkers walkers, Py_ssize_t first) noexcept nogil:
+    return Walkers(walkers.s + first, walkers.speed + first, walkers.offset + first,
+                   walkers.loft + first, walkers.cell + first, NULL,
+                   min(walkers.count - first, ROUND), walkers.dt)
+
+
+cdef inline void walk_first(const Cells* cells, Walkers everyone, Leavers* leavers,
+                            double* stops) noexcept nogil:
+    """Try everyone in the cell where it starts."""
+    cdef Round work
+    cdef Walkers some
+    cdef Py_ssize_t first = 0
+    work.spent, leavers.count = NOTHING_SPENT, 0
+    while first < everyone.count:
+        some = round_from(everyone, first)
+        fetch_next(some.s, ROUND * sizeof(double))
+        fetch_next(some.speed, ROUND * sizeof(double))
+        fetch_next(some.offset, ROUND * sizeof(double))
+        fetch_next(some.cell, ROUND * sizeof(int32_t))
+        fetch_next(everyone.piece + first, ROUND * sizeof(int32_t))
+        try_cells(cells, some, &work, stops + first)
+        move_on(cells, some, NULL, first, &work, leavers)
+        first += ROUND
+
+
+cdef inline void walk_on(const Cells* cells, Walkers everyone, Leavers* leavers,
+                         double* stops) noexcept nogil:
+    """Try the leavers in their next cells, and keep those that leave again."""
+    cdef Walkers some, walkers = Walkers(
+        &leavers.s[0], &leavers.speed[0], &leavers.offset[0], &leavers.loft[0], &leavers.cell[0],
+        NULL, leavers.count, everyone.dt)
+    cdef Round work
+    cdef double places[ROUND]
+    cdef Py_ssize_t k, row, first = 0
+    leavers.count = 0
+    while first < walkers.count:
+        some, work.spent = round_from(walkers, first), &leavers.spent[first]
+        try_cells(cells, some, &work, places)
+        for k in range(some.count):
+            row = leavers.row[first + k]
+            stops[row], everyone.cell[row] = places[k], some.cell[k]
+            everyone.piece[row] = cells.pieces[some.cell[k]]
+        move_on(cells, some, leavers.row, first, &work, leavers)
+        first += ROUND
 
 
 cdef inline void walk(const Cells* cells, Walkers walkers, double* stops) noexcept nogil:
-    cdef Walkers everyone = walkers
-    cdef Round work
     cdef Leavers leavers
-    cdef Py_ssize_t k
-    cdef int crossed
-    memset(work.spent, 0, walkers.count * sizeof(double))
-    for crossed in range(STRIDE_AFTER):
-        if not enter_cells(cells, walkers, &work):
-            find_cells(cells, walkers)
-            enter_cells(cells, walkers, &work)
-        if cells.flat:
-            measure_flat(walkers, &work)
-        else:
-            measure_sampled(cells, walkers, &work)
-        if cells.paced:
-            aim_at_pace(cells, walkers, &work)
-        else:
-            aim_steadily(walkers, &work)
-        solve(walkers.count, &work)
-        land(walkers, &work)
-        if crossed == 0:
-            memcpy(stops, work.y, walkers.count * sizeof(double))
-        for k in range(walkers.count if crossed else 0):
-            stops[leavers.row[k]], everyone.cell[leavers.row[k]] = work.y[k], leavers.cell[k]
-            everyone.piece[leavers.row[k]] = cells.pieces[leavers.cell[k]]
-        walkers = move_on(cells, walkers, &leavers.row[0] if crossed else NULL, &work, &leavers)
-        if walkers.count == 0:
-            break
+    cdef int _
+    walk_first(cells, walkers, &leavers, stops)
+    for _ in range(STRIDE_AFTER - 1):
+        walk_on(cells, walkers, &leavers, stops)
 
 
 cdef wide wide_walk(const Cells* cells, Walkers walkers, double* stops) noexcept nogil:

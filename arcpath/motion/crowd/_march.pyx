@@ -11,13 +11,14 @@ from libc.stdint cimport int32_t, int64_t, int8_t, uint64_t
 
 from arcpath.core.base._arena cimport Arena
 from arcpath.core.base._array_tests cimport sign_bit
-from arcpath.core.base._vec cimport clamp
 from arcpath.core.base._wide cimport wide
 from arcpath.core.table._lookups cimport vectors_in_use
 from arcpath.motion._lane cimport Lane
 from arcpath.motion._rulebook cimport Rules, is_uneventful
 from arcpath.motion._step cimport MAX_EVENTS, Agent, advance, count_events, write_events
-from arcpath.motion.crowd._glide cimport GROUP, NOWHERE, Cells, Walkers, cells_of, glide
+from arcpath.motion.crowd._columns cimport list_negative
+from arcpath.motion.crowd._compass cimport compass_of
+from arcpath.motion.crowd._glide cimport GROUP, NOWHERE, Cells, Walkers, budget_of, cells_of, glide
 from arcpath.motion.crowd._rows cimport (
     CENTRE_CELL, DISTANCES, LANE_CELL, LOFTS, OFFSETS, PIECE, SPEEDS, WAITS, Agents, Logged,
     load_settled, store_agent)
@@ -31,6 +32,7 @@ cnp.import_array()
 
 cdef enum:
     SMALLEST_CROWD = 8   # fewer agents are quicker one by one
+    COMPASS_CROWD = 32   # agents for each piece, for a Compass to pay within a few frames
 
 cdef double NO_LOFTS[GROUP]
 
@@ -79,25 +81,21 @@ cdef inline void propose_central(const Step* step, Walkers walkers, int32_t* gue
         send(step.centre, walkers, guesses, stops)
     else:
         for k in range(walkers.count):
-            stops[k] = walkers.s[k] + walkers.budget[k]
+            stops[k] = walkers.s[k] + budget_of(walkers, k)
 
 
 cdef inline void propose(const Step* step, const Agents* agents, Py_ssize_t first, Py_ssize_t count,
                          double* stops) noexcept nogil:
     """Where each of a group would stop if it had no wait, and met no end and no marker."""
-    cdef const double* speeds = agents.columns[SPEEDS] + first
-    cdef double budgets[GROUP]
     cdef double central[GROUP]
-    cdef double dt = step.dt
     cdef Py_ssize_t k
     cdef Walkers walkers
     walkers.s, walkers.offset = agents.columns[DISTANCES] + first, agents.columns[OFFSETS] + first
-    walkers.budget, walkers.loft, walkers.count = budgets, NO_LOFTS, count
+    walkers.speed, walkers.dt = agents.columns[SPEEDS] + first, step.dt
+    walkers.loft, walkers.count = NO_LOFTS, count
     walkers.piece = agents.guesses[PIECE] + first
     if step.rules.table.dim == 3:
         walkers.loft = agents.columns[LOFTS] + first
-    for k in range(count):
-        budgets[k] = clamp(speeds[k] * dt, -1e300, 1e300)
     if step.all_central:
         propose_central(step, walkers, agents.guesses[CENTRE_CELL] + first, stops)
         return
@@ -145,15 +143,15 @@ cdef inline bint accept(const Rules* rules, double* distances, Py_ssize_t count,
 
 cdef inline void step_all(Step* step, Agents* agents) noexcept nogil:
     cdef double stops[GROUP]
+    cdef int32_t refused[GROUP]
     cdef Py_ssize_t k, count, first = 0
     while first < agents.count:
         count = min(agents.count - first, GROUP)
         propose(step, agents, first, count, stops)
         hold_back(step, agents, first, count, stops)
         if accept(step.rules, agents.columns[DISTANCES] + first, count, stops):
-            for k in range(count):
-                if stops[k] == NOWHERE:
-                    step_carefully(step, agents, first + k)
+            for k in range(list_negative(stops, count, refused)):
+                step_carefully(step, agents, first + refused[k])
         first += count
 
 
@@ -200,6 +198,16 @@ cdef class March:
             lane.offset = 1.0
             self.lanes = cells_of(lane)
         return 0
+
+    cdef const Bearing* bearings(self, int count) except? NULL:
+        """For a fleet of so many, or NULL. They may round otherwise than arctangents do, so whether
+        they are used depends only on the fleet as it is, and a copy reads the same."""
+        cdef const Rules* rules = &self.rulebook.rules
+        if count // COMPASS_CROWD <= rules.table.count:
+            return NULL
+        if self.compass is None:
+            self.compass = compass_of(rules.lane.ribbon)
+        return self.compass.bearings
 
     cdef object step(self, Rows rows, double dt):
         """Gives the step's events."""

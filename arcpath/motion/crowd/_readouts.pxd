@@ -1,5 +1,6 @@
 from arcpath.motion._rulebook cimport Rules
 from arcpath.motion._stance cimport Affine
+from arcpath.motion.crowd._compass cimport Bearing
 from arcpath.motion.crowd._rows cimport Agents
 
 cdef enum Readout:
@@ -14,6 +15,7 @@ ctypedef struct Scene:
     Agents agents
     const Affine* transforms   # NULL for none
     bint one_each              # or else the first serves all
+    const Bearing* bearings    # NULL to take arctangents
     bint face_travel
     bint checked               # set by reading: whether it saw that all it read is finite
 

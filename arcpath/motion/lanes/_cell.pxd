@@ -55,9 +55,10 @@ cdef inline double least_stretch() noexcept nogil:
 cdef inline Length length_over(double width, double first, double middle,
                                double last) noexcept nogil:
     """From the Bernstein coefficients of the stretch: the lane's length for each unit of s."""
-    first = width * clamp(first, least_stretch(), 1e100)
-    middle = width * clamp(middle, least_stretch(), 1e100)
-    last = width * clamp(last, least_stretch(), 1e100)
+    cdef double least = width * least_stretch(), most = width * 1e100
+    first = clamp(width * first, least, most)
+    middle = clamp(width * middle, least, most)
+    last = clamp(width * last, least, most)
     return Length(first, middle - first, (first - 2 * middle + last) * (1 / 3.0))
 
 
@@ -74,11 +75,16 @@ cdef inline Length sampled_length(double width, double first, double middle,
     return length_over(width, first, 2 * middle - 0.5 * (first + last), last)
 
 
+cdef inline double stretch_squared(double offset, double loft, double onward, double leftward,
+                                   double upward, double twist) noexcept nogil:
+    """|d/ds (P + offset left + loft up)|^2, from |P'|, the frame's turning and its twist."""
+    onward = onward - offset * leftward - loft * upward
+    return onward * onward + twist * twist * (offset * offset + loft * loft)
+
+
 cdef inline double stretch_of(double offset, double loft, double onward, double leftward,
                               double upward, double twist) noexcept nogil:
-    """|d/ds (P + offset left + loft up)|, from |P'|, the frame's turning and its twist."""
-    onward = onward - offset * leftward - loft * upward
-    return sqrt(onward * onward + twist * twist * (offset * offset + loft * loft))
+    return sqrt(stretch_squared(offset, loft, onward, leftward, upward, twist))
 
 
 cdef inline double length_to(Length length, double x) noexcept nogil:
