@@ -12,6 +12,8 @@ import numba
 import numpy as np
 
 import arcpath
+from arcpath.motion.crowd._widest import use_widest
+from benchmarks.calls import on_plain_path
 from benchmarks.timing import best_times, duration, table
 
 CARS, DT, TOLERANCE = 100_000, 1 / 60, 1e-3
@@ -69,15 +71,30 @@ def rival_job(fleet: arcpath.Fleet) -> Job:
     return lambda: frame(rows, path.length, DT, *cars, positions, angles)
 
 
+def without_avx512(job: Job) -> Job:
+    def narrowly() -> None:
+        use_widest(False)
+        job()
+        use_widest(True)
+
+    return narrowly
+
+
 def jobs(dim: int) -> dict[str, Job]:
     path, rng = track(dim), np.random.default_rng(1)
     cars = {"distance": rng.uniform(0, path.length, CARS), "offset": rng.choice([-3.5, 3.5], CARS)}
     steady = arcpath.Fleet(path, CARS, speed=rng.uniform(30, 70, CARS), **cars)
     profile = arcpath.SpeedProfile(path, 70, lateral=20, acceleration=8, braking=12)
     paced = arcpath.Fleet(path, CARS, speed=rng.uniform(0.8, 1.2, CARS), profile=profile, **cars)
+
+    def lanes() -> object:
+        return steady.update(DT), steady.positions, steady.angles
+
     return {
         "numba": rival_job(steady),
-        "lanes": lambda: (steady.update(DT), steady.positions, steady.angles),
+        "lanes": lanes,
+        "avx2": without_avx512(lanes),
+        "plain": on_plain_path(lanes),
         "profile": lambda: (paced.update(DT), paced.positions, paced.angles),
         "matrices": lambda: (steady.update(DT), steady.positions, steady.matrices),
     }
@@ -87,7 +104,8 @@ def column(dim: int) -> list[str]:
     times = best_times(jobs(dim), rounds=7)
     each = {name: duration(1e9 * seconds / CARS) for name, seconds in times.items()}
     return [
-        f"**{times['numba'] / times['lanes']:.1f}x** ({each['lanes']} a car)",
+        f"**{times['numba'] / times['lanes']:.2f}x** ({each['lanes']} a car)",
+        *(f"{times['numba'] / times[name]:.2f}x ({each[name]})" for name in ("avx2", "plain")),
         *(f"{times[name] / times['lanes']:.2f} ({each[name]})" for name in ("profile", "matrices")),
     ]
 
@@ -95,7 +113,9 @@ def column(dim: int) -> list[str]:
 def report() -> str:
     work = [
         "`update`, `positions` and `angles` / numba",
-        "The same on a speed profile, in such frames",
+        "The same without AVX-512",
+        "The same on the plain path (`ARCPATH_SIMD=0`)",
+        "The first on a speed profile, in such frames",
         "With `matrices` in place of `angles`, likewise",
     ]
     rows = list(zip(work, column(2), column(3), strict=True))
