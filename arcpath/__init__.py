@@ -34,7 +34,7 @@ from arcpath.network._route import Route
 from arcpath.network.traffic._agent import TrafficAgent
 from arcpath.network.traffic._traffic import Traffic
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ChaseCamera",
