@@ -10,6 +10,7 @@ import pickle
 from collections.abc import Mapping
 
 import numpy as np
+import pyglet
 from public_surface import describe_surface
 
 import arcpath
@@ -186,6 +187,7 @@ def look_at(game):
 
 
 def freeze():
+    pyglet.options.shadow_window = False  # the adapter is imported, and there may be no display
     folder = FROZEN / arcpath.__version__
     folder.mkdir()
     game = make_game()
