@@ -23,8 +23,10 @@ def _hostile_paths() -> dict[str, tuple[arcpath.Path, Floats]]:
     ring = np.linspace(0, 2 * np.pi, 1000, endpoint=False)
     paths = {
         "4,096 waypoints": spiral(4096).bake(),
-        "20,000 pieces in one cell": arcpath.polyline([(0, 0), *zigzag, (1000, 0)]),
-        "Pieces shrinking to 1e-13": arcpath.bezier(np.outer(shrinking, (1, 0)), degree=1),
+        "20,000 pieces in one cell": arcpath.polyline([(0, 0), *zigzag, (1000, 0)], tolerance=1e-9),
+        "Pieces shrinking to 1e-12": arcpath.polyline(
+            np.c_[shrinking, shrinking * (np.arange(len(shrinking)) % 2)], tolerance=1e-12
+        ),
         "Tight spiral, 160 turns": arcpath.natural(
             (1 + tight / 100)[:, None] * np.column_stack([np.cos(tight), np.sin(tight)])
         ),
@@ -47,7 +49,9 @@ def worst_case() -> str:
     rows, rng = [], np.random.default_rng(0)
     for name, (path, hardest) in _hostile_paths().items():
         starts = piece_distances(path)
-        s = np.concatenate([rng.uniform(0, path.length, 300), starts[:: len(starts) // 170]])
+        s = np.concatenate(
+            [rng.uniform(0, path.length, 300), starts[:: max(len(starts) // 170, 1)]]
+        )
         queries = path.point(s) + rng.normal(size=(len(s), 2)) * path.length / path.pieces
         rows.append(
             [
