@@ -121,7 +121,7 @@ def authored(data):
     return data | {"format": None}
 
 
-@settings(max_examples=24)
+@settings(max_examples=100)
 @given(seeds)
 def test_any_run_of_commands_saves_exactly_and_undoes_completely(tmp_path_factory, seed):
     rng, file = random.Random(seed), tmp_path_factory.mktemp("edit") / "a.toml"
