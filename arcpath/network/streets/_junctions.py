@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from arcpath.network.streets._contacts import Contact
-from arcpath.network.streets._memo import StreetMemo
 from arcpath.network.streets._road import Road
 from arcpath.network.streets._spans import Span, merged, neighbours, widen
 
@@ -124,7 +123,7 @@ def _junction(group: list[Span[Contact]], ends: Ends, blocks: Sequence[Block]) -
 
 
 def cut_roads(
-    roads: Sequence[Road], contacts: Iterable[Contact], memo: StreetMemo
+    roads: Sequence[Road], contacts: Iterable[Contact]
 ) -> tuple[list[Block], list[Junction]]:
     on_road: dict[Road, list[Contact]] = {road: [] for road in roads}
     for first, second in contacts:
@@ -133,7 +132,7 @@ def cut_roads(
     blocks: list[Block] = []
     ends: Ends = {}
     for road in roads:
-        spans = memo.call(_spans, road, tuple(on_road[road]))
+        spans = _spans(road, tuple(on_road[road]))
         ends |= {span: [] for span in spans}
         for before, after, start in neighbours(spans, road.path):
             if start - before.high > road.lane_width / 1000:

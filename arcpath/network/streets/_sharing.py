@@ -14,7 +14,6 @@ import numpy as np
 from arcpath.core._path import Path
 from arcpath.core.base._checks import Floats
 from arcpath.network.streets._contacts import STEP_IN_LEVEL, Contact, Near
-from arcpath.network.streets._memo import StreetMemo
 from arcpath.network.streets._road import Road, is_speck
 from arcpath.network.streets._spans import Span, merged, neighbours
 
@@ -118,14 +117,14 @@ def _settle(pair: tuple[Road, Road], contacts: Sequence[Contact]) -> tuple[Road,
     return road, _given_up(road, keeper, taken)
 
 
-def without_shared_stretches(roads: Sequence[Road], near: Near, memo: StreetMemo) -> list[Road]:
+def without_shared_stretches(roads: Sequence[Road], near: Near) -> list[Road]:
     """The roads, of which some may now be several of one name, or none."""
     given_up: dict[Road, Stretches] = dict.fromkeys(roads, ())
     for pair, contacts in near.items():
-        road, stretches = memo.recall(pair, _settle, pair, contacts)
+        road, stretches = _settle(pair, contacts)
         given_up[road] += stretches
     return [
         part
         for road, stretches in given_up.items()
-        for part in (memo.call(_remains, road, stretches) if stretches else [road])
+        for part in (_remains(road, stretches) if stretches else [road])
     ]

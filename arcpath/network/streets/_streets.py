@@ -16,7 +16,6 @@ from arcpath.network.streets._connectors import connectors
 from arcpath.network.streets._contacts import Near, contacts, near_pairs, padded_box
 from arcpath.network.streets._junctions import Block, Junction, cut_roads
 from arcpath.network.streets._lanes import Lane, with_mouths
-from arcpath.network.streets._memo import StreetMemo
 from arcpath.network.streets._movements import Move, usual_moves
 from arcpath.network.streets._reaching import Wiring, with_every_lane_reachable
 from arcpath.network.streets._road import Markings, Road, drawn_size, is_speck
@@ -34,45 +33,36 @@ def build_streets(
     lane_width: float | None = None,
     side: str = "right",
     one_way: bool | str | Iterable[str] = (),
-    memo: StreetMemo | None = None,
 ) -> tuple[dict[str, Path], list[tuple[str, str]]]:
-    """The paths and links of `Network.from_roads`. Every link is from an end to a start.
-
-    With a `memo`, junctions keep the numbers that they had, and nothing warns.
-    """
-    quiet, memo = memo is not None, memo or StreetMemo()
-    roads = _roads(Roster(paths), lanes, lane_width, side, one_way, memo)
-    roads, near = _meet(roads, memo)
-    if (apart := without_shared_stretches(roads, near, memo)) != roads:
-        roads, near = _meet(apart, memo)
-    blocks, junctions = cut_roads(roads, itertools.chain(*near.values()), memo)
+    """The paths and links of `Network.from_roads`. Every link is from an end to a start."""
+    roads = _roads(Roster(paths), lanes, lane_width, side, one_way)
+    roads, near = _meet(roads)
+    if (apart := without_shared_stretches(roads, near)) != roads:
+        roads, near = _meet(apart)
+    blocks, junctions = cut_roads(roads, itertools.chain(*near.values()))
     if not blocks:
         raise ValueError("the roads leave no room for lanes: they are too short for their width")
-    if not quiet:
-        _warn_of_lost_roads(paths, blocks, junctions)
-        _warn_of_a_wrong_up(roads)
-    built = _assemble(blocks, junctions, memo)
-    memo.forget_the_rest()
-    return built
+    _warn_of_lost_roads(paths, blocks, junctions)
+    _warn_of_a_wrong_up(roads)
+    return _assemble(blocks, junctions)
 
 
 def _assemble(
-    blocks: Sequence[Block], junctions: Sequence[Junction], memo: StreetMemo
+    blocks: Sequence[Block], junctions: Sequence[Junction]
 ) -> tuple[dict[str, Path], list[tuple[str, str]]]:
-    lanes = [memo.call(_lanes, block) for block in blocks]
+    lanes = [_lanes(block) for block in blocks]
     names = [
-        memo.call(_lane_names, name, index, block.road.markings)
+        _lane_names(name, index, block.road.markings)
         for name, along in itertools.groupby(blocks, lambda block: block.road.name)
         for index, block in enumerate(along)
     ]
     streets = {name: lanes[k][n].path for k, row in enumerate(names) for n, name in enumerate(row)}
     links: list[tuple[str, str]] = []
-    all_moves, numbers = _moves(blocks, junctions, memo), _numbers(junctions, memo)
+    all_moves, numbers = _moves(blocks, junctions), _numbers(junctions)
     for junction, moves, number in zip(junctions, all_moves, numbers, strict=True):
-        key = junction.arms, junction.passages, moves, number
-        made = memo.recall(key, connectors, junction, moves, number, lanes)
+        made = connectors(junction, moves, number, lanes)
         arms = tuple(names[block] for block in junction.blocks)
-        named, joins = memo.recall((*made, arms), _named, made, moves, arms)
+        named, joins = _named(made, moves, arms)
         if not streets.keys().isdisjoint(named):
             name = min(streets.keys() & named)
             raise ValueError(f"two lanes would be named {name!r}; rename a road")
@@ -94,15 +84,13 @@ def _named(
     return named, links
 
 
-def _moves(
-    blocks: Sequence[Block], junctions: Sequence[Junction], memo: StreetMemo
-) -> list[tuple[Move, ...]]:
+def _moves(blocks: Sequence[Block], junctions: Sequence[Junction]) -> list[tuple[Move, ...]]:
     usual = tuple(
-        Wiring(it.blocks, tuple(arm.way for arm in it.arms), memo.call(usual_moves, it.arms))
+        Wiring(it.blocks, tuple(arm.way for arm in it.arms), usual_moves(it.arms))
         for it in junctions
     )
     markings = tuple(block.road.markings for block in blocks)
-    return [wiring.moves for wiring in memo.call(with_every_lane_reachable, markings, usual)]
+    return [wiring.moves for wiring in with_every_lane_reachable(markings, usual)]
 
 
 def _roads(
@@ -111,7 +99,6 @@ def _roads(
     lane_width: float | None,
     side: str,
     one_way: bool | str | Iterable[str],
-    memo: StreetMemo,
 ) -> list[Road]:
     lanes = whole_number(lanes, "lanes", 1, _MOST_LANES)
     if lane_width is not None:
@@ -129,12 +116,12 @@ def _roads(
     _check_ups(roster)
     own: dict[str, float] = {}
     if lane_width is None:
-        sizes = ((name, memo.call(drawn_size, name, path), it) for name, path, it in drawn)
+        sizes = ((name, drawn_size(name, path), it) for name, path, it in drawn)
         own = {name: size[0] / markings.total for name, size, markings in sizes if size}
         if len(own) < len(drawn):
             lane_width = _default_lane_width(roster, [*own.values()])
     return [
-        memo.call(Road, name, path, markings, None if name in own else lane_width)
+        Road(name, path, markings, None if name in own else lane_width)
         for name, path, markings in drawn
         if not is_speck(path, markings, own.get(name) or lane_width or 0.0)
     ]
@@ -153,10 +140,10 @@ def _default_lane_width(roster: Roster, others: list[float]) -> float:
     return min(_USUAL_LANE_WIDTH, diagonal(roster.paths) / 20)
 
 
-def _meet(roads: Sequence[Road], memo: StreetMemo) -> tuple[list[Road], Near]:
+def _meet(roads: Sequence[Road]) -> tuple[list[Road], Near]:
     """The roads and their contacts, without any road that lies wholly on a longer one."""
-    pairs = near_pairs([memo.call(padded_box, road) for road in roads]) if roads else []
-    near = {(roads[a], roads[b]): memo.call(contacts, roads[a], roads[b]) for a, b in pairs}
+    pairs = near_pairs([padded_box(road) for road in roads]) if roads else []
+    near = {(roads[a], roads[b]): contacts(roads[a], roads[b]) for a, b in pairs}
     covered = set()
     for first, second in itertools.chain(*near.values()):
         shorter = first if first.road.path.length < second.road.path.length else second
@@ -204,10 +191,7 @@ def _lane_names(road: str, block: int, markings: Markings) -> tuple[str, ...]:
     return tuple(f"{road}/{block}/{way}{count}" for way in ways for count in counts)
 
 
-def _numbers(junctions: Sequence[Junction], memo: StreetMemo) -> list[int]:
-    """1 and up, or 0 for fewer than three arms. Renumbering a junction would rebuild it."""
-    real = [junction.arms for junction in junctions if len(junction.arms) > 2]
-    kept = {arms: memo.junction_numbers[arms] for arms in real if arms in memo.junction_numbers}
-    free = itertools.filterfalse(set(kept.values()).__contains__, itertools.count(1))
-    memo.junction_numbers = {arms: kept.get(arms) or next(free) for arms in real}
-    return [memo.junction_numbers.get(junction.arms, 0) for junction in junctions]
+def _numbers(junctions: Sequence[Junction]) -> list[int]:
+    """1 and up, or 0 for fewer than three arms."""
+    numbers = itertools.count(1)
+    return [next(numbers) if len(junction.arms) > 2 else 0 for junction in junctions]

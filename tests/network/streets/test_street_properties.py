@@ -12,13 +12,11 @@ from street_checks import (
     city,
     graph_of,
     lanes_in,
-    line,
     outline,
     untidy_drawing,
 )
 
 from arcpath.network.streets._contacts import near_pairs
-from arcpath.network.streets._memo import StreetMemo
 from arcpath.network.streets._streets import build_streets
 
 pytestmark = pytest.mark.filterwarnings("ignore:no lanes were made")
@@ -70,33 +68,6 @@ def test_with_one_way_roads_a_lane_leads_wherever_its_road_does(seed):
         onward = nx.descendants(corners, end) | {end}
         expected = {other for other, (start, _) in run_of.items() if start in onward} - {name}
         assert nx.descendants(graph, name) & run_of.keys() == expected
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_a_memo_changes_nothing_but_the_junctions_numbers(seed):
-    roads, memo, rng = untidy_drawing(seed), StreetMemo(), np.random.default_rng(seed)
-    for name in [*roads][:3]:
-        build_streets(roads, memo=memo)
-        roads[name] = roads[name].transformed(np.c_[np.eye(2), rng.normal(0, 9, 2)])
-    (paths, links), (fresh, fresh_links) = build_streets(roads, memo=memo), build_streets(roads)
-    assert links == fresh_links
-    numbers = set()
-    for (name, path), other in zip(paths.items(), fresh.values(), strict=True):
-        assert np.allclose(path.sample(9), other.sample(9), rtol=0, atol=1e-5), name
-        if "junction" in other.channels:
-            numbers.add((path.channel("junction", 0.0), other.channel("junction", 0.0)))
-    assert all(len(set(column)) == len(numbers) for column in zip(*numbers, strict=True))
-
-
-def test_a_memo_rebuilds_only_round_a_change():
-    roads, memo = city(6, whole_streets=False), StreetMemo()
-    before, _ = build_streets(roads, memo=memo)
-    roads["street 0 0"] = line((0, 1), (100, 2))
-    roads["new"] = line((50, 0), (50, -60))
-    after, _ = build_streets(roads, memo=memo)
-    rebuilt = [path for name, path in after.items() if path is not before.get(name)]
-    assert rebuilt
-    assert np.max([path.bounds for path in rebuilt]) < 200
 
 
 @pytest.mark.parametrize(("count", "dim"), [(1, 2), (2, 3), (37, 2), (200, 3)])
