@@ -22,7 +22,7 @@ GAP = r"[ \t\r\n\f]*+,?+[ \t\r\n\f]*+"
 _COUNTS = {"Mm": 2, "LlTt": 2, "HhVv": 1, "SsQq": 4, "Cc": 6}
 _ARC = (NUMBER + GAP) * 3 + ("[01]" + GAP) * 2 + (NUMBER + GAP) * 2
 _COMMANDS = [f"[{letters}]{GAP}(?:(?:{NUMBER}{GAP}){{{n}}})++" for letters, n in _COUNTS.items()]
-_PATH_DATA = re.compile(f"{GAP}(?:{'|'.join(_COMMANDS)}|[Aa]{GAP}(?:{_ARC})++|[Zz]{GAP})*+")
+PATH_DATA = re.compile(f"{GAP}(?:{'|'.join(_COMMANDS)}|[Aa]{GAP}(?:{_ARC})++|[Zz]{GAP})*+")
 _IDENTITY = np.eye(2, 3)
 
 
@@ -57,7 +57,7 @@ def with_whole_numbers(text: str) -> str:
 
 def parse_path_data(d: str) -> Iterable[Any]:
     """The grammar is checked here because svgelements drops what follows a fault, unannounced."""
-    valid = match.end() if (match := _PATH_DATA.match(d)) else 0
+    valid = match.end() if (match := PATH_DATA.match(d)) else 0
     if valid < len(d):
         raise ValueError(
             f"the path data is invalid at character {valid + 1}: {d[valid : valid + 24]!r}"

@@ -14,8 +14,6 @@ from .vehicles._fleets import FleetGroup, carry_on
 from .vehicles._herd import Herd
 from .vehicles._traffic import TrafficGroup, running_traffic
 
-__all__ = ["HISTORY_SECONDS", "STEP", "Simulation", "Stage"]
-
 STEP = 1 / 60
 HISTORY_SECONDS = 8.0
 _MOST_STAND_INS = 12

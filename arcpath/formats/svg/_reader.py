@@ -14,7 +14,7 @@ import svgelements as svg
 
 from arcpath.core.base._checks import bounded_array
 from arcpath.core.base._negligible import negligible_gap
-from arcpath.curves._outlines import _PATH_DATA, outlines_of, parse_path_data
+from arcpath.curves._outlines import PATH_DATA, outlines_of, parse_path_data
 from arcpath.formats._counting import check_size, size_of_path_data
 from arcpath.formats._errors import LimitError
 from arcpath.formats._files import read_text
@@ -80,7 +80,7 @@ def _segments(shape: Shape, found: Imported) -> Iterable[Any]:
     try:
         return parse_path_data(d)
     except ValueError as error:
-        valid = _PATH_DATA.match(d)
+        valid = PATH_DATA.match(d)
         segments = parse_path_data(valid[0] if valid else "")
         found.notes.append(f"{shape.styled.place}: {error}; only what comes before is read")
         return segments
