@@ -42,15 +42,22 @@ def load_text(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def gl():
-    """pyglet, set up to draw with no display. CI installs OpenGL, so there nothing may skip."""
+def hidden_window():
+    """CI installs OpenGL, so there nothing may skip."""
     from arcpath.viewer._launch import open_window
 
     try:
-        open_window((64, 64), visible=False)
+        return open_window((64, 64), visible=False)
     except OSError as error:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(str(error))
-    return sys.modules["pyglet"]
+
+
+@pytest.fixture
+def gl(hidden_window):
+    """pyglet, set up to draw with no display. Closing any window leaves no context current."""
+    hidden_window.switch_to()
+    yield sys.modules["pyglet"]
+    hidden_window.switch_to()  # pyglet needs a context when it frees the test's shaders
 
 
 @pytest.fixture

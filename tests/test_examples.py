@@ -36,7 +36,7 @@ def run_pygame(name, monkeypatch, frames, player=lambda found: ()):
 
 
 def run_pyglet(name, pyglet, monkeypatch, frames, player=None):
-    ticks, result, context = [], [], pyglet.gl.current_context
+    ticks, result = [], []
 
     def run():
         found = sys._getframe(1).f_globals
@@ -50,7 +50,6 @@ def run_pyglet(name, pyglet, monkeypatch, frames, player=None):
         pixels = np.frombuffer(image.get_bytes("RGBA"), np.uint8).reshape(image.height, -1, 4)
         result.extend([dict(found), pixels[..., :3].astype(int)])
         found["window"].close()
-        context.set_current()  # pyglet needs one when it frees the example's shaders
 
     monkeypatch.setattr(pyglet.clock, "schedule_interval", lambda tick, _: ticks.append(tick))
     monkeypatch.setattr(pyglet.app, "run", run)
