@@ -53,12 +53,14 @@ SKIP_PASSES = [
 ]
 NEEDS_ALL_PASSES = {
     "arcpath.core._path",
+    "arcpath.core.closest._native",
     "arcpath.core.geometry.queries._native",
     "arcpath.core.table._native",
     "arcpath.motion.cameras._cameras",
     "arcpath.motion.follower._follower",
     "arcpath.motion.step._native",
     "arcpath.network._network",
+    "arcpath.network.spatial._native",
     "arcpath.traffic._native",
 }
 # -O3 takes half as long again as -O2, so only the extensions whose loops gain from it get it.
