@@ -235,7 +235,7 @@ cdef inline void drive(World* world, int row, double step) noexcept nogil:
     if (stopped + speed * world.headway > agent.leader_stop) | (
             front + speed * (step + world.headway) > agent.leader_limit):
         speed = speed_behind_leaders(world, agent, front, speed, step)
-        if (agent.leader_limit - front < 1e-4 * agent.gap) & (speed < braking * step):
+        if (agent.leader_limit - front < STOPPING_SLACK * agent.gap) & (speed < braking * step):
             speed = 0.0
         elif front + speed * step > agent.leader_limit:
             speed = max(agent.leader_limit - front, 0.0) / step

@@ -12,6 +12,9 @@ from arcpath.traffic.state._world cimport GOING, NONE, AgentState, Visit, World
 cdef enum:
     MAX_LEADERS = 128   # the most agents that one check asks
 
+# An agent stops when it is this near to where a leader allows it, as a share of its gap.
+cdef double STOPPING_SLACK = 1e-4
+
 # Makes the agent in a row reserve the road up to a front, as far as it may.
 ctypedef void (*RoadTaker)(World* world, int row, double front) noexcept nogil
 
@@ -56,7 +59,8 @@ cdef int first_unsure(World* world, int row, double front, bint may_turn_back,
         return row
     if check.take_road and not may_turn_back:
         agent.promised_to = max(agent.promised_to, front)
-    return first_unsure_leader(world, row, front, check)
+    # The last hair's breadth can matter, since a tail that leaves a tight place frees much room.
+    return first_unsure_leader(world, row, front + STOPPING_SLACK * agent.gap, check)
 
 
 cdef inline double leader_shortfall(const World* world, const Visit* visit, const Visit* leader,
