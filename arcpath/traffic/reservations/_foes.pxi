@@ -109,12 +109,21 @@ cdef bint is_in_zone(const World* world, const AgentState* agent, double front) 
     return next_zone(world, &walk)
 
 
-cdef inline bint share_merge(const World* world, const Foe* foe, const AgentState* agent,
-                             const AgentState* other) noexcept nogil:
-    """Return whether the queue of a merge keeps two agents apart in a pair of foe zones."""
+cdef inline bint goes_on_to(const World* world, const Visit* visit, int edge) noexcept nogil:
+    """Return whether an agent visits an edge after some visit. Round a loop it may do so before."""
+    while visit.later != NONE:
+        visit = world.visits + visit.later
+        if visit.edge == edge:
+            return True
+    return False
+
+
+cdef inline bint share_merge(const World* world, const Foe* foe, const Visit* own,
+                             const Visit* other) noexcept nogil:
+    """Return whether the queue of a merge keeps two visits apart in a pair of foe zones."""
     return (foe.merge != NONE
-            and (not foe.sides & OWN_BEFORE_MERGE or visits_edge(world, agent, foe.merge))
-            and (not foe.sides & FOE_BEFORE_MERGE or visits_edge(world, other, foe.merge)))
+            and (not foe.sides & OWN_BEFORE_MERGE or goes_on_to(world, own, foe.merge))
+            and (not foe.sides & FOE_BEFORE_MERGE or goes_on_to(world, other, foe.merge)))
 
 
 cdef inline bint is_foe_in_way(World* world, int row, const ZoneWalk* walk, const Foe* foe,
@@ -137,7 +146,7 @@ cdef inline bint is_foe_in_way(World* world, int row, const ZoneWalk* walk, cons
             reach = limit_of_change(world, visit)
         if (reach <= enters_at or visit.row == row
                 or joint_class(world, agent, other) != walk.size_class
-                or share_merge(world, foe, agent, other)):
+                or share_merge(world, foe, world.visits + walk.visit, visit)):
             continue
         leaves_at = visit.origin + foe.stop + other.length
         if search.is_excused and search.is_excused(world, visit.row, leaves_at, search.context):
