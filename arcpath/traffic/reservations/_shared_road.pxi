@@ -38,13 +38,16 @@ cdef Verdict check_standing_at(World* world, int row, double stop) noexcept nogi
     return Verdict(NOT_REFUSED, NONE) if disregards(agent, crossed.refusal) else crossed
 
 
-cdef double way_out_of_swing(World* world, int row) noexcept nogil:
-    """Return how far an agent that may not go on freely can still go, to get out of others' way."""
+cdef double way_out_of_swing(World* world, int row, double stop) noexcept nogil:
+    """Return how far an agent that may not stand at `stop` can go, to get out of others' way.
+
+    One that is in nobody's way yet goes on only if it gets right out of the swing.
+    """
     cdef const AgentState* agent = world.agents + row
     cdef double clear_at = end_of_reserved_swings(world, row) + SWING_CLEARANCE * agent.gap
     if clear_at > agent.reserved_to and (
             crossed_by_standing(world, row).blocker != NONE
-            or check_standing_at(world, row, clear_at).blocker == NONE):
+            or clear_at <= stop and check_standing_at(world, row, clear_at).blocker == NONE):
         return clear_at
     return agent.reserved_to
 
@@ -71,7 +74,7 @@ cdef Verdict take_shared_road(World* world, int row, double wanted) noexcept nog
         stop, verdict = limit, Verdict(OBSTRUCTED, search.row)
     if stop > start and section_of(&world.geometry, world.visits[agent.last_visit].edge) == NONE:
         ring = check_standing_at(world, row, stop)
-        limit = stop if ring.refusal == NOT_REFUSED else way_out_of_swing(world, row)
+        limit = stop if ring.refusal == NOT_REFUSED else way_out_of_swing(world, row, stop)
         if limit < stop:
             stop, verdict = limit, ring
     if agent.permitted_to == start:
