@@ -90,7 +90,9 @@ cdef int search_for_crossed(World* world, int first, int row, double needed, bin
     cdef Passage passage
     cdef Needs needs
     cdef int k, foe = NONE, crossed = NONE
-    budget[0] -= 1
+    if agent.mark == world.next_mark - 1 and needed <= agent.searched_to:
+        return NONE
+    budget[0], agent.mark, agent.searched_to = budget[0] - 1, world.next_mark - 1, needed
     if is_other_size:
         needed += agent.length   # It would ask for this much more shared road, all or nothing.
     plan_passage(world, row, &agent.detour, needed, &passage, True)
@@ -158,6 +160,7 @@ cdef Verdict check_standing(World* world, int row, double clear_at,
         crossed = crossed_before_fork(world, row, of_any_size)
         if crossed != NONE:
             return Verdict(LOCKS_RING, crossed)
+    world.next_mark += 1
     crossed = search_for_crossed(world, row, row, clear_at, of_any_size, &budget)
     return Verdict(NOT_REFUSED if crossed == NONE else BLOCKS_RING, crossed)
 

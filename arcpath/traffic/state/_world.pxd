@@ -178,6 +178,7 @@ ctypedef struct AgentState:
     int64_t blocker           # the id of the agent because of which it was last refused, or NONE
     int64_t ticket            # the order in which the part beyond its permission was reserved
     int64_t mark              # scratch, for walks along chains of waiting
+    double searched_to        # scratch: the most that a search with that mark has asked of it
     Detour detour
     int32_t blocker_row       # the row of `blocker`, or NONE
     int32_t refusal           # a Refusal
