@@ -26,9 +26,8 @@ def state_from_version_1(old: dict[str, Any]) -> dict[str, Any]:
     agents |= dict.fromkeys(
         ["pulled_to", "clear_at", "promised_to", "leader_limit", "leader_stop"], -np.inf
     )
-    agents |= dict.fromkeys(
-        ["asking_since", "priority_time", "ring_since", "gating_since", "yield_speed"], np.inf
-    )
+    agents |= dict.fromkeys(["asking_since", "requested_time", "priority_time"], np.inf)
+    agents |= dict.fromkeys(["ring_since", "gating_since", "yield_speed"], np.inf)
     agents |= dict.fromkeys(["close_up_end_time", "detour_time", "detour_streak"], 0)
     agents |= dict.fromkeys(
         ["held_until_time", "obstacle_until_time", "blocked_at", "ease", "offset_change"], 0

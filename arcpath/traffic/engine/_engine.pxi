@@ -138,7 +138,7 @@ cdef class Engine(LayoutStore):
         agent.id = self.next_id + row - world.count
         agent.seed = splitmix64(self.seed, agent.id)
         agent.first_visit = agent.front_visit = agent.last_visit = agent.goal = NONE
-        agent.yield_speed = INFINITY
+        agent.yield_speed = agent.requested_time = INFINITY
         stop_requesting(agent)
         memset(world.manoeuvres + row, 0, sizeof(Manoeuvres))
         agent.length, agent.width, agent.offset = settings.length, settings.width, settings.offset

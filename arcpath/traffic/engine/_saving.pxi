@@ -69,6 +69,7 @@ cdef dict agent_columns(WorldStore store):
         "close_up_end_time": column(store, &agent.close_up_end_time),
         "place_in_order": column(store, &agent.ticket),
         "size_class": column(store, &agent.size_class),
+        "requested_time": column(store, &agent.requested_time),
         "refusal": column(store, &agent.refusal),
         "insistence": column(store, &agent.insistence),
         "recoveries": column(store, &agent.recoveries),

@@ -179,6 +179,7 @@ cdef bint ask_for_passage(World* world, int row, double wanted) noexcept nogil:
         if agent.detour.count and agent.insistence != COURTEOUS:
             world.detour_count += 1
             agent.detour_streak, agent.detour_time = recent_detours(world, agent) + 1, world.now
+        agent.requested_time = agent.requesting_since
         stop_requesting(agent)
         join_planned_queues(world, &passage)
         if not met_foes and agent.permitted_to == agent.reserved_to:

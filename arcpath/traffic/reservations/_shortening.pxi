@@ -6,7 +6,8 @@ from arcpath.traffic.conflicts._zones cimport QueueSpacing
 from arcpath.traffic.state._visits cimport (
     drop_last_visit, front_limit, leader_of, leave_queue, spacing_between, tail_along)
 from arcpath.traffic.state._world cimport (
-    NONE, SIGNAL_AMBER, SIGNAL_GO, AgentState, Visit, World, invalidate, stop_requesting, visit_end)
+    GOING, NONE, SIGNAL_AMBER, SIGNAL_GO, AgentState, Visit, World, invalidate, stop_requesting,
+    visit_end)
 
 
 cdef bint claims_zone_beyond(const World* world, const AgentState* agent,
@@ -72,6 +73,7 @@ cdef void shorten_reservation(World* world, int row, double cut) noexcept nogil:
     if start < cut:
         cut = start if can_stop_by(world, row, start) else short_of_leaders(world, agent, cut)
     agent.reserved_to = cut = max(cut, world.fronts[row])
+    cdef bint loses_passage = cut < agent.clear_at and agent.status == GOING
     agent.permitted_to, agent.clear_at = min(agent.permitted_to, cut), min(agent.clear_at, cut)
     agent.pulled_to = -INFINITY
     agent.promised_to = min(agent.promised_to, cut)
@@ -81,6 +83,8 @@ cdef void shorten_reservation(World* world, int row, double cut) noexcept nogil:
         drop_last_visit(world, agent)
     agent.retry_time = world.now
     stop_requesting(agent)
+    if loses_passage:   # It keeps its turn, or each change of a light could send it to the back.
+        agent.requesting_since = agent.priority_time = agent.requested_time
     invalidate(world, row)
 
 

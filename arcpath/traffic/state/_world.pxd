@@ -168,7 +168,8 @@ ctypedef struct AgentState:
     double clear_at           # where it is clear of the last passage that it reserved
     double promised_to        # Others count on its getting this far, whatever the lights do.
     double requesting_since   # when it was first refused its next passage, or infinity
-    double priority_time      # the earliest such time of any agent that waits for it
+    double requested_time     # the same, for the last passage that it reserved
+    double priority_time      # the earliest `requesting_since` of any agent that waits for it
     double ring_since         # when it found itself in a ring of waiting, or infinity
     double detour_time        # when it last took a detour
     double gating_since       # when it began to shut gates, or infinity
