@@ -187,11 +187,14 @@ cdef bint open_ring(World* world, int first, bint is_dry_run) noexcept nogil:
     if courteous != NONE and world.agents[
             world.agents[courteous].blocker_row].recoveries <= PATIENT_TRIES:
         return insist(world, &search, courteous, IGNORES_COURTESY)
-    if find_way_out(world, &search):
-        return True
+    cdef WayOut way = find_way_out(world, &search)
+    if way.rank < CIRCLING_WAY:
+        return take_way_out(world, &search, &way)
     if courteous != NONE:
         return insist(world, &search, courteous, IGNORES_COURTESY)
     if force_move(world, &search, False) or close_up(world, first, is_dry_run):
         return True
+    if way.rank == CIRCLING_WAY:
+        return take_way_out(world, &search, &way)
     search.is_dry_run |= tries <= LAST_TRIES
     return force_move(world, &search, True) or search.met_the_game or ring.earliest != NONE

@@ -8,6 +8,7 @@ from arcpath.traffic.state._world cimport (
 
 cdef enum:
     MAX_SEARCHED = 256   # the most waiting agents that one search considers
+    CIRCLING_DETOURS = 3   # An agent that has taken this many in a row may only be going round.
 
 # An agent that the search has reached, and the option of its parent that waits for it.
 ctypedef struct Waiter:
@@ -21,6 +22,21 @@ ctypedef struct EscapeSearch:
     int ring_count     # The agents on the ring itself come first.
     bint is_dry_run
     bint met_the_game  # whether some way out is shut only by the game
+
+# The kinds of way out, from the best to the worst.
+cdef enum WayRank:
+    FREE_WAY
+    CLEARING_WAY    # It will be free once some moving agent has gone.
+    REQUESTED_WAY   # It is kept only by the request of an agent that cannot use it.
+    CIRCLING_WAY    # It is one of those, for an agent that keeps taking detours.
+    NO_WAY
+
+ctypedef struct WayOut:
+    WayRank rank
+    double extra   # how much longer it makes the way to the goal
+    int waiter     # an index into EscapeSearch.waiters
+    Detour detour
+    bint is_requested
 
 
 cdef inline bint is_asking(const AgentState* agent) noexcept nogil:
@@ -65,45 +81,57 @@ cdef void send_by(World* world, const EscapeSearch* search, int index,
         index, detour = search.waiters[index].parent, search.waiters[index].parent_detour
 
 
-cdef bint find_way_out(World* world, EscapeSearch* search) noexcept nogil:
-    """Search a level at a time, and take the shortest detour of the first level that has any.
+cdef WayRank rank_of_way(const World* world, int row, const WayOption* option, bint is_detour,
+                         ChainEnd end) noexcept nogil:
+    """Return how good a way out an option is, given where its chain of waiting ends."""
+    cdef bint is_requested = is_detour and option.verdict.refusal == GIVING_WAY
+    if end == ENDS_HELD or end != ENDS_MOVING and not is_requested:
+        return NO_WAY
+    if is_detour and recent_detours(world, world.agents + row) >= CIRCLING_DETOURS:
+        return CIRCLING_WAY
+    if end != ENDS_MOVING:
+        return REQUESTED_WAY
+    return FREE_WAY if option.verdict.refusal == NOT_REFUSED else CLEARING_WAY
 
-    A way that is free now is preferred to one that will be once some moving agent has gone. In a
-    long wait the choice is random, since the shortest detour may only lead round the ring again.
+
+cdef WayOut find_way_out(World* world, EscapeSearch* search) noexcept nogil:
+    """Search a level at a time for the best way out, until a level has one that is not shut.
+
+    Among ways of one rank it takes the shortest. In a long wait the choice is random, since the
+    shortest detour may only lead round the ring again.
     """
     cdef WayOptions options
     cdef const WayOption* option
     cdef ChainEnd end
-    cdef Detour best_detour, polite_detour
-    cdef double extra, least = INFINITY
-    cdef bint is_free, has_free = False
-    cdef int k, index = 0, best = NONE, polite = NONE, level_stop = search.count
+    cdef WayOut way, best
+    cdef int k, row, index = 0, level_stop = search.count
+    best.rank, best.extra = NO_WAY, -INFINITY
     while index < level_stop:
-        list_options(world, search.waiters[index].row, &options)
+        row = search.waiters[index].row
+        list_options(world, row, &options)
         for k in range(options.count):
-            option = options.items + k
-            is_free, end = option.verdict.refusal == NOT_REFUSED, ENDS_MOVING
+            option, end = options.items + k, ENDS_MOVING
             if option.verdict.refusal == SHUT_IN:
-                end = ENDS_HELD
-            elif not is_free:
+                end, search.met_the_game = ENDS_HELD, True
+            elif option.verdict.refusal != NOT_REFUSED:
                 end = follow_chain(world, option.verdict.blocker, INFINITY)
-            extra = min(option.goal_at - options.items[0].goal_at, 1e300) if k else -INFINITY
-            if is_in_long_wait(world, world.agents + search.waiters[0].row):
-                extra = random_option(world, search.waiters[index].row, 1000 + k)
-            if end == ENDS_HELD:
-                search.met_the_game = True
-            elif end != ENDS_MOVING:
-                if option.verdict.refusal == GIVING_WAY and k and polite == NONE:
-                    polite, polite_detour = index, option.detour
+                search.met_the_game |= end == ENDS_HELD
+            if end in (ENDS_AT_START, ENDS_IN_RING):
                 add_waiter(world, search, option.verdict.blocker, index, &option.detour)
-            elif best == NONE or is_free > has_free or is_free == has_free and extra < least:
-                best, best_detour, least, has_free = index, option.detour, extra, is_free
+            way.rank = rank_of_way(world, row, option, k > 0, end)
+            way.waiter, way.detour, way.is_requested = index, option.detour, end != ENDS_MOVING
+            way.extra = min(option.goal_at - options.items[0].goal_at, 1e300) if k else -INFINITY
+            if is_in_long_wait(world, world.agents + search.waiters[0].row):
+                way.extra = random_option(world, row, 1000 + k)
+            if way.rank < best.rank or way.rank == best.rank and way.extra < best.extra:
+                best = way
         index += 1
-        if index == level_stop and best == NONE:
+        if index == level_stop and best.rank > CLEARING_WAY:
             level_stop = search.count
-    if best != NONE:
-        send_by(world, search, best, best_detour)
-    elif polite != NONE:   # This way is kept only by the request of an agent that cannot use it.
-        send_by(world, search, polite, polite_detour)
-        insist(world, search, search.waiters[polite].row, IGNORES_COURTESY)
-    return best != NONE or polite != NONE
+    return best
+
+
+cdef bint take_way_out(World* world, const EscapeSearch* search, const WayOut* way) noexcept nogil:
+    send_by(world, search, way.waiter, way.detour)
+    return insist(world, search, search.waiters[way.waiter].row,
+                  IGNORES_COURTESY if way.is_requested else DETOURING)
