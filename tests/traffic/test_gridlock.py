@@ -138,3 +138,22 @@ def test_agents_that_the_game_holds_are_not_stuck(cause):
         traffic.update(1)
         traffic.remove(traffic.finished)
     assert len(traffic) == 0
+
+
+def test_two_agents_that_must_each_pass_the_other_on_a_loop_get_out():
+    """Idle paths cross the loop all the way round, so there is nowhere on it to wait."""
+    spokes = np.exp(2j * np.pi * (np.arange(30) + 0.5) / 30)[:, None] * [17, 23]
+    paths = {f"spoke {k}": line(*np.c_[it.real, it.imag]) for k, it in enumerate(spokes)}
+    paths |= {
+        "loop": circle(20),
+        "east": line((20, 0), (20, 90)),
+        "west": line((-20, 0), (-20, -90)),
+    }
+    traffic = Traffic(Network(paths), **CAR)
+    traffic.add(("loop", 10 * np.pi), goal=("east", 80))
+    traffic.add(("loop", 30 * np.pi), goal=("west", 80))
+    for _ in range(120):
+        traffic.update(1)
+        assert_sound(traffic)
+        assert not traffic.stuck.any()
+    assert traffic.finished.tolist() == [True, True]

@@ -26,6 +26,11 @@ def test_traffic_with_goals_neither_locks_nor_overlaps_nor_jumps(seed):
         pytest.param(756, id="a bus that swings over a stop line"),
         pytest.param(287, id="a leader that waits for a gap beyond a junction"),
         pytest.param(530, id="a jam behind cars that wait for gaps"),
+        pytest.param(993, id="a tail a hair short of the end of a tight place"),
+        pytest.param(889, id="a way on from a goal that loops back"),
+        pytest.param(2584, id="a car that comes round to the merge that it has just left"),
+        pytest.param(1080, id="a car that drives part of the way into a bus's swing"),
+        pytest.param(2572, id="cars that circle a roundabout in front of a bus"),
         pytest.param(96, id="a light that changes for a leader"),
     ],
 )

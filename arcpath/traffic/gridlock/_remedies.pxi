@@ -9,6 +9,7 @@ by leaving it. These remedies are tried in order, the mildest first:
 3. An agent that was refused the last free place of a ring takes it.
 4. An agent enters its junction with no room beyond, which frees the room behind it.
 5. The agents on the ring close up their gaps for a while, which makes room where none was.
+6. An agent creeps as far into its passage as it can, though it cannot get through.
 
 The first two could pass over the same agent for ever. So once one has sat through a few of them,
 its request stands, or it takes the last free place, and the others must find a way out. A ring that
@@ -18,8 +19,9 @@ outlasts many tries gets the later remedies first, on every other try.
 from libc.math cimport INFINITY
 
 from arcpath.traffic.state._world cimport (
-    BLOCKS_RING, CLOSES_RING, GIVING_WAY, IGNORES_BLOCKING, IGNORES_COURTESY, IGNORES_RINGS,
-    IGNORES_ROOM, LOCKS_RING, LOOPING, NONE, NOT_REFUSED, NO_ROOM, OBSTRUCTED, AgentState, World)
+    BLOCKS_RING, CLOSES_RING, CREEPING, GIVING_WAY, IGNORES_BLOCKING, IGNORES_COURTESY,
+    IGNORES_RINGS, IGNORES_ROOM, LOCKS_RING, LOOPING, NONE, NOT_REFUSED, NO_ROOM, OBSTRUCTED,
+    AgentState, World)
 
 cdef enum:
     PATIENT_TRIES = 3      # the remedies that an agent sits through before they favour it
@@ -58,6 +60,21 @@ cdef bint could_force(World* world, int row, bint needs_room, bint off_single_tr
     return could
 
 
+cdef bint could_creep(World* world, int row) noexcept nogil:
+    """Return whether an agent could drive some of its passage, and so help anybody.
+
+    It cannot along single track, nor if its own carriages are what is in its way.
+    """
+    cdef AgentState* agent = world.agents + row
+    cdef Passage passage
+    if agent.refusal == OBSTRUCTED and agent.blocker_row == row:
+        return False
+    plan_passage(world, row, &agent.detour, agent.reserved_to + agent.gap, &passage)
+    cdef bint could = not passage.is_single and cut_to_free_part(world, row, &passage)
+    drop_plan(world, agent, passage.first, -INFINITY)
+    return could
+
+
 cdef bint holds_unused_road(const World* world, int row) noexcept nogil:
     """Return whether an agent stands still, with zones ahead that it could give back."""
     return (row != NONE and world.agents[row].speed == 0
@@ -87,7 +104,8 @@ cdef inline bint may_force(const AgentState* agent, bint may_block) noexcept nog
 cdef bint force_move(World* world, EscapeSearch* search, bint may_block) noexcept nogil:
     """Make an agent take the last free place of a ring, or else go on without room, if any can.
 
-    Only with `may_block` is it one that would then stand across the way of another on the ring.
+    Only with `may_block` is it one that would then stand across the way of another on the ring,
+    or one that can go only part of the way.
     """
     cdef int k, row
     # On single track a forced move can block the line for good, so it waits for the game if it can.
@@ -101,6 +119,10 @@ cdef bint force_move(World* world, EscapeSearch* search, bint may_block) noexcep
         row = search.waiters[k].row
         if may_force(world.agents + row, may_block) and could_force(world, row, False, True):
             return insist(world, search, row, IGNORES_BLOCKING if may_block else IGNORES_ROOM)
+    for k in range(search.ring_count if may_block else 0):
+        row = search.waiters[k].row
+        if may_force(world.agents + row, True) and could_creep(world, row):
+            return insist(world, search, row, CREEPING)
     return False
 
 

@@ -9,6 +9,12 @@ from arcpath.traffic.state._visits cimport join_queue
 from arcpath.traffic.state._world cimport (
     NONE, NOT_REFUSED, NO_ROOM, OBSTRUCTED, QUEUED, SHUT_IN, AgentState, Visit, World)
 
+cdef enum:
+    MAX_CUTS = 32   # Each takes off a quarter, so these leave a ten-thousandth of a passage.
+
+# An engine may draw up to within this share of its gap of the wagons that it has come for.
+cdef double COUPLING_GAP = 0.1
+
 
 cdef bint is_ahead_in_queue(const World* world, int row, int other, int last) noexcept nogil:
     """Return whether another agent is ahead, and its reservation ends on a visit up to `last`.
@@ -59,9 +65,8 @@ cdef Verdict check_way(World* world, int row, const Passage* passage,
     cdef const AgentState* agent = world.agents + row
     cdef FoeSearch search = foe_search(LAST_TICKET, ADMISSION_MARGIN)
     cdef RoomCheck without_pulling = room_check(row)
-    # An engine may draw up closer than a gap to the wagons that it has come for.
-    cdef int other = find_oncoming(world, agent, row, agent.reserved_to,
-                                   passage.stop - 0.9 * agent.gap * passage.is_shunting,
+    cdef double waived_gap = (1 - COUPLING_GAP) * agent.gap * passage.is_shunting
+    cdef int other = find_oncoming(world, agent, row, agent.reserved_to, passage.stop - waived_gap,
                                    not passage.is_shunting)
     if other == NONE and hits_own_body(world, agent, agent.reserved_to, passage.stop):
         other = row
@@ -90,6 +95,24 @@ cdef Verdict check_passage(World* world, int row, const Passage* passage,
         return passage.verdict
     cdef Verdict verdict = check_room(world, row, passage, check)
     return verdict if verdict.refusal != NOT_REFUSED else check_way(world, row, passage, check)
+
+
+cdef bint cut_to_free_part(World* world, int row, Passage* passage) noexcept nogil:
+    """Cut a planned passage down to a first part that the agent could finish, if there is one."""
+    cdef AgentState* agent = world.agents + row
+    cdef RoomCheck check
+    cdef int _
+    passage.verdict = Verdict(NOT_REFUSED, NONE)
+    for _ in range(MAX_CUTS):
+        passage.stop -= (passage.stop - agent.reserved_to) / 4
+        drop_plan(world, agent, passage.first, passage.stop)
+        if passage.stop < agent.reserved_to + agent.gap / 4:
+            break
+        check = room_check(row)
+        if (check_passage(world, row, passage, &check).refusal == NOT_REFUSED
+                and check_new_leaders(world, row, passage).refusal == NOT_REFUSED):
+            return True
+    return False
 
 
 cdef void join_planned_queues(World* world, const Passage* passage) noexcept nogil:

@@ -7,10 +7,10 @@ foes with earlier tickets have left, so several agents can be in a junction at o
 from libc.math cimport INFINITY
 
 from arcpath.traffic.state._world cimport (
-    BLOCKS_RING, CLOSES_RING, COURTEOUS, DETOURING, GIVING_WAY, GOING, GREEN, IGNORES_COURTESY,
-    IGNORES_ROOM, LOCKS_RING, MAX_VISITS, NONE, NOT_REFUSED, NO_ROOM, OBSTRUCTED, QUEUED, RED_LIGHT,
-    SHUT_IN, TOO_CLOSE, UNLIT, AgentState, World, invalidate, set_blocker, stop_requesting,
-    stopping_point)
+    BLOCKS_RING, CLOSES_RING, COURTEOUS, CREEPING, DETOURING, GIVING_WAY, GOING, GREEN,
+    IGNORES_BLOCKING, IGNORES_COURTESY, IGNORES_ROOM, LOCKS_RING, MAX_VISITS, NONE, NOT_REFUSED,
+    NO_ROOM, OBSTRUCTED, QUEUED, RED_LIGHT, SHUT_IN, TOO_CLOSE, UNLIT, AgentState, World,
+    invalidate, set_blocker, stop_requesting, stopping_point)
 
 # These are in seconds.
 cdef double RETRY_INTERVAL = 0.25
@@ -166,9 +166,13 @@ cdef bint ask_for_passage(World* world, int row, double wanted) noexcept nogil:
     cdef Passage passage
     cdef bint is_minor = False, met_foes = True
     plan_passage(world, row, &agent.detour, wanted, &passage)
+    if agent.insistence == CREEPING and not cut_to_free_part(world, row, &passage):
+        agent.insistence = IGNORES_BLOCKING
+        drop_plan(world, agent, passage.first, -INFINITY)
+        plan_passage(world, row, &agent.detour, wanted, &passage)
     cdef Verdict verdict = judge_passage(world, row, &passage, &is_minor, &met_foes)
     cdef ChainEnd end
-    if passage.goal_at < passage.stop and (verdict.blocker == row
+    if passage.goal_at < passage.stop and (verdict.blocker == row and passage.is_single
                                            or is_held_up_by_game(world, verdict)):
         # The way on from its goal may never open, so it makes do with the way to the goal.
         passage.stop, passage.verdict = passage.goal_at, Verdict(NOT_REFUSED, NONE)
@@ -189,7 +193,11 @@ cdef bint ask_for_passage(World* world, int row, double wanted) noexcept nogil:
         invalidate(world, row)
         look_ahead(world, row)
         return True
+    # Its plan is in no queue, so the leaders along it must not pass for those that it waits for.
+    cdef int planned = world.visits[passage.first].later
+    world.visits[passage.first].later = NONE
     end = record_refusal(world, row, verdict)
+    world.visits[passage.first].later = planned
     update_requests(world, row, &passage, end != ENDS_HELD and not is_minor)
     update_gates(world, row, end)
     drop_plan(world, agent, passage.first, -INFINITY)

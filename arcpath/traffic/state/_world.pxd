@@ -70,6 +70,7 @@ cdef enum Insistence:
     IGNORES_RINGS
     IGNORES_ROOM
     IGNORES_BLOCKING   # It may stand across the way of an agent that it waits for.
+    CREEPING           # It takes as much of its passage as it can get.
 
 # Turns that replace an agent's own choices in its next passage.
 ctypedef struct Detour:
