@@ -265,3 +265,29 @@ def test_a_flyover_does_not_part_the_lanes_beneath_it():
         runs.append([(traffic.update(0.5), traffic.positions[1].copy())[1] for _ in range(40)])
     assert runs[0][-1][0] > 180
     np.testing.assert_allclose(runs[1], runs[0], atol=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore:a body .* wide")
+def test_a_car_makes_its_only_change_on_lanes_too_close_for_two_buses():
+    """The branches of this fork share its queue to their ends, since buses on them would touch."""
+    paths = {"in": lane(-200, 0, 0)}
+    for name, y in ("left", 1.75), ("right", -1.75):
+        paths[f"to {name}"] = arcpath.hermite([(0, 0), (30, y)], [(30, 0), (30, 0)])
+        paths[name] = lane(30, 70, y)
+    traffic = Traffic(Network(paths), overtake=True, **CAR)
+    traffic.add(("in", 20), 0, length=12, width=3.6, overtake=False)
+    car = traffic.agent(traffic.add(("right", 6), goal=("left", 39)))
+    positions, _, _ = watch(traffic, 30)
+    assert car.place == ("left", pytest.approx(39))
+    assert np.abs(np.diff(positions[:, 1, 1])).max() < 0.3
+
+
+def test_two_cars_that_must_swap_lanes_and_have_no_room_to_are_stuck():
+    traffic = Traffic(straight_lanes(2, 9), **CAR)
+    for own, other in "01", "10":
+        traffic.add((own, 6), goal=(other, 9), overtake=True)
+    traffic.update(20)
+    assert traffic.stuck.tolist() == [True, True]
+    traffic.remove(1)
+    traffic.update(20)
+    assert traffic.finished.tolist() == [True]

@@ -5,7 +5,8 @@ from libc.stdint cimport int64_t
 
 from arcpath.traffic.conflicts._zones cimport QueueSpacing
 from arcpath.traffic.state._visits cimport front_limit, leader_of, tail_along
-from arcpath.traffic.state._world cimport FINISHED, LOOPING, NONE, SHUT_IN, AgentState, Visit, World
+from arcpath.traffic.state._world cimport (
+    FINISHED, GOING, LOOPING, NONE, NO_GAP, SHUT_IN, AgentState, Visit, World)
 
 cdef enum:
     MAX_CHAIN_LENGTH = 4096
@@ -60,8 +61,11 @@ cdef int waits_for(const World* world, int row) noexcept nogil:
     cdef int other = NONE
     if agent.length > 0 and agent.status == LOOPING:
         return agent.blocker_row
-    if agent.length == 0 or not is_driving(world, row) or agent.speed > CRAWL * agent.top_speed:
+    if (agent.length == 0 or agent.status != GOING or world.speeds[row] == 0
+            or agent.obstacle_until_time > world.now or agent.speed > CRAWL * agent.top_speed):
         return NONE
+    if agent.refusal == NO_GAP:
+        return agent.blocker_row
     cdef double limit = drivable_to(world, row, &other)
     return other if limit - world.fronts[row] < agent.gap and limit <= agent.hold_at else NONE
 

@@ -96,6 +96,7 @@ cdef void end_obstructed_eases(World* world) noexcept nogil:
             if world.manoeuvres[row].ease.duration > 0 and (
                     touches_a_body_in_place(world, row)
                     or touches_an_easing_body(world, row, first)):
+                end_lane_change(world, row)
                 end_ease(world, row)
                 has_jumped = True
             row = world.manoeuvres[row].next_easing

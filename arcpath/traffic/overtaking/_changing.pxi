@@ -5,11 +5,12 @@ A change takes a set time, even from a stand. So it never waits for another agen
 
 from libc.math cimport INFINITY, fabs
 
+from arcpath.core.base.algebra._vec cimport vec3
 from arcpath.motion.step._event_codes cimport ENTER_CODE
 from arcpath.network._graph cimport EdgePosition
 from arcpath.traffic.conflicts._zones cimport QueueSpacing
 from arcpath.traffic.neighbours._table cimport NeighbourSpan, SpanTable, along_other, along_own
-from arcpath.traffic.state._manoeuvres cimport Overtaking
+from arcpath.traffic.state._manoeuvres cimport Displacement, Ease, Overtaking
 from arcpath.traffic.state._obstacles cimport ObstacleOnLane
 from arcpath.traffic.state._visits cimport (
     class_of, drop_last_visit, front_along, front_limit, leader_of, leave_queue, tail_along)
@@ -68,13 +69,13 @@ cdef bint is_way_across_clear(World* world, int row, const NeighbourSpan* span,
                 max(agent.offset, inner), min(agent.offset, inner), False))
 
 
-cdef bint is_clear_of_swings(World* world, const AgentState* agent, int row, double front,
-                             double limit) noexcept nogil:
-    """Return whether no larger agent has reserved ground across a stretch of a lane."""
+cdef int find_swinging(World* world, const AgentState* agent, int row, double front,
+                       double limit) noexcept nogil:
+    """Return a larger agent that has reserved ground across a stretch of a lane, or NONE."""
     cdef FoeSearch search = foe_search(LAST_TICKET, INFINITY)
     if not world.only_spacings:
         clear_of_foes_to(world, agent, row, front, limit, &search)
-    return search.row == NONE
+    return search.row
 
 
 cdef void cast_shadow(World* world, int row, const AgentState* trial) noexcept nogil:
@@ -83,7 +84,12 @@ cdef void cast_shadow(World* world, int row, const AgentState* trial) noexcept n
     while agent.last_visit != agent.front_visit:
         leave_queue(world, agent.last_visit)
         drop_last_visit(world, agent)
-    world.manoeuvres[row].overtaking.shadow, agent.first_visit = agent.front_visit, NONE
+    cdef Visit* shadow = world.visits + agent.front_visit
+    world.manoeuvres[row].overtaking.shadow = agent.front_visit
+    if shadow.earlier == NONE:
+        agent.first_visit = NONE
+    else:
+        world.visits[shadow.earlier].later, shadow.earlier = NONE, NONE
     commit_trial(world, row, trial)
     agent.is_changing_lane = True
     move_shadow(world, row)
@@ -92,16 +98,21 @@ cdef void cast_shadow(World* world, int row, const AgentState* trial) noexcept n
     take_place(world, row)
 
 
-cdef bint try_lane_change(World* world, int row, const NeighbourSpan* span,
-                          bint is_needed) noexcept nogil:
-    """Start an agent's change of lane if nobody need brake hard for it. Return whether it did."""
+cdef bint try_lane_change(World* world, int row, const NeighbourSpan* span, bint is_needed,
+                          bint is_cornered, int* blocker) noexcept nogil:
+    """Start an agent's change of lane if nobody need brake hard for it. Return whether it did.
+
+    `is_cornered` says that it stands at its last chance, with no other way. If an agent is in the
+    way, `blocker` is set to its row.
+    """
     cdef AgentState* agent = world.agents + row
     cdef const SpanTable* table = spans_of(world, agent)
     cdef EdgePosition front = front_in_other_lane(world, row, span)
     cdef double half = agent.length / 2, speed = agent.speed
     cdef double room = along_other(table, span, span.last) + half - front.along
-    cdef int blocker, path = world.edges[span.other].path
-    if (agent.first_visit != agent.front_visit or world.blocked[path] or world.signals[path]
+    cdef int path = world.edges[span.other].path
+    cdef bint is_trailing = agent.first_visit != agent.front_visit
+    if (is_trailing and not is_cornered or world.blocked[path] or world.signals[path]
             or room < speed * max(speed / (2 * agent.braking),
                                   0.0 if is_needed else LEAST_CHANGE_DURATION)
             or world.obstacle_count and not is_way_across_clear(world, row, span, front)):
@@ -110,14 +121,15 @@ cdef bint try_lane_change(World* world, int row, const NeighbourSpan* span,
     if room < speed * duration:
         duration = max(room / speed, LEAST_CHANGE_DURATION)
     cdef double limit = front.along + min(room, agent.top_speed * (duration + 1))
-    if not is_clear_of_swings(world, agent, row, world.fronts[row],
-                              agent.origin + half + along_own(table, span, limit - half)):
+    blocker[0] = find_swinging(world, agent, row, world.fronts[row],
+                               agent.origin + half + along_own(table, span, limit - half))
+    if blocker[0] != NONE:
         return False
     cdef AgentState trial = trial_at(world, row, front)
-    if not trial_fits(world, row, &trial, NO_FOES, &blocker):
+    if not trial_fits(world, row, &trial, NO_FOES, blocker):
         return False
-    if not (has_room_to_brake(world, &trial, row)
-            and is_clear_of_swings(world, &trial, row, front.along, limit)):
+    blocker[0] = find_swinging(world, &trial, row, front.along, limit)
+    if blocker[0] != NONE or not has_room_to_brake(world, &trial, row):
         free_visits(world, &trial)
         return False
     # It turns as if it drove this far meanwhile. With a small gap its corners must not stick out.
@@ -129,6 +141,11 @@ cdef bint try_lane_change(World* world, int row, const NeighbourSpan* span,
     change.elapsed, change.duration, change.is_paused = 0.0, duration, False
     change.settled_time = world.now + duration + SETTLING_TIME
     cast_shadow(world, row, &trial)
+    # A shadow is in no earlier queue, where a larger agent on another branch would keep behind it.
+    # So such a change is watched as an ease is, and is cut short if the two would touch.
+    if is_trailing:
+        world.manoeuvres[row].ease = Ease(Displacement(0.0, 0.0, vec3(0, 0, 0)), INFINITY, 0.0,
+                                          duration)
     return True
 
 
@@ -148,6 +165,7 @@ cdef void continue_lane_change(World* world, int row, double step) noexcept nogi
     if change.elapsed >= change.duration:
         end_lane_change(world, row)
         return
+    world.manoeuvres[row].ease.elapsed = 0.0   # One that is watched stays so until it is over.
     cdef const Visit* shadow = world.visits + change.shadow
     cdef const NeighbourSpan* span = span_of_change(world, row)
     cdef const QueueSpacing* spacing

@@ -14,7 +14,8 @@ from arcpath.traffic.neighbours._table cimport (
 from arcpath.traffic.state._manoeuvres cimport Overtaking
 from arcpath.traffic.state._visits cimport front_along, front_limit, spacing_between
 from arcpath.traffic.state._world cimport (
-    FINISHED, LOOPING, NONE, SPARE_VISITS, AgentState, Goal, Visit, World, stopping_point)
+    FINISHED, LOOPING, NONE, NOT_REFUSED, NO_GAP, SPARE_VISITS, AgentState, Goal, Visit, World,
+    set_blocker, stopping_point)
 
 cdef enum:
     MAX_FOLLOWERS_ASKED = 8
@@ -179,7 +180,7 @@ cdef void leave_room_to_pull_out(World* world, int row, const NeighbourSpan* spa
 
 cdef void look_at_lanes(World* world, int row, double step) noexcept nogil:
     """Plan where an agent must have changed lane by, and start a change if it has cause to."""
-    cdef const AgentState* agent = world.agents + row
+    cdef AgentState* agent = world.agents + row
     cdef const SpanTable* table = spans_of(world, agent)
     cdef const NeighbourSpan* span
     cdef const NeighbourSpan* spans[2]   # those away from the kerb, and toward it
@@ -187,12 +188,16 @@ cdef void look_at_lanes(World* world, int row, double step) noexcept nogil:
     cdef Motive motives[2]
     cdef LaneSurvey survey
     cdef int32_t hint = agent.front_visit
-    cdef int k, side
+    cdef int k, side, blocker = NONE
     survey.front = EdgePosition(agent.edge, world.fronts[row] - agent.origin)
     survey.reach = max(ROUTE_FORESIGHT * max(world.speeds[row], agent.speed), 10 * agent.length)
     survey.chance = find_last_chance(world, agent, survey.front, survey.reach)
     plans.look_time, plans.wanted_span = world.now + LOOK_INTERVAL, NONE
     plan_wait(world, row, &survey.chance)
+    cdef bint is_cornered = (survey.chance.is_only_way and agent.speed == 0
+                             and plans.wait_at - world.fronts[row] < agent.gap)
+    if agent.refusal == NO_GAP:
+        set_blocker(world, agent, NOT_REFUSED, NONE)
     if agent.is_displaced or table.first_spans[agent.edge] == table.first_spans[agent.edge + 1]:
         return
     survey.outlook = outlook_from(world, row, survey.front, survey.reach, &hint)
@@ -208,11 +213,13 @@ cdef void look_at_lanes(World* world, int row, double step) noexcept nogil:
     # With as much cause for both, it passes on the far side from the kerb if it can.
     cdef Motive strongest = motives[motives[1] > motives[0]]
     for side in range(2 if strongest != NO_MOTIVE else 0):
-        if motives[side] == strongest and try_lane_change(world, row, spans[side],
-                                                          strongest > FOR_SPEED):
+        if motives[side] == strongest and try_lane_change(
+                world, row, spans[side], strongest > FOR_SPEED, is_cornered, &blocker):
             continue_lane_change(world, row, step)
             look_at_lanes(world, row, step)
             return
+    if is_cornered and blocker != NONE and agent.refusal == NOT_REFUSED:
+        set_blocker(world, agent, NO_GAP, blocker)
     if strongest > FOR_SPEED:
         plans.wanted_span = <int>(spans[motives[1] > motives[0]] - table.spans)
     if strongest == FOR_BLOCKAGE:

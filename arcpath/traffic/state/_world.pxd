@@ -61,6 +61,7 @@ cdef enum Refusal:
     GIVING_WAY     # It defers to an older request, or to an agent on a major road.
     TOO_CLOSE      # It could not yet fall in gently behind a new leader.
     LOCKS_RING     # As BLOCKS_RING, with no fork on the ring, so that nothing could open it again.
+    NO_GAP         # It must change lane here, and an agent in the other lane leaves it no room.
 
 # What an agent may disregard, once gridlock has been found. Each level includes those before it.
 cdef enum Insistence:
