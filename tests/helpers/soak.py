@@ -167,14 +167,21 @@ def start_on_map(file, seed):
     return file.stem, traffic, goals, rng
 
 
-def layers_of(traffic):
-    """Return the layer of each agent, or NaN for one on a connector between two layers."""
-    layout = traffic.network._layout
-    ranges = [layout.layers.get(layout.named_paths.numbers[name], (0, 0)) for name in traffic.paths]
-    return np.array([low if low == high else np.nan for low, high in ranges])
+def layers_of(traffic, last_layers):
+    """Return the layer of each agent, or NaN for one on a connector between two layers.
+
+    One whose tail has yet to leave a lane is on that lane's layer, which `last_layers` keeps by id.
+    """
+    layout, ids = traffic.network._layout, traffic.ids.tolist()
+    are_entering = traffic.distances < traffic.lengths
+    for id, name, is_entering in zip(ids, traffic.paths, are_entering, strict=True):
+        low, high = layout.layers.get(layout.named_paths.numbers[name], (0, 0))
+        if low == high or not is_entering or id not in last_layers:
+            last_layers[id] = low if low == high else np.nan
+    return np.array([last_layers[id] for id in ids])
 
 
-def bodies_of(traffic):
+def bodies_of(traffic, last_layers=None):
     """Return a row of (id, x, y, height, heading, length, width, layer) for each agent."""
     points, headings = traffic.positions, traffic.headings
     if traffic.network.dim == 2:
@@ -185,7 +192,9 @@ def bodies_of(traffic):
     else:
         forward = -traffic.matrices[:, 2]
         headings = np.arctan2(forward[:, 1], forward[:, 0])
-    layers = layers_of(traffic) if traffic.network._layout.layers else np.zeros(len(points))
+    layers = np.zeros(len(points))
+    if traffic.network._layout.layers:
+        layers = layers_of(traffic, {} if last_layers is None else last_layers)
     return np.column_stack([traffic.ids, points, headings, traffic.lengths, traffic.widths, layers])
 
 
@@ -232,7 +241,7 @@ def run(seed, seconds=1800, validate=False, file=None):
     dt, top_speed = (0.5 if seed % 10 == 0 else 1.0), max(traffic.speeds.max(initial=0), 14)
     if overtakes(seed):  # The quickest change takes 1.5 s, and peaks at 1.5 times its mean speed.
         top_speed = np.hypot(top_speed, WIDEST_LANE)
-    frames, trips, stuck, absent = [], 0, 0, 0
+    frames, last_layers, trips, stuck, absent = [], {}, 0, 0, 0
     count, arrived = len(traffic), traffic.ids.tolist()
     for step in range(int(seconds / dt)):
         absent += sum(not send_on(traffic, id, goals, rng) for id in arrived)
@@ -241,7 +250,7 @@ def run(seed, seconds=1800, validate=False, file=None):
         traffic.update(dt)
         arrived = traffic.ids[traffic.finished].tolist()
         trips += len(arrived)
-        frames.append(bodies_of(traffic))
+        frames.append(bodies_of(traffic, last_layers))
         if step % 20 == 0:
             stuck += int(traffic.stuck.any())
         if validate:
