@@ -50,6 +50,7 @@ include "gridlock/_remedies.pxi"
 include "reservations/_reservations.pxi"
 include "following/_yielding.pxi"
 include "lights/_cycles.pxi"
+include "lights/_short_lanes.pxi"
 
 include "obstacles/_contact.pxi"
 include "obstacles/_on_lanes.pxi"

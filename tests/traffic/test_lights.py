@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from driving import CAR, assert_sound, connectors_of, crossroads
+from driving import CAR, assert_sound, connectors_of, crossroads, motion_of
 from towns import city, line, street_roundabout
 
 from arcpath import Network, Traffic
@@ -190,3 +190,21 @@ def test_a_bus_that_is_sent_on_from_a_goal_on_the_stop_line_goes_at_the_next_gre
         traffic.update(0.5)
     traffic.update(90)
     assert bus.finished
+
+
+def test_a_lane_too_short_to_wait_on_stays_green_between_two_lit_junctions():
+    roads = {"main": line((-150, 0), (150, 0))}
+    roads |= {name: line((x, -150), (x, 150)) for name, x in (("west", -10), ("east", 10))}
+    network = Network.from_roads(roads, lane_width=3.5)
+    assert network.paths["main/1/forward"].length < 2 * 4.5
+    traffic = Traffic(network, 40, braking=4.5, **CAR)
+
+    def colours_of(lane):
+        return {lights[lane] for _, _, lights in motion_of(traffic, 40)}
+
+    traffic.set_lights()
+    assert colours_of("main/1/forward") == {"green"}
+    assert colours_of("main/0/forward") == {"green", "amber", "red"}
+    assert count_entries(traffic, 4.5, 120, 0.25) > 30
+    traffic.set_lights(min(network.junctions, key=lambda it: it.point), green=None)
+    assert colours_of("main/1/forward") == {"green", "amber", "red"}

@@ -464,7 +464,8 @@ cdef class Engine(LayoutStore):
         cdef World* world = &self.world
         cdef cnp.ndarray cycles, starts, paths
         cdef int row
-        cycles, starts, paths, lights = light_arrays(plans, states, self.lights, world.now)
+        cycles, starts, paths, lights = light_arrays(
+            plans, states, paths_past_short_lanes(self, plans), self.lights, world.now)
         self.light_plans, self.light_arrays = plans, (cycles, starts, paths)
         self.lights[:] = lights
         world.cycles, world.cycle_count = <LightCycle*>cycles.data, <int>len(plans)
