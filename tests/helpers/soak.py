@@ -30,7 +30,9 @@ SIZES = np.array([(4.5, 1.8, 0.7), (6.0, 2.0, 0.2), (12.0, 2.5, 0.1)])
 KINDS = ["streets", "streets", "grid", "roundabout", "roundabouts", "railway", "map", "map"]
 WIDEST_LANE = 4
 MOST_AGENTS = 200
-LOCKED_AFTER = 600  # An agent that stands for this many seconds counts as locked.
+# These are in seconds.
+LONG_STAND = 600
+LOCKED_AFTER = 1800  # A run goes on for up to this much longer, until every agent has moved again.
 
 
 class Result(NamedTuple):
@@ -40,13 +42,18 @@ class Result(NamedTuple):
     trips: int
     detours: int
     longest_stand: float
+    locked: int
     stuck: int
     overlaps: int
     jumps: int
 
     @property
+    def has_long_stand(self):
+        return self.longest_stand >= LONG_STAND
+
+    @property
     def faults(self):
-        return self.stuck + self.overlaps + self.jumps + (self.longest_stand >= LOCKED_AFTER)
+        return self.locked + self.stuck + self.overlaps + self.jumps + self.has_long_stand
 
 
 @functools.cache
@@ -243,13 +250,18 @@ def run(seed, seconds=1800, validate=False, file=None):
         top_speed = np.hypot(top_speed, WIDEST_LANE)
     frames, last_layers, trips, stuck, absent = [], {}, 0, 0, 0
     count, arrived = len(traffic), traffic.ids.tolist()
-    for step in range(int(seconds / dt)):
+    last_step, unmoved = int(seconds / dt), set()
+    for step in range(last_step + int(LOCKED_AFTER / dt)):
+        if step >= last_step:
+            standing = set(traffic.ids[traffic.ground_speeds < 0.1].tolist())
+            if not (unmoved := standing if step == last_step else unmoved & standing):
+                break
         absent += sum(not send_on(traffic, id, goals, rng) for id in arrived)
         if absent and (id := traffic.add(None)) is not None:
             absent -= send_on(traffic, id, goals, rng)
         traffic.update(dt)
         arrived = traffic.ids[traffic.finished].tolist()
-        trips += len(arrived)
+        trips += len(arrived) * (step < last_step)
         frames.append(bodies_of(traffic, last_layers))
         if step % 20 == 0:
             stuck += int(traffic.stuck.any())
@@ -257,7 +269,8 @@ def run(seed, seconds=1800, validate=False, file=None):
             traffic._engine.validate()
     stand, jumps = watch_motion(frames, dt, top_speed)
     detours = traffic._engine.detour_count
-    return Result(seed, name, count, trips, detours, stand, stuck, count_overlaps(frames), jumps)
+    faults = len(unmoved), stuck, count_overlaps(frames), jumps
+    return Result(seed, name, count, trips, detours, stand, *faults)
 
 
 def run_on_map(file_and_seed):
@@ -271,13 +284,14 @@ def report(job, cases):
             by_kind[result.name.split()[0]].append(result)
             if result.faults:
                 print(result, flush=True)
-    print("| Network | Runs | Trips | Runs with a fault | Longest stand | Detours a trip |")
-    print("|---|---|---|---|---|---|")
+    print("| Network | Runs | Trips | Locks | Long stands | Longest stand | Detours a trip |")
+    print("|---|---|---|---|---|---|---|")
     for kind, results in sorted(by_kind.items()):
-        trips, faulty = sum(r.trips for r in results), sum(r.faults > 0 for r in results)
+        trips, locks = sum(r.trips for r in results), sum(r.locked + r.stuck > 0 for r in results)
+        long_stands = sum(r.has_long_stand for r in results)
         stand, detours = max(r.longest_stand for r in results), sum(r.detours for r in results)
-        print(f"| {kind} | {len(results)} | {trips:,} | {faulty} | {stand:.0f} s |", end=" ")
-        print(f"{detours / max(trips, 1):.4f} |")
+        print(f"| {kind} | {len(results)} | {trips:,} | {locks} | {long_stands} |", end=" ")
+        print(f"{stand:.0f} s | {detours / max(trips, 1):.4f} |")
 
 
 if __name__ == "__main__":

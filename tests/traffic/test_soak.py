@@ -7,7 +7,7 @@ import soak
 @pytest.mark.filterwarnings("ignore:a body .* wide")
 @pytest.mark.parametrize("seed", range(16))
 def test_traffic_with_goals_neither_locks_nor_overlaps_nor_jumps(seed):
-    result = soak.run(seed, seconds=soak.LOCKED_AFTER + 60, validate=True)
+    result = soak.run(seed, seconds=soak.LONG_STAND + 60, validate=True)
     assert not result.faults, result
 
 
