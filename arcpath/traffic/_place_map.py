@@ -31,11 +31,10 @@ class PlaceMap:
     def __init__(self, old: Network, engine: Engine) -> None:
         self.change, self._engine = NetworkChange(old, engine.network), engine
         self._old, self._new = old._layout.named_paths, engine.network._layout.named_paths
-        self._new_paths: list[int] = self.change.new_paths.tolist()
 
     def same_place(self, path: int, distance: float) -> NumberedPlace | None:
         """Return the new place of an old one, or None if its lane or its path is gone."""
-        if (shared := self._new_paths[path]) >= 0:
+        if (shared := self.change.new_paths.item(path)) >= 0:
             return shared, distance
         before = self._old.paths[path]
         is_end = 0 < distance == before.length
@@ -74,7 +73,7 @@ class PlaceMap:
         """
         before, shares = self._old.paths[path], [0.5]
         if (
-            self._new_paths[path] < 0
+            self.change.new_paths[path] < 0
             and self.change.is_between_streets
             and ("->" not in self._old.names[path])
         ):

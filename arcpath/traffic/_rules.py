@@ -49,10 +49,10 @@ def _single_track_names(network: Network, single_track: Any) -> tuple[str, ...] 
 def _single_track_paths(network: Network, names: tuple[str, ...] | bool) -> list[int]:
     """Return the numbers of the single-track paths, and of the connectors between two of them."""
     layout = network._layout
-    if isinstance(names, bool):
-        return sorted(layout.two_way)
+    if names is True or not names:
+        return sorted(layout.two_way) if names else []
     named = {layout.named_paths.numbers.get(name) for name in names} & layout.two_way
-    pairs = {(source.path, target.path) for source, target in layout.turns} if named else set()
+    pairs = {(source.path, target.path) for source, target in layout.turns}
     is_connector = [name.count("->") > 0 for name in layout.named_paths.names]
     joining = {other for path, other in pairs if path in named and is_connector[other]}
     leading_off = {path for path, other in pairs if other not in named | {path}}
