@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from arcpath.core._path import Path
 from arcpath.network._layout import Layout
 from arcpath.network._network import Network
 from arcpath.network._turns import NumberedPlace
@@ -73,6 +74,12 @@ class NetworkChange:
     def is_between_streets(self) -> bool:
         """Whether both networks know the roads that `from_roads` made them of."""
         return self._old.roads is not None and self._new.roads is not None
+
+    def replaced_paths(self) -> tuple[list[Path], list[Path]]:
+        """Return the very Paths that only the new network has, and those that only the old has."""
+        old = {id(path): path for path in self._old.named_paths.paths}
+        new = {id(path): path for path in self._new.named_paths.paths}
+        return [new[k] for k in new.keys() - old.keys()], [old[k] for k in old.keys() - new.keys()]
 
     @cached_property
     def _first_lanes(self) -> dict[str, int]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from arcpath.core._named_paths import NamedPaths
 from arcpath.core._path import Path
-from arcpath.network._edges import EdgeTable
+from arcpath.network._edges import EdgeRecord, EdgeTable
 from arcpath.network._junctions import Junction, JunctionArm, junction_from
 from arcpath.network._layout import Layout, StreetRoads, default_snap
 from arcpath.network._turns import DirectedPlace, Turn
@@ -54,6 +54,13 @@ class StreetLayout(Layout):
         pairs[:, 0], pairs[:, 3] = links.T
         pairs[:, 1] = pairs[:, 2] = np.arange(count - len(links), count)
         return pairs.reshape(-1, 2)
+
+    def edges(self) -> list[EdgeRecord]:
+        successors: list[list[int]] = [[] for _ in self.streets.paths]
+        for source, target in zip(*self._path_pairs().T.tolist(), strict=True):
+            successors[source].append(target)
+        rows = enumerate(zip(self.streets.lengths.tolist(), successors, strict=True))
+        return [EdgeRecord(path, 1, 0.0, length, onward, False) for path, (length, onward) in rows]
 
     def edge_table(self) -> EdgeTable:
         count = len(self.streets.paths)

@@ -10,6 +10,7 @@ from towns import line, untidy_town
 
 import arcpath
 from arcpath import Network, Traffic
+from arcpath.traffic._native import conflict_tables
 
 
 def grid(size, block=100, **keywords):
@@ -126,6 +127,11 @@ def random_edit(streets, names, rng, centre):
     return streets.with_roads({name: make(points)}, lanes=int(rng.integers(1, 3)))
 
 
+def neighbours_of(traffic):
+    pairs = traffic._engine.neighbours.pairs
+    return [(it.right, it.left, it.right_knots.tolist(), it.left_knots.tolist()) for it in pairs]
+
+
 @pytest.mark.filterwarnings("ignore:no lanes were made")
 @pytest.mark.parametrize("seed", range(8))
 def test_traffic_stays_sound_through_edits_and_goes_on_as_its_pickle_does(seed):
@@ -142,6 +148,8 @@ def test_traffic_stays_sound_through_edits_and_goes_on_as_its_pickle_does(seed):
         traffic.network = random_edit(traffic.network, names, rng, centre)
         assert_sound(traffic)
         twin = pickle.loads(pickle.dumps(traffic))
+        assert conflict_tables(traffic._engine) == conflict_tables(twin._engine)
+        assert neighbours_of(traffic) == neighbours_of(twin)
         for _ in range(6):
             assert motion_of(traffic, 1, 0.25) == motion_of(twin, 1, 0.25)
             assert_sound(traffic)

@@ -23,7 +23,7 @@ def unreachable_parts(network: Network, report: NetworkReport, overtakes: bool) 
     cut_off = {site.place[0] for part in report.unreachable for site in part}
     ways_on = [list(edge.successors) for edge in edges]
     in_junction = np.array(["junction" in it.channels for it in network.paths.values()], np.uint8)
-    for pair in find_neighbours(network, edges, in_junction).pairs:
+    for pair in find_neighbours(network, in_junction).pairs:
         ways_on[pair.left].append(pair.right)
         ways_on[pair.right].append(pair.left)
     seeds = [number for number, edge in enumerate(edges) if names[edge.path] not in cut_off]

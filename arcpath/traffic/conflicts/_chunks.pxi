@@ -20,6 +20,12 @@ ctypedef struct EdgeInterval:
     double start
     double stop
 
+# How the edges of a network relate to those of an earlier one. A number is -1 for none.
+ctypedef struct EdgeMap:
+    const int32_t* old_edges   # for each new edge
+    const int32_t* new_edges   # for each old edge
+    const uint8_t* is_same     # for each new edge, whether it has the same links and layers too
+
 
 @cython.final
 @cython.internal
@@ -33,6 +39,7 @@ cdef class ChunkedEdges:
     cdef SliceChunk* chunks
     cdef int32_t* firsts   # each edge's first chunk, and then the count
     cdef int count
+    cdef double greatest_diagonal   # of the boxes that have been found
 
     cdef double slices_before(self, const Edge* edge) noexcept:
         """Return the number of slices before an entry, where a new agent's body lies."""
@@ -43,12 +50,9 @@ cdef class ChunkedEdges:
     cdef double slices_of(self, const Edge* edge) noexcept:
         return self.slices_before(edge) + max(ceil(edge.length / self.slicer.step), 1.0)
 
-    cdef int lay_out(self) except -1:
-        """Give each chunk its place, and leave its box to be found."""
-        cdef const Edge* edge
-        cdef SliceChunk* chunk
-        cdef double done, total = 0.0
-        cdef int number, k
+    cdef int count_chunks(self) except -1:
+        cdef double total = 0.0
+        cdef int number
         self.firsts = <int32_t*>self.arena.zeros((self.graph.count + 1) * sizeof(int32_t))
         for number in range(self.graph.count):
             total += ceil(self.slices_of(self.graph.edges + number) / SLICES)
@@ -56,14 +60,26 @@ cdef class ChunkedEdges:
                 raise ValueError(f"solid agents {self.slicer.envelope.rigid:g} long, or an eighth "
                                  "of that wide, are too small for so large a network")
             self.firsts[number + 1] = self.count = <int>total
+        return 0
+
+    cdef int lay_out(self, const uint8_t* is_changed, ChunkedEdges old,
+                     const EdgeMap* edge_map) except -1:
+        """Give each chunk its place. A changed edge's boxes are left to be found."""
+        cdef const Edge* edge
+        cdef SliceChunk* chunk
+        cdef int number, k
         self.chunks = <SliceChunk*>self.arena.allocate(self.count * sizeof(SliceChunk))
+        self.greatest_diagonal = 0.0 if old is None else old.greatest_diagonal
         for number in range(self.graph.count):
             edge = self.graph.edges + number
-            for k in range(self.firsts[number], self.firsts[number + 1]):
-                chunk, done = self.chunks + k, <double>SLICES * (k - self.firsts[number])
+            for k in range(self.firsts[number + 1] - self.firsts[number]):
+                chunk = self.chunks + self.firsts[number] + k
+                if is_changed[number]:
+                    chunk.count = <int>min(self.slices_of(edge) - SLICES * k, <double>SLICES)
+                    chunk.start = (SLICES * k - self.slices_before(edge)) * self.slicer.step
+                else:
+                    chunk[0] = old.chunks[old.firsts[edge_map.old_edges[number]] + k]
                 chunk.edge = number
-                chunk.count = <int>min(self.slices_of(edge) - done, <double>SLICES)
-                chunk.start = (done - self.slices_before(edge)) * self.slicer.step
         return 0
 
     cdef inline EdgeInterval interval_of(self, int chunk, int first, int last) noexcept nogil:
@@ -92,7 +108,7 @@ cdef ChunkedEdges chunks_of(const EdgeGeometry* geometry, Envelope envelope):
     cdef ChunkedEdges chunked = ChunkedEdges.__new__(ChunkedEdges)
     chunked.arena, chunked.graph = Arena(), geometry.graph
     chunked.slicer = slicer_for(geometry, envelope)
-    chunked.lay_out()
+    chunked.count_chunks()
     return chunked
 
 

@@ -5,14 +5,14 @@ Otherwise each slice becomes part of a conflict zone, and the two zones are foes
 paths on different layers, and one two-way track taken in both directions, where agents pass through
 each other.
 
-What is found is kept, pair by pair. On a changed network only the pairs near the change are
-compared again, and the result is exactly that of comparing them all. The long loops release the
-GIL, so that a window stays live while another thread makes a Traffic.
+On a changed network only the pairs near the change are compared again, and the result is exactly
+that of comparing them all. The long loops release the GIL, so that a window stays live while
+another thread makes a Traffic.
 """
 
 cimport cython
 cimport numpy as cnp
-from libc.math cimport INFINITY, fabs, floor, sqrt
+from libc.math cimport INFINITY, fabs, floor, hypot
 from libc.stdint cimport int32_t, int8_t, uint8_t
 from libc.string cimport memcpy, memset
 
@@ -29,118 +29,13 @@ import numpy as np
 
 cdef enum:
     CACHED_CHUNKS = 1 << 15   # the most chunks whose slices are kept at one time
-    MAX_CONTACTS = 1 << 28
 
 # Branches that are still side by side this many rigid lengths after their fork share no queue.
 cdef double MAX_FORK_LENGTH = 100.0
 
-# Some slices of a chunk. It is empty if first > last.
-ctypedef struct SliceRange:
-    int8_t first
-    int8_t last
-
-# What keeps the bodies in two touching chunks apart.
-ctypedef struct ChunkContact:
-    double exit_margin         # what the spacing of `queue` needs, outside its tight places
-    double least_gap
-    int32_t chunks[2]
-    int32_t queue              # the edge whose spacing keeps some of the slices apart, or -1
-    SliceRange touching[2]
-    SliceRange in_zone[2]
-    int8_t before_merge[2]     # the slice from which all up to `queue` is in zones, or SLICES
-    uint8_t sides              # which of the two lie before that merge, as in a Foe
-    uint8_t are_foes           # whether any slices touch that no spacing keeps apart
-
-# A tight place that a contact needs.
-ctypedef struct TightContact:
-    TightPlace place
-    int32_t contact
-    int32_t chunk   # where the place is, on the contact's queue
-
 
 cdef inline void include_slice(SliceRange* slices, int slice) noexcept nogil:
     slices.first, slices.last = <int8_t>min(slices.first, slice), <int8_t>max(slices.last, slice)
-
-
-@cython.final
-@cython.internal
-@cython.auto_pickle(False)
-cdef class ContactList:
-    """All the contacts between the chunks of a network, in no particular order."""
-
-    cdef ChunkedEdges chunked
-    cdef Arena arena
-    cdef ChunkContact* contacts
-    cdef TightContact* tight_contacts
-    cdef int count
-    cdef int tight_count
-    cdef int capacity
-    cdef int tight_capacity
-    cdef uint8_t* is_changed   # for each edge, whether its contacts were found anew
-    cdef uint8_t* in_tangle    # for each edge; two of these have no contacts
-    cdef bint has_tangles
-
-    cdef int make_room(self, int count, int tight_count) except -1 nogil:
-        """Make sure that so many more of each kind will fit."""
-        if self.count + count > self.capacity or (
-                self.tight_count + tight_count > self.tight_capacity):
-            with gil:
-                self.grow(count, tight_count)
-        return 0
-
-    cdef int grow(self, int count, int tight_count) except -1:
-        if max(self.count + count, self.tight_count + tight_count) > MAX_CONTACTS:
-            raise MemoryError("the network has too many places where solid agents could touch")
-        if self.count + count > self.capacity:
-            self.capacity = (self.count + count) * 3 // 2
-            self.contacts = <ChunkContact*>self.arena.resize(
-                self.contacts, self.capacity * sizeof(ChunkContact))
-        if self.tight_count + tight_count > self.tight_capacity:
-            self.tight_capacity = (self.tight_count + tight_count) * 3 // 2
-            self.tight_contacts = <TightContact*>self.arena.resize(
-                self.tight_contacts, self.tight_capacity * sizeof(TightContact))
-        return 0
-
-    cdef int copy_unchanged(self, ContactList old, const int32_t* old_edges,
-                            const uint8_t* is_changed) except -1:
-        """Take the boxes and the contacts of the unchanged edges from an earlier list."""
-        cdef ChunkedEdges own = self.chunked, before = old.chunked
-        cdef Arena scratch = Arena()
-        cdef int32_t* new_chunks = <int32_t*>memset(scratch.allocate(before.count * 4), -1,
-                                                    before.count * 4)
-        cdef int32_t* new_contacts = <int32_t*>scratch.allocate((old.count + 1) * 4)
-        cdef ChunkContact contact
-        cdef int edge, k, first
-        for edge in range(own.graph.count):
-            first = before.firsts[old_edges[edge]] if old_edges[edge] >= 0 else 0
-            if old_edges[edge] < 0 or (own.firsts[edge + 1] - own.firsts[edge]
-                                       != before.firsts[old_edges[edge] + 1] - first):
-                continue
-            for k in range(own.firsts[edge], own.firsts[edge + 1]):
-                new_chunks[first + k - own.firsts[edge]] = k
-                if not is_changed[edge]:
-                    own.chunks[k] = before.chunks[first + k - own.firsts[edge]]
-                    own.chunks[k].edge = edge
-        self.make_room(old.count, old.tight_count)
-        for k in range(old.count):
-            contact, new_contacts[k] = old.contacts[k], -1
-            contact.chunks[0], contact.chunks[1] = (new_chunks[contact.chunks[0]],
-                                                    new_chunks[contact.chunks[1]])
-            if (min(contact.chunks[0], contact.chunks[1]) < 0
-                    or is_changed[own.chunks[contact.chunks[0]].edge]
-                    or is_changed[own.chunks[contact.chunks[1]].edge]):
-                continue
-            if contact.queue >= 0:
-                contact.queue = own.chunks[new_chunks[before.firsts[contact.queue]]].edge
-            self.contacts[self.count], new_contacts[k] = contact, self.count
-            self.count += 1
-        for k in range(old.tight_count):
-            if new_contacts[old.tight_contacts[k].contact] >= 0:
-                self.tight_contacts[self.tight_count] = TightContact(
-                    old.tight_contacts[k].place, new_contacts[old.tight_contacts[k].contact],
-                    new_chunks[old.tight_contacts[k].chunk])
-                self.tight_count += 1
-        return 0
 
 
 @cython.final
@@ -369,23 +264,24 @@ cdef class ContactFinder:
     cdef object chunks_near_changes(self, double* size):
         """Find the boxes of the changed chunks, and return the chunks that could touch them.
 
-        `size` is set to the greatest diagonal of any chunk.
+        `size` is set to a length that no chunk's diagonal exceeds.
         """
         cdef const SliceChunk* chunks = self.chunked.chunks
         cdef cnp.ndarray near = np.empty(self.chunked.count, np.intc)
         cdef Vec2 low = Vec2(INFINITY, INFINITY), high = Vec2(-INFINITY, -INFINITY), centre
         cdef GroundBox scratch[SLICES]
-        cdef double most = 0.0
-        cdef int k, count = 0
+        cdef const int32_t* firsts = self.chunked.firsts
+        cdef double most = self.chunked.greatest_diagonal
+        cdef int edge, k, count = 0
         with nogil:
-            for k in range(self.chunked.count):
-                if self.is_changed[chunks[k].edge]:
+            for edge in range(self.graph.count):
+                for k in range(firsts[edge], firsts[edge + 1] if self.is_changed[edge] else 0):
                     self.slices(k, scratch)
                     centre = chunks[k].box.centre
                     low, high = minimum(low, centre), maximum(high, centre)
+                    most = max(most, 2 * hypot(chunks[k].box.half_length, chunks[k].box.half_width))
                     poll_signals(k)
-                most = max(most, chunks[k].box.half_length ** 2 + chunks[k].box.half_width ** 2)
-        size[0] = max(2 * sqrt(most), SLICES * self.slicer.step)
+        self.chunked.greatest_diagonal, size[0] = most, max(most, SLICES * self.slicer.step)
         for k in range(self.chunked.count):
             centre, (<int*>near.data)[count] = chunks[k].box.centre, k
             count += (low.x - size[0] <= centre.x <= high.x + size[0]
@@ -427,36 +323,31 @@ cdef class ContactFinder:
 
 
 cdef ContactList find_contacts(const EdgeGeometry* geometry, Envelope envelope, ContactList old,
-                               const int32_t* old_edges, const uint8_t* is_same):
-    """Return the contacts of a network. Those on an earlier one may be given, to save work.
-
-    `old_edges` then has each edge's number there, and `is_same` whether it has the same links.
-    """
-    cdef ContactList found = ContactList.__new__(ContactList)
+                               const EdgeMap* edge_map):
+    """Return the contacts of a network. Those on an earlier one may be given, to save work."""
     cdef ContactFinder finder = ContactFinder.__new__(ContactFinder)
     cdef ChunkedEdges chunked = chunks_of(geometry, envelope)
+    cdef ContactList found = empty_contacts(chunked)
     cdef Arena scratch = Arena()
-    found.chunked, found.arena = chunked, Arena()
-    found.contacts = <ChunkContact*>found.arena.allocate(sizeof(ChunkContact))
-    found.tight_contacts = <TightContact*>found.arena.allocate(sizeof(TightContact))
     finder.found, finder.chunked, finder.arena = found, chunked, scratch
     finder.graph, finder.slicer = geometry.graph, chunked.slicer
+    finder.is_changed = found.is_changed
     finder.widest_gap, finder.slot_count = widest_gap(&envelope), min(chunked.count, CACHED_CHUNKS)
-    found.is_changed = finder.is_changed = <uint8_t*>found.arena.zeros(geometry.graph.count)
     finder.cache = <GroundBox*>scratch.allocate(finder.slot_count * SLICES * sizeof(GroundBox))
     finder.slots = <int32_t*>scratch.zeros(chunked.count * sizeof(int32_t))
     finder.cached_chunks = <int32_t*>scratch.zeros(finder.slot_count * sizeof(int32_t))
-    found.in_tangle = <uint8_t*>found.arena.zeros(geometry.graph.count)
-    if old is not None and not old.has_tangles and mark_changed_edges(chunked, is_same,
-                                                                      finder.is_changed):
-        found.copy_unchanged(old, old_edges, finder.is_changed)
-    else:
+    if old is None or old.has_tangles or not mark_changed_edges(chunked, edge_map.is_same,
+                                                                found.is_changed):
         old = None
-        memset(finder.is_changed, True, geometry.graph.count)
+        memset(found.is_changed, True, geometry.graph.count)
+    chunked.lay_out(found.is_changed, None if old is None else old.chunked, edge_map)
     cdef double size
     cdef cnp.ndarray near = finder.chunks_near_changes(&size)
     found.has_tangles = mark_tangles(chunked, <int*>near.data, <int>len(near), found.in_tangle)
     if found.has_tangles and old is not None:
-        return find_contacts(geometry, envelope, None, NULL, NULL)
+        return find_contacts(geometry, envelope, None, NULL)
     finder.compare_neighbours(near, size)
+    memcpy(found.is_affected, found.is_changed, geometry.graph.count)
+    if old is not None:
+        carry_contacts(old, found, edge_map)
     return found

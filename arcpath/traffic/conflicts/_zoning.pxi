@@ -8,10 +8,12 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t
 from libc.stdlib cimport qsort
+from libc.string cimport memcpy
 
 from arcpath.core.base._native cimport Arena
 from arcpath.network._graph cimport Edge, Graph, ends_in_merge
 from arcpath.traffic.conflicts._envelope cimport Envelope
+from arcpath.traffic.conflicts._geometry cimport EdgeGeometry
 from arcpath.traffic.conflicts._zones cimport (
     FOE_BEFORE_MERGE, IN_TANGLE, OWN_BEFORE_MERGE, ConflictZone, Foe, QueueSpacing, TightPlace)
 
@@ -31,11 +33,14 @@ cdef class Conflicts:
     """Owns the zones and spacings of a network for one envelope. They never change."""
 
     cdef Arena arena
-    cdef ContactList contacts   # what they were made from
+    cdef ContactList contacts       # what they were made from
+    cdef EdgeInterval* zone_parts   # the part of each chunk that must be in a zone
     cdef Envelope envelope
     cdef QueueSpacing* spacings
     cdef ConflictZone* zones
     cdef int zone_count
+    cdef size_t foe_count
+    cdef int tight_count
 
 
 cdef int compare_foes(const void* one, const void* other) noexcept nogil:
@@ -71,15 +76,20 @@ cdef inline bint makes_foes(const ChunkContact* contact) noexcept nogil:
 @cython.internal
 @cython.auto_pickle(False)
 cdef class ZoneBuilder:
-    """Holds the scratch memory of `build_conflicts`, whose stages are its methods."""
+    """Holds the scratch memory of `find_conflicts`, whose stages are its methods."""
 
     cdef Conflicts conflicts
     cdef ContactList found
     cdef ChunkedEdges chunked
     cdef Arena arena
     cdef const Graph* graph
-    cdef EdgeInterval* zone_parts   # the part of each chunk that must be in a zone
-    cdef int32_t* zone_of           # for each chunk
+    cdef EdgeInterval* zone_parts
+    cdef int32_t* zone_of   # for each chunk
+    cdef Conflicts old      # what the edges that are not affected keep, if there are any
+    cdef const EdgeMap* edge_map
+
+    cdef inline const QueueSpacing* old_spacing(self, int edge) noexcept nogil:
+        return self.old.spacings + self.edge_map.old_edges[edge]
 
     cdef inline void add_to_zone(self, int chunk, EdgeInterval interval) noexcept:
         self.zone_parts[chunk].start = min(self.zone_parts[chunk].start, interval.start)
@@ -131,11 +141,29 @@ cdef class ZoneBuilder:
         cdef int number, chunk
         for number in range(self.graph.count):
             edge = self.graph.edges + number
+            if not self.found.is_affected[number]:
+                continue
             if edge.successor_count > 1 or ends_in_merge(self.graph, number):
                 self.add_to_zone(firsts[number + 1] - 1, EdgeInterval(edge.length, edge.length))
             if self.chunked.slicer.geometry.in_junction[edge.path]:
                 for chunk in range(firsts[number], firsts[number + 1]):
                     self.add_rest_to_zone(chunk, 0)
+
+    cdef void keep_unaffected_edges(self) noexcept:
+        """Give them their old parts and spacings, since only some of their contacts are at hand."""
+        cdef const int32_t* firsts = self.chunked.firsts
+        cdef QueueSpacing* spacings = self.conflicts.spacings
+        cdef const QueueSpacing* before
+        cdef int number, old_count
+        for number in range(self.graph.count):
+            if self.found.is_affected[number]:
+                continue
+            before, old_count = self.old_spacing(number), self.old.contacts.chunked.graph.count
+            spacings[number].exit_margin = before.exit_margin
+            spacings[self.graph.count + number].gap = before[old_count].gap
+            memcpy(self.zone_parts + firsts[number], self.old.zone_parts
+                   + self.old.contacts.chunked.firsts[self.edge_map.old_edges[number]],
+                   (firsts[number + 1] - firsts[number]) * sizeof(EdgeInterval))
 
     cdef int build_zones(self) except -1:
         """Join each edge's neighbouring parts into zones. In a tangle, a whole one comes first."""
@@ -172,7 +200,7 @@ cdef class ZoneBuilder:
         cdef const TightContact* tight = self.found.tight_contacts
         cdef const int32_t* firsts = self.chunked.firsts
         cdef QueueSpacing* spacing
-        cdef int number, count = 0
+        cdef int number, count = 0 if self.old is None else self.old.tight_count
         for number in range(self.found.tight_count):
             count += parts[tight[number].chunk].gap == 0
             parts[tight[number].chunk] = tight_union(parts[tight[number].chunk],
@@ -181,10 +209,16 @@ cdef class ZoneBuilder:
             (count + MAX_TIGHT_PLACES) * sizeof(TightPlace))
         for number in range(self.graph.count):
             spacing = self.conflicts.spacings + number
-            spacing.tight_places, spacing.tight_count = places, join_tight_parts(
-                parts + firsts[number], firsts[number + 1] - firsts[number],
-                self.conflicts.envelope.rigid / 2, places)
-            places += spacing.tight_count
+            if self.found.is_affected[number]:
+                spacing.tight_count = join_tight_parts(
+                    parts + firsts[number], firsts[number + 1] - firsts[number],
+                    self.conflicts.envelope.rigid / 2, places)
+            else:
+                spacing.tight_count = self.old_spacing(number).tight_count
+                memcpy(places, self.old_spacing(number).tight_places,
+                       spacing.tight_count * sizeof(TightPlace))
+            spacing.tight_places, places = places, places + spacing.tight_count
+            self.conflicts.tight_count += spacing.tight_count
         return 0
 
     cdef Foe foe_of(self, const ChunkContact* contact, int own) noexcept:
@@ -218,6 +252,20 @@ cdef class ZoneBuilder:
                 ends[firsts[zone]] = k
         return ends
 
+    cdef int copy_foes(self, int number, Foe* foes) noexcept nogil:
+        """Write and count the old foes of a zone on an edge that is not affected."""
+        cdef const QueueSpacing* spacings = self.conflicts.spacings
+        cdef const int32_t* new_edges = self.edge_map.new_edges
+        cdef int k, edge = self.conflicts.zones[number].edge
+        cdef const ConflictZone* before = self.old.zones + (
+            self.old_spacing(edge).first_zone + number - spacings[edge].first_zone)
+        for k in range(before.foe_count):
+            foes[k], edge = before.foes[k], new_edges[before.foes[k].edge]
+            foes[k].zone += spacings[edge].first_zone - self.old.spacings[foes[k].edge].first_zone
+            foes[k].edge, foes[k].merge = edge, new_edges[foes[k].merge] if (
+                foes[k].merge >= 0) else -1
+        return before.foe_count
+
     cdef int list_foes(self) except -1:
         """Give each zone the sorted list of its foes."""
         cdef int count = self.conflicts.zone_count, number, k
@@ -225,12 +273,15 @@ cdef class ZoneBuilder:
         cdef int32_t* ends = self.contacts_by_zone(firsts)
         # For each foe, this has where it was last listed, which may have been for another zone.
         cdef int32_t* listed = <int32_t*>self.arena.zeros((count + 1) * sizeof(int32_t))
-        cdef Foe* foes = <Foe*>self.conflicts.arena.allocate((firsts[count] + 1) * sizeof(Foe))
+        cdef size_t most = firsts[count] + (0 if self.old is None else self.old.foe_count)
+        cdef Foe* foes = <Foe*>self.conflicts.arena.allocate((most + 1) * sizeof(Foe))
         cdef ConflictZone* zone
         cdef Foe foe
         for number in range(count):
             zone = self.conflicts.zones + number
-            for k in range(firsts[number], firsts[number + 1]):
+            if not self.found.is_affected[zone.edge]:
+                zone.foe_count = self.copy_foes(number, foes)
+            for k in range(firsts[number], firsts[number + 1] * self.found.is_affected[zone.edge]):
                 foe = self.foe_of(self.found.contacts + ends[k] // 2, ends[k] % 2)
                 if listed[foe.zone] < zone.foe_count and foes[listed[foe.zone]].zone == foe.zone:
                     merge_foe(foes + listed[foe.zone], &foe)
@@ -239,6 +290,7 @@ cdef class ZoneBuilder:
                     zone.foe_count += 1
             sort_foes(foes, zone.foe_count)
             zone.foes, foes = foes, foes + zone.foe_count
+            self.conflicts.foe_count += zone.foe_count
         return 0
 
     cdef int list_tangle_foes(self) except -1:
@@ -256,11 +308,16 @@ cdef class ZoneBuilder:
         return 0
 
 
-cdef Conflicts build_conflicts(ContactList found):
-    """Return the zones and spacings that keep apart any bodies within the contacts' envelope."""
+cdef Conflicts find_conflicts(const EdgeGeometry* geometry, Envelope envelope, Conflicts old=None,
+                              const EdgeMap* edge_map=NULL):
+    """Return the zones and spacings that keep apart any bodies within an envelope.
+
+    Those for the same envelope on an earlier network may be given, to save work.
+    """
+    cdef ContactList found = find_contacts(geometry, envelope,
+                                           None if old is None else old.contacts, edge_map)
     cdef Conflicts conflicts = Conflicts.__new__(Conflicts)
     cdef ZoneBuilder builder = ZoneBuilder.__new__(ZoneBuilder)
-    cdef Envelope envelope = found.chunked.slicer.envelope
     cdef int number, count = found.chunked.graph.count
     cdef QueueSpacing* spacings
     cdef double least_gap
@@ -272,13 +329,15 @@ cdef Conflicts build_conflicts(ContactList found):
         spacings[count + number].gap = LEAST_GAP_SHARE * envelope.queue_gap
     builder.conflicts, builder.found, builder.chunked = conflicts, found, found.chunked
     builder.arena, builder.graph = Arena(), found.chunked.graph
+    builder.old, builder.edge_map = old, edge_map
     builder.zone_of = <int32_t*>builder.arena.zeros(found.chunked.count * sizeof(int32_t))
-    builder.zone_parts = <EdgeInterval*>builder.arena.allocate(
+    builder.zone_parts = conflicts.zone_parts = <EdgeInterval*>conflicts.arena.allocate(
         found.chunked.count * sizeof(EdgeInterval))
     for number in range(found.chunked.count):
         builder.zone_parts[number] = EdgeInterval(INFINITY, -INFINITY)
     builder.apply_contacts()
     builder.add_junction_zones()
+    builder.keep_unaffected_edges()
     builder.build_zones()
     builder.list_tight_places()
     builder.list_foes()

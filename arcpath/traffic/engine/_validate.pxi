@@ -9,7 +9,7 @@ from libc.stdint cimport uint8_t
 from libc.string cimport memcpy
 
 from arcpath.core.base._native cimport Arena
-from arcpath.traffic.conflicts._zones cimport QueueSpacing
+from arcpath.traffic.conflicts._zones cimport ConflictZone, Foe, QueueSpacing, TightPlace
 from arcpath.traffic.state._visits cimport front_limit, leader_of, tail_along
 from arcpath.traffic.state._world cimport MAX_CLASSES, NONE, AgentState, Visit, World, visit_end
 
@@ -177,3 +177,21 @@ cdef int validate(LayoutStore store) except -1:
         if world.agents[row].length > 0:
             validate_permission(world, row)
     return 0
+
+
+def conflict_tables(Engine engine not None):
+    """Return the spacing, zones and foes of every edge and size class, for tests to compare."""
+    cdef const QueueSpacing* spacing
+    cdef const ConflictZone* zone
+    cdef int size_class, edge, k, count = engine.world.geometry.graph.count
+    tables = []
+    for size_class in range(len(engine.classes)):
+        for edge in range(count):
+            spacing = engine.world.classes[size_class].spacings + edge
+            tables += [(spacing.gap, spacing[count].gap, spacing.exit_margin),
+                       (<char*>spacing.tight_places)[:spacing.tight_count * sizeof(TightPlace)]]
+            for k in range(spacing.first_zone, spacing.zone_stop):
+                zone = engine.world.classes[size_class].zones + k
+                foes = (<char*>zone.foes)[:zone.foe_count * sizeof(Foe)]
+                tables.append((edge, zone.start, zone.stop, foes))
+    return tables

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from arcpath.core.base._checks import Floats
 from arcpath.core.ribbon._widths import side_channels
 from arcpath.network._edges import EdgeRecord
 from arcpath.network._network import Network
+from arcpath.traffic.neighbours._widths import full_width
 
 _MOST_VOTERS = 500  # the samples that decide which side the kerb is on
 _MOST_SAMPLES = 20_000  # on one edge
@@ -35,12 +36,17 @@ class NeighbourPair(NamedTuple):
     """Rising distances into each edge. Those at one index are abreast."""
     distance: float
     """How far apart the two are at most."""
+    known_spans: dict[object, list[list[float]]]
+    """A cache for `find_spans`, which outlasts a change of network."""
 
 
 class Neighbours(NamedTuple):
     pairs: list[NeighbourPair]
     kerb_side: int
     """1 if traffic keeps to the left, and -1 if to the right."""
+    edges: Sequence[EdgeRecord] = ()
+    widest: float = 0.0
+    """The greatest width of any lane that was searched."""
 
 
 class _Samples(NamedTuple):
@@ -56,22 +62,27 @@ class _Samples(NamedTuple):
     """How far the lane reaches to the left, and to the right."""
 
 
-class _Lanes:
-    """The one-way paths that have a width and lie outside junctions."""
+class Lanes:
+    """The one-way paths that have a width and lie outside junctions.
+
+    With `among`, all the paths but those with these numbers are disregarded.
+    """
 
     def __init__(
-        self, network: Network, edges: Sequence[EdgeRecord], in_junction: NDArray[np.uint8]
+        self, network: Network, in_junction: NDArray[np.uint8], among: list[int] | None = None
     ) -> None:
-        self.network, self.edges, self.layout = network, edges, network._layout
-        self.paths = self.layout.named_paths.paths
+        self.network, self.layout, self.widest = network, network._layout, 0.0
+        self.paths, self.edges = self.layout.named_paths.paths, self.layout.edges()
+        self.among = list(range(len(self.paths))) if among is None else among
         self.sides = {
             number: sides
-            for number, path in enumerate(self.paths)
-            if not in_junction[number] and number not in self.layout.two_way and path.length > 0
-            if (sides := side_channels(path._parts()))
+            for number in self.among
+            if not in_junction[number] and number not in self.layout.two_way
+            if self.paths[number].length > 0
+            if (sides := side_channels(self.paths[number]._parts()))
         }
-        self.edge_starts = np.array([edge.start for edge in edges])
-        paths = np.array([edge.path for edge in edges])
+        self.edge_starts = np.array([edge.start for edge in self.edges])
+        paths = np.array([edge.path for edge in self.edges])
         self.first_edges = np.searchsorted(paths, np.arange(len(self.paths) + 1))
 
     def at(self, paths: NDArray[np.intp], distances: Floats) -> _Samples:
@@ -89,12 +100,12 @@ class _Lanes:
         alongs = distances - self.edge_starts[edges]
         return _Samples(edges, alongs, positions, forwards, lefts, reaches)
 
-    def sampled(self) -> _Samples:
-        """Return places along every lane, half a width apart and just inside each edge's ends."""
+    def sampled(self, numbers: Iterable[int]) -> _Samples:
+        """Return places along some lanes, half a width apart and just inside each edge's ends."""
         paths, distances = [], []
-        for number, (left, right) in self.sides.items():
-            s = np.linspace(0, self.paths[number].length, 5)
-            width = float((left.values_at(s) + right.values_at(s)).max())
+        for number in numbers:
+            width = full_width(self.paths[number])
+            self.widest = max(self.widest, width)
             for edge in self.edges[self.first_edges[number] : self.first_edges[number + 1]]:
                 length = edge.stop - edge.start
                 count = math.ceil(min(2 * length / width, _MOST_SAMPLES)) + 1 if width > 0 else 2
@@ -103,24 +114,27 @@ class _Lanes:
                 paths.append(np.full(count, number))
         return self.at(np.concatenate(paths), np.concatenate(distances))
 
-    def _nearest_in(self, network: Network, points: Floats) -> tuple[NDArray[np.intp], Floats]:
+    def _nearest_in(self, among: list[int], points: Floats) -> tuple[NDArray[np.intp], Floats]:
+        network, names = self.network, self.layout.named_paths.names
+        if len(among) < len(names):
+            network = Network({names[k]: self.paths[k] for k in among}, links=[])
         found, numbers = network.nearest(points[:, : network.dim]), self.layout.named_paths.numbers
         return np.array([numbers[name] for name in found.path]), found.distance
 
     def nearest_to(self, points: Floats) -> _Samples:
-        return self.at(*self._nearest_in(self.network, points))
+        return self.at(*self._nearest_in(self.among, points))
 
     def nearest_on_own_layer(self, points: Floats, edges: NDArray[np.intp]) -> _Samples:
         """Return the nearest place to each point that shares a layer with that point's edge."""
-        paths, distances = self._nearest_in(self.network, points)
-        names, layers = self.layout.named_paths.names, np.zeros((len(self.paths), 2), int)
+        paths, distances = self._nearest_in(self.among, points)
+        layers = np.zeros((len(self.paths), 2), int)
         for number, lowest_and_highest in self.layout.layers.items():
             layers[number] = lowest_and_highest
         own = layers[np.searchsorted(self.first_edges, edges, "right") - 1]
         is_hidden = (layers[paths, 0] > own[:, 1]) | (layers[paths, 1] < own[:, 0])
         for lowest, highest in np.unique(own[is_hidden], axis=0):
-            shared = np.flatnonzero((layers[:, 0] <= highest) & (layers[:, 1] >= lowest))
-            layer = Network({names[k]: self.paths[k] for k in shared}, links=[])
+            is_shared = (layers[:, 0] <= highest) & (layers[:, 1] >= lowest)
+            layer = [number for number in self.among if is_shared[number]]
             rows = is_hidden & (own == (lowest, highest)).all(axis=1)
             paths[rows], distances[rows] = self._nearest_in(layer, points[rows])
         return self.at(paths, distances)
@@ -138,7 +152,7 @@ def _distances_aside(own: _Samples, other: _Samples) -> Floats:
     return np.where((other.edges >= 0) & (astray <= _ABREAST * np.abs(aside)), aside, 0.0)
 
 
-def _pairs(lanes: _Lanes, own: _Samples) -> Iterator[NeighbourPair]:
+def pairs_to_the_left(lanes: Lanes, own: _Samples) -> Iterator[NeighbourPair]:
     probes = own.positions + _PROBE * own.reaches[:, :1] * own.lefts
     other = lanes.nearest_on_own_layer(probes, own.edges)
     aside, touching = _distances_aside(own, other), own.reaches[:, 0] + other.reaches[:, 1]
@@ -151,13 +165,18 @@ def _pairs(lanes: _Lanes, own: _Samples) -> Iterator[NeighbourPair]:
     for first, last in bounds.tolist():
         right, left, rows = int(own.edges[first]), int(other.edges[first]), slice(first, last + 1)
         distance = float(aside[rows].max())
-        yield NeighbourPair(right, left, own.alongs[rows], other.alongs[rows], distance)
+        yield NeighbourPair(right, left, own.alongs[rows], other.alongs[rows], distance, {})
 
 
-def _kerb_side(lanes: _Lanes, samples: _Samples) -> int:
+def street_kerb_side(lanes: Lanes) -> int:
+    assert lanes.layout.roads
+    return 1 if lanes.layout.roads.specs.side == "left" else -1
+
+
+def _kerb_side(lanes: Lanes, samples: _Samples) -> int:
     """Return the side that is away from the nearest oncoming lanes, or the right with none."""
     if lanes.layout.roads:
-        return 1 if lanes.layout.roads.specs.side == "left" else -1
+        return street_kerb_side(lanes)
     own = _Samples._make(values[:: len(samples.edges) // _MOST_VOTERS + 1] for values in samples)
     votes = 0.0
     for probe in (*_ONCOMING_PROBES, *np.negative(_ONCOMING_PROBES)):
@@ -173,12 +192,9 @@ def may_have_neighbours(network: Network) -> bool:
     return not roads or any(max(road.lanes) > 1 for road in roads.specs.settings.values())
 
 
-def find_neighbours(
-    network: Network, edges: Sequence[EdgeRecord], in_junction: NDArray[np.uint8]
-) -> Neighbours:
-    lanes = _Lanes(network, edges, in_junction)
-    if len(lanes.sides) < 2:
+def find_neighbours(network: Network, in_junction: NDArray[np.uint8]) -> Neighbours:
+    if not may_have_neighbours(network) or len((lanes := Lanes(network, in_junction)).sides) < 2:
         return Neighbours([], -1)
-    samples = lanes.sampled()
-    pairs = list(_pairs(lanes, samples))
-    return Neighbours(pairs, _kerb_side(lanes, samples) if pairs else -1)
+    samples = lanes.sampled(lanes.sides)
+    pairs = list(pairs_to_the_left(lanes, samples))
+    return Neighbours(pairs, _kerb_side(lanes, samples) if pairs else -1, lanes.edges, lanes.widest)

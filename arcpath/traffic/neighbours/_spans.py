@@ -13,7 +13,9 @@ from numpy.typing import NDArray
 
 from arcpath.core.base._checks import Floats
 from arcpath.network._edges import EdgeRecord
-from arcpath.traffic.neighbours._pairs import NeighbourPair
+from arcpath.traffic.neighbours._pairs import NeighbourPair, Neighbours
+
+_Intervals = tuple[tuple[float, float], ...]
 
 _MOST_EDGES = 64  # how far a lane is followed to its end or its start
 _MOST_ROUNDS = 8
@@ -56,15 +58,19 @@ class _Span:
     flags: int = 0
 
 
-def _free_middles(pair: NeighbourPair, taken: Callable[[int], Floats], half: float) -> Floats:
-    """Return the intervals of the right edge where a body's middle leaves both lanes clear."""
+def _free_middles(
+    pair: NeighbourPair, taken: tuple[_Intervals, _Intervals], half: float, gap: float
+) -> list[list[float]]:
+    """Return where a body's middle leaves both lanes clear: an interval on each, right first."""
     closed = []
-    for edge, knots in (pair.right, pair.right_knots), (pair.left, pair.left_knots):
+    for intervals, knots in zip(taken, (pair.right_knots, pair.left_knots), strict=True):
         ends = [(-math.inf, knots[0]), (knots[-1], math.inf)]
-        middles = np.concatenate([taken(edge), ends]) + np.array([-half, half])
+        middles = np.array([*intervals, *ends]) + np.array([-half, half])
         closed.append(np.interp(middles, knots, pair.right_knots))
     starts, stops = np.array(sorted(np.concatenate(closed).tolist())).T
-    return np.column_stack([np.maximum.accumulate(stops)[:-1], starts[1:]])
+    free = np.column_stack([np.maximum.accumulate(stops)[:-1], starts[1:]])
+    free = free[free[:, 1] - free[:, 0] >= gap]
+    return list(np.hstack([free, np.interp(free, pair.right_knots, pair.left_knots)]).tolist())
 
 
 def _lane_from(edge: int, links: Sequence[Sequence[int]]) -> Iterator[int]:
@@ -131,20 +137,22 @@ def _mark_openings(mirrors: list[tuple[_Span, _Span]], lanes: _LaneExtents, leng
 
 
 def find_spans(
-    pairs: Sequence[NeighbourPair],
-    edges: Sequence[EdgeRecord],
-    taken: Callable[[int], Floats],
+    neighbours: Neighbours,
+    taken: Callable[[int], _Intervals],
     length: float,
     gap: float,
 ) -> SpanArrays:
     """Return the spans for bodies of a length. `taken` gives an edge's intervals to keep off."""
-    mirrors, knot_count = [], 0
+    pairs, edges, mirrors, knot_count = neighbours.pairs, neighbours.edges, [], 0
     for pair in pairs:
-        middles = _free_middles(pair, taken, 0.5 * length * (1 + 1e-6))
-        for first, last in middles[middles[:, 1] - middles[:, 0] >= gap].tolist():
+        given = (taken(pair.right), taken(pair.left)), 0.5 * length * (1 + 1e-6), gap
+        if given not in pair.known_spans:
+            pair.known_spans[given] = _free_middles(pair, *given)
+        for first, last, left_first, left_last in pair.known_spans[given]:
             right = _Span(pair.right, first, last, knot_count, 1, pair)
-            first, last = np.interp([first, last], pair.right_knots, pair.left_knots)
-            left = _Span(pair.left, first, last, knot_count + len(pair.left_knots), -1, pair)
+            left = _Span(
+                pair.left, left_first, left_last, knot_count + len(pair.left_knots), -1, pair
+            )
             mirrors += [(right, left), (left, right)]
         knot_count += 2 * len(pair.left_knots)
     mirrors.sort(key=lambda pair: (pair[0].edge, pair[0].last))

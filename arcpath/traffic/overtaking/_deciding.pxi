@@ -100,7 +100,7 @@ cdef Motive motive_with_goal(World* world, int row, const NeighbourSpan* span, E
                              const LaneSurvey* survey, bint is_blocked) noexcept nogil:
     """Return the most that an agent with a goal could have of a change, as far as its way goes."""
     cdef const AgentState* agent = world.agents + row
-    cdef const Goal* goal = world.goals + agent.goal
+    cdef const Goal* goal = planned_goal(world, agent.goal)
     cdef double change = cost_of_a_change(world, goal, agent.edge)
     cdef double cost = cost_with_changes(world, goal, agent.length, front.edge, front.along)
     if cost == INFINITY:
@@ -202,8 +202,8 @@ cdef void look_at_lanes(World* world, int row, double step) noexcept nogil:
         return
     survey.outlook = outlook_from(world, row, survey.front, survey.reach, &hint)
     if agent.goal != NONE:
-        survey.cost = cost_with_changes(world, world.goals + agent.goal, agent.length, agent.edge,
-                                        survey.front.along)
+        survey.cost = cost_with_changes(world, planned_goal(world, agent.goal), agent.length,
+                                        agent.edge, survey.front.along)
     motives[0] = motives[1] = NO_MOTIVE
     for k in range(table.first_spans[agent.edge], table.first_spans[agent.edge + 1]):
         span = table.spans + k

@@ -21,7 +21,7 @@ ctypedef struct LastChance:
 cdef inline const Goal* goal_with_changes(const World* world,
                                           const AgentState* agent) noexcept nogil:
     """Return the goal of an agent that may change lane, or NULL if it roams."""
-    return world.goals + agent.goal if agent.goal != NONE else NULL
+    return planned_goal(world, agent.goal) if agent.goal != NONE else NULL
 
 
 cdef double goal_along(const World* world, const AgentState* agent, int edge,
@@ -42,7 +42,7 @@ cdef const NeighbourSpan* last_change_to_goal(const World* world, const AgentSta
     `along` goes from the front's place to the last one that will do, if that is before `farthest`.
     A way that is dearer by no more than one change will do as well as the best.
     """
-    cdef const Goal* goal = world.goals + agent.goal
+    cdef const Goal* goal = planned_goal(world, agent.goal)
     cdef double start = along[0], rate = world.edges[edge].cost_per_length, middle
     cdef double most = (cost_with_changes(world, goal, agent.length, edge, start)
                         + cost_of_a_change(world, goal, edge))

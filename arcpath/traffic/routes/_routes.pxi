@@ -69,7 +69,7 @@ cdef bint could_take(const World* world, const AgentState* agent, int edge,
 cdef double reading_at_goal(const World* world, const AgentState* agent, int edge, double origin,
                             double along) noexcept nogil:
     """Return the odometer reading at the goal, by the best way from a place; infinity if none."""
-    cdef const Goal* goal = world.goals + agent.goal
+    cdef const Goal* goal = planned_goal(world, agent.goal) if agent.goal != NONE else NULL
     cdef const NeighbourSpan* span
     cdef double finish, middle, half = agent.length / 2
     cdef int _

@@ -19,7 +19,8 @@ from functools import partial
 import numpy as np
 
 from arcpath.traffic.conflicts._single_track import find_sections
-from arcpath.traffic.neighbours._pairs import find_neighbours, may_have_neighbours
+from arcpath.traffic.neighbours._carrying import carry_neighbours
+from arcpath.traffic.neighbours._pairs import find_neighbours
 from arcpath.traffic.neighbours._spans import find_spans
 from arcpath.traffic.state._size_classes import joint_classes, union_of
 
@@ -36,7 +37,7 @@ def taken_intervals(Network network not None, Conflicts conflicts not None, numb
             for k in range(spacing.first_zone, spacing.zone_stop)]
     rows += [(0.0, conflicts.spacings[graph.edges[edge].predecessors[k]].exit_margin)
              for k in range(graph.edges[edge].predecessor_count)]
-    return np.array(rows).reshape(-1, 2)
+    return tuple(rows)
 
 
 @cython.auto_pickle(False)
@@ -48,7 +49,7 @@ cdef class LayoutStore(WorldStore):
     cdef dict conflicts            # from BodyBounds to their Conflicts
     cdef SegmentIndex segments     # None until it is first needed
     cdef list indexed_classes      # the `classes` that it was made for
-    cdef object neighbours         # None until an agent overtakes
+    cdef readonly object neighbours   # None until an agent overtakes
     cdef dict span_arrays          # from BodyBounds to their SpanArrays
     cdef int members[MAX_CLASSES]
 
@@ -67,9 +68,12 @@ cdef class LayoutStore(WorldStore):
         layout = self.network._layout
         world.geometry.in_junction = in_junction = <uint8_t*>self.arena.zeros(
             world.geometry.graph.path_count)
-        for path in range(world.geometry.graph.path_count):
+        if layout.roads:   # The connectors of streets follow all their lanes.
+            path = world.geometry.graph.path_count - len(layout.roads.links)
+            memset(in_junction + path, True, world.geometry.graph.path_count - path)
+        for path in range(0 if layout.roads else world.geometry.graph.path_count):
             in_junction[path] = "junction" in (<Path>self.network.path_list[path]).channel_data
-        # The connectors of streets all have that channel, but those that close a map's gaps do not.
+        # The connectors that close a map's gaps do not have that channel.
         for junction in () if layout.roads else self.network.junctions:
             for connectors in junction.ways_in.values():
                 for name in connectors:
@@ -132,8 +136,7 @@ cdef class LayoutStore(WorldStore):
             return 0
         for bounds in classes:
             if bounds not in self.conflicts:
-                self.conflicts[bounds] = build_conflicts(find_contacts(
-                    &world.geometry, self.envelope(bounds), None, NULL, NULL))
+                self.conflicts[bounds] = find_conflicts(&world.geometry, self.envelope(bounds))
         joints = joint_classes(classes)
         for edge in range(world.geometry.graph.count):
             world.exit_margins[edge] = 0.0
@@ -160,22 +163,22 @@ cdef class LayoutStore(WorldStore):
             del self.conflicts[bounds]
         return 0
 
-    cdef int find_neighbours(self) except -1:
-        """Find the lanes that run side by side, and make room for what overtaking needs."""
+    cdef int find_neighbours(self, earlier=None, change=None) except -1:
+        """Find the lanes that run side by side, and make room for what overtaking needs.
+
+        The Neighbours of earlier streets may be given with their NetworkChange, to save work.
+        """
         cdef World* world = &self.world
         cdef size_t count = world.geometry.graph.count
         in_junction = np.frombuffer(
             (<char*>world.geometry.in_junction)[:world.geometry.graph.path_count], np.uint8)
-        self.neighbours = [], []
-        if not may_have_neighbours(self.network):
-            return 0
-        edges = self.network._layout.edges()
-        pairs, world.kerb_side = find_neighbours(self.network, edges, in_junction)
-        self.neighbours = pairs, edges
-        if not pairs:
+        self.neighbours = (find_neighbours(self.network, in_junction) if earlier is None
+                           else carry_neighbours(earlier, change, self.network, in_junction))
+        world.kerb_side = self.neighbours.kerb_side
+        if not self.neighbours.pairs:
             return 0
         cdef double* distances = <double*>self.arena.zeros(count * sizeof(double))
-        for pair in pairs:
+        for pair in self.neighbours.pairs:
             for edge in pair.right, pair.left:
                 distances[<int>edge] = max(distances[<int>edge], pair.distance)
         world.first_lane_obstacles = <int32_t*>memset(self.arena.allocate(count * 4), NONE,
@@ -200,7 +203,7 @@ cdef class LayoutStore(WorldStore):
             if bounds not in self.span_arrays:
                 conflicts = self.conflicts[bounds]
                 self.span_arrays[bounds] = find_spans(
-                    *self.neighbours, partial(taken_intervals, self.network, conflicts),
+                    self.neighbours, partial(taken_intervals, self.network, conflicts),
                     bounds.length, bounds.gap)
             spans, firsts, knots = self.span_arrays[bounds]
             table[0] = SpanTable(<NeighbourSpan*>spans.data, <int32_t*>firsts.data,

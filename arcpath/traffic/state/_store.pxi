@@ -2,12 +2,14 @@
 
 cimport cython
 cimport numpy as cnp
+from cpython.list cimport PyList_GET_ITEM
 from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t, uint64_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from arcpath.core._path cimport Path
 from arcpath.core.base._native cimport Arena, view_of
 from arcpath.core.base.algebra._vec cimport cross, vec3
+from arcpath.core.table._table cimport prefetch
 from arcpath.motion.lanes._cell cimport Cell, Lane
 from arcpath.motion.lanes._native cimport centre_lane
 from arcpath.motion.step._step cimport MAX_EVENTS
@@ -47,6 +49,16 @@ cdef void* grown_copy(Arena arena, const void* old, size_t size, size_t count,
     return memcpy(new, old, count * size) if count else new
 
 
+cdef void find_centre_lanes(list paths, Lane* lanes) noexcept:
+    """Fill in the lane of each path. They are scattered in memory, so each is fetched early."""
+    cdef Py_ssize_t k, last = len(paths) - 1
+    for k in range(last + 1):
+        prefetch(PyList_GET_ITEM(paths, min(k + 16, last)))
+        prefetch(<void*>(<Path>PyList_GET_ITEM(paths, min(k + 8, last)))._baked)
+        prefetch(&(<Path>PyList_GET_ITEM(paths, min(k + 8, last)))._baked.turning)
+        lanes[k] = centre_lane(<Path>PyList_GET_ITEM(paths, k))
+
+
 cdef GroundAxes ground_axes_of(Path path) noexcept:
     cdef GroundAxes axes
     axes.ahead, axes.up = path.ribbon.ahead, path.ribbon.up
@@ -80,8 +92,7 @@ cdef class WorldStore:
         cdef list paths = self.network.path_list
         cdef size_t count = self.network.owned_graph.graph.count
         cdef Lane* lanes = <Lane*>self.arena.allocate(len(paths) * sizeof(Lane))
-        for number, path in enumerate(paths):
-            lanes[<Py_ssize_t>number] = centre_lane(path)
+        find_centre_lanes(paths, lanes)
         world.geometry.graph, world.geometry.lanes = &self.network.owned_graph.graph, lanes
         world.geometry.axes, world.geometry.dim = ground_axes_of(paths[0]), self.network.dimension
         world.edges = world.geometry.graph.edges
@@ -198,8 +209,6 @@ cdef class WorldStore:
         if lane_changes:
             goal.lane_changes, goal.costs = lane_changes[0], <double*>costs.data
         goal.is_planned = False
-        if lane_changes:
-            plan_goal(&self.world, goal, &self.heap, self.costs)
         self.goal_slots[place], self.goal_places[slot], self.goal_choices[slot] = (
             slot, place, (choices, costs))
         return slot
