@@ -179,7 +179,7 @@ cdef int validate(LayoutStore store) except -1:
     return 0
 
 
-def conflict_tables(Engine engine not None):
+def conflict_tables(LayoutStore engine not None):
     """Return the spacing, zones and foes of every edge and size class, for tests to compare."""
     cdef const QueueSpacing* spacing
     cdef const ConflictZone* zone
