@@ -30,6 +30,8 @@ SECTION = np.dtype(
 VERTEX_SIZES = 3, 3, 3, 4, 2, 3
 # A town has too many lanes to remesh at each zoom, so their tolerance is this fraction of a width.
 _LANE_DETAIL = 1 / 250
+# A road that is absurdly wide would otherwise have thousands of sections that each fill the screen.
+_FINEST_DETAIL = 1e-4
 # Lanes are extended by this fraction of their width, so that no crack shows between them.
 _LANE_OVERLAP = 0.01
 _PROBES, _MAX_SWEPT_SECTIONS = np.linspace(0, 1, 65), 200
@@ -75,7 +77,8 @@ def make_ribbon(
     """Mesh a path's surface to the tolerance `detail`. Lanes use a tolerance of their own."""
     s = path.length * np.array([0.02, 0.2, 0.4, 0.6, 0.8, 0.98])
     width = float(np.add(*diagnostics.half_widths(path, s)).sum()) / len(s)
-    tolerance = drawable_tolerance(path, width * _LANE_DETAIL if style == "lane" else detail)
+    detail = width * _LANE_DETAIL if style == "lane" else max(detail, width * _FINEST_DETAIL)
+    tolerance = drawable_tolerance(path, detail)
     junction = path.channel("junction", s[0]) if "junction" in path.channels else 0.0
     if is_connector and junction:
         s, edges, normals = _swept(path, tolerance)

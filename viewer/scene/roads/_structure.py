@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -135,14 +136,19 @@ def _posts(
     return _columns(feet, tops + radius / 2 * space.up, radius, paint, space), footings
 
 
+@cache
+def _unit_tube(up: tuple[float, ...], across: tuple[float, ...]) -> arcpath.Mesh:
+    upright = arcpath.polyline([(0, 0, 0), up], up=across)
+    return arcpath.extrude(upright, 1, caps=False, tolerance=1 / 25, dtype=np.float64)
+
+
 def _columns(
     feet: Floats, tops: Floats, radius: float, paint: Color, space: SceneSpace
 ) -> SolidMesh:
     """Return a copy of one tube for each post, stretched from its foot to its top."""
-    upright = arcpath.polyline([(0, 0, 0), space.up], up=space.axes[0])
-    tube = arcpath.extrude(upright, radius, caps=False, tolerance=radius / 25, dtype=np.float64)
+    tube = _unit_tube(tuple(space.up), tuple(space.axes[0]))
     fraction = tube.vertices @ space.up
-    ring = tube.vertices - np.outer(fraction, space.up)
+    ring = radius * (tube.vertices - np.outer(fraction, space.up))
     positions = feet[:, None] + ring + fraction[:, None] * (tops - feet)[:, None]
     indices = tube.indices.ravel() + len(ring) * np.arange(len(feet))[:, None]
     return _solid_mesh(
