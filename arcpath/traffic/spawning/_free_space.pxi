@@ -1,7 +1,7 @@
 """Finds places for new agents, at random or spread evenly over the network."""
 
 cimport cython
-from libc.stdint cimport int32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from arcpath.core.base._native cimport Arena
 from arcpath.core.base.algebra._vec cimport clamp
@@ -11,6 +11,7 @@ from arcpath.traffic.state._world cimport AgentState, World
 
 cdef enum:
     RANDOM_TRIES = 64       # the random places to try for a solid agent
+    MAX_GRIDLOCK_REFUSALS = 24
     GHOST_TRIES = 1 << 16   # and for a ghost, which only needs one that leads to its goal
 
 
@@ -112,17 +113,23 @@ cdef bint try_place(WorldStore store, int row, FreeSpace space, double x) except
 cdef bint place_anywhere(WorldStore store, int row, FreeSpace space, uint64_t seed) except -1:
     """Put a new agent at a random place that leads to its goal. Return whether one was found.
 
-    For a solid agent, the whole space is searched in order once the random tries have failed.
+    For a solid agent, the whole space is searched in order once the random tries have failed. Among
+    mixed sizes the search for gridlock is slow, so it gives up once that has refused many places.
     """
     cdef bint is_solid = store.world.agents[row].length > 0
-    cdef double x = 0.0, step = store.world.agents[row].gap / 2
+    cdef double x = 0.0, least_step = store.world.agents[row].gap / 2, step = least_step
+    cdef int64_t refusals, most = store.world.gridlock_refusals + MAX_GRIDLOCK_REFUSALS
     cdef int k
     for k in range(RANDOM_TRIES if is_solid else GHOST_TRIES):
-        if try_place(store, row, space, random_fraction(seed, k) * space.size):
+        if store.world.gridlock_refusals < most and try_place(
+                store, row, space, random_fraction(seed, k) * space.size):
             return True
-    while is_solid and x < space.size:
+    while is_solid and x < space.size and store.world.gridlock_refusals < most:
+        refusals = store.world.gridlock_refusals
         if try_place(store, row, space, x):
             return True
+        # The next place in the same lane would most likely be refused too.
+        step = 4 * step if store.world.gridlock_refusals > refusals else least_step
         x += step
     return False
 

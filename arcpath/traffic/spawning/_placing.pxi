@@ -303,6 +303,7 @@ cdef bint place_solid(World* world, int row, EdgePosition position, Clearance cl
     commit_trial(world, row, &trial)
     if is_new and clearance == OUTSIDE_ZONES and would_make_gridlock(world, row):
         take_off_network(world, row)
+        world.gridlock_refusals += not world.only_spacings
         return False
     take_place(world, row)
     return True

@@ -315,6 +315,7 @@ ctypedef struct World:
     int64_t next_ticket
     int64_t next_mark
     int64_t detour_count         # how many passages have been reserved by a detour
+    int64_t gridlock_refusals    # how many places among mixed sizes were refused as gridlock
     TrafficLog log
 
 
