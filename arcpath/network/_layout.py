@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from arcpath.core._named_paths import NamedPaths, diagonal
 from arcpath.core._path import Path
@@ -76,6 +77,15 @@ class Layout:
 
     def edge_table(self) -> EdgeTable:
         return table_of_edges(self.named_paths.paths, self.edges())
+
+    def in_junction(self) -> NDArray[np.bool_]:
+        """Return whether each path lies inside a junction."""
+        inside = np.array(["junction" in path.channels for path in self.named_paths.paths])
+        # The connectors that close a map's gaps do not have that channel.
+        for junction in self.junctions:
+            for connectors in junction.ways_in.values():
+                inside[self.named_paths.numbers_of(connectors, "a junction")] = True
+        return inside
 
     def links(self) -> tuple[Link, ...]:
         """Return the turns as pairs of named places, without directions or repeats."""

@@ -9,6 +9,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import NDArray
 
 from arcpath.core._named_paths import NamedPaths
 from arcpath.core._path import Path
@@ -67,6 +68,11 @@ class StreetLayout(Layout):
         none = np.zeros(count, np.int32)
         paths, stops = np.arange(count, dtype=np.int32), self.streets.lengths
         return EdgeTable(paths, none + 1, np.zeros(count), stops, none, self._path_pairs(), none)
+
+    def in_junction(self) -> NDArray[np.bool_]:
+        junctions = self.streets.junctions
+        counts = [self.streets.lane_counts.sum(), *(len(it.paths) for it in junctions)]
+        return np.repeat([False, *(it.number > 0 for it in junctions)], counts)
 
     @cached_property
     def turns(self) -> list[Turn]:  # type: ignore[override]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from arcpath.core.base._graphs import flood_fill
 from arcpath.formats.level._schema import Table
 from arcpath.network._network import Network
@@ -22,8 +20,7 @@ def unreachable_parts(network: Network, report: NetworkReport, overtakes: bool) 
     names, edges = network._layout.named_paths.names, network._layout.edges()
     cut_off = {site.place[0] for part in report.unreachable for site in part}
     ways_on = [list(edge.successors) for edge in edges]
-    in_junction = np.array(["junction" in it.channels for it in network.paths.values()], np.uint8)
-    for pair in find_neighbours(network, in_junction).pairs:
+    for pair in find_neighbours(network).pairs:
         ways_on[pair.left].append(pair.right)
         ways_on[pair.right].append(pair.left)
     seeds = [number for number, edge in enumerate(edges) if names[edge.path] not in cut_off]

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from arcpath.core._path import Path
 from arcpath.core.base._checks import Floats
@@ -37,23 +36,22 @@ def _near(boxes: Floats, others: Floats, reach: float) -> list[int]:
     return [int(row) for row in rows[overlaps.all(2).any(1)]]
 
 
-def carry_neighbours(
-    earlier: Neighbours, change: NetworkChange, network: Network, in_junction: NDArray[np.uint8]
-) -> Neighbours:
+def carry_neighbours(earlier: Neighbours, change: NetworkChange, network: Network) -> Neighbours:
     """Return what `find_neighbours` would, but search only the lanes that are near a change."""
     paths, (added, lost) = network._layout.named_paths.paths, change.replaced_paths()
     if not (earlier.pairs and may_have_neighbours(network)) or (
         len(added) + len(lost) > _MOST_CHANGED
     ):
-        return find_neighbours(network, in_junction)
+        return find_neighbours(network)
     widest = max([earlier.widest, *map(full_width, added)])
     boxes, searched, among = _boxes(paths), list[int](), list[int]()
     if added or lost:
         near = _near(boxes, _boxes(added + lost), _REACH * widest)
+        in_junction = network._layout.in_junction()
         searched = [number for number in near if not in_junction[number]]
     if searched:
         among = _near(boxes, boxes[searched], _REACH * widest)
-    lanes, new_paths = Lanes(network, in_junction, among), change.new_paths.tolist()
+    lanes, new_paths = Lanes(network, among), change.new_paths.tolist()
     outdated = {-1, *searched}
     pairs = [
         pair._replace(right=new_paths[pair.right], left=new_paths[pair.left])

@@ -68,9 +68,8 @@ class Lanes:
     With `among`, all the paths but those with these numbers are disregarded.
     """
 
-    def __init__(
-        self, network: Network, in_junction: NDArray[np.uint8], among: list[int] | None = None
-    ) -> None:
+    def __init__(self, network: Network, among: list[int] | None = None) -> None:
+        in_junction = network._layout.in_junction()
         self.network, self.layout, self.widest = network, network._layout, 0.0
         self.paths, self.edges = self.layout.named_paths.paths, self.layout.edges()
         self.among = list(range(len(self.paths))) if among is None else among
@@ -192,8 +191,8 @@ def may_have_neighbours(network: Network) -> bool:
     return not roads or any(max(road.lanes) > 1 for road in roads.specs.settings.values())
 
 
-def find_neighbours(network: Network, in_junction: NDArray[np.uint8]) -> Neighbours:
-    if not may_have_neighbours(network) or len((lanes := Lanes(network, in_junction)).sides) < 2:
+def find_neighbours(network: Network) -> Neighbours:
+    if not may_have_neighbours(network) or len((lanes := Lanes(network)).sides) < 2:
         return Neighbours([], -1)
     samples = lanes.sampled(lanes.sides)
     pairs = list(pairs_to_the_left(lanes, samples))

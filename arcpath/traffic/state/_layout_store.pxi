@@ -15,8 +15,7 @@ from arcpath.traffic.neighbours._table cimport NeighbourSpan, SpanTable
 from arcpath.traffic.state._world cimport MAX_CLASSES, NONE, AgentState, World
 
 from functools import partial
-
-import numpy as np
+from weakref import WeakValueDictionary
 
 from arcpath.traffic.conflicts._single_track import find_sections
 from arcpath.traffic.neighbours._carrying import carry_neighbours
@@ -45,6 +44,7 @@ cdef class LayoutStore(WorldStore):
     """A WorldStore with the size classes of its solid agents."""
     cdef readonly list classes     # the BodyBounds of each size class
     cdef readonly tuple single_track   # the numbers of the single-track paths
+    cdef cnp.ndarray in_junction   # keeps alive the array that the geometry points into
     cdef object gap                # the gap that the user gave, or None
     cdef dict conflicts            # from BodyBounds to their Conflicts
     cdef SegmentIndex segments     # None until it is first needed
@@ -56,7 +56,6 @@ cdef class LayoutStore(WorldStore):
     def __cinit__(self, _network, _seed, single_track, double headway, gap):
         cdef World* world = &self.world
         cdef double* priorities
-        cdef uint8_t* in_junction
         cdef int32_t* layers
         cdef int path
         self.classes, self.conflicts, self.single_track = [], {}, tuple(single_track)
@@ -66,18 +65,8 @@ cdef class LayoutStore(WorldStore):
         world.joint_classes = <uint8_t*>self.arena.zeros(MAX_CLASSES * MAX_CLASSES)
         world.related_classes = <uint64_t*>self.arena.zeros(MAX_CLASSES * sizeof(uint64_t))
         layout = self.network._layout
-        world.geometry.in_junction = in_junction = <uint8_t*>self.arena.zeros(
-            world.geometry.graph.path_count)
-        if layout.roads:   # The connectors of streets follow all their lanes.
-            path = world.geometry.graph.path_count - len(layout.roads.links)
-            memset(in_junction + path, True, world.geometry.graph.path_count - path)
-        for path in range(0 if layout.roads else world.geometry.graph.path_count):
-            in_junction[path] = "junction" in (<Path>self.network.path_list[path]).channel_data
-        # The connectors that close a map's gaps do not have that channel.
-        for junction in () if layout.roads else self.network.junctions:
-            for connectors in junction.ways_in.values():
-                for name in connectors:
-                    in_junction[<int>layout.named_paths.numbers[name]] = True
+        self.in_junction = layout.in_junction()
+        world.geometry.in_junction = <uint8_t*>self.in_junction.data
         if layout.layers:
             world.geometry.layers = layers = <int32_t*>self.arena.zeros(
                 2 * world.geometry.graph.path_count * sizeof(int32_t))
@@ -170,10 +159,8 @@ cdef class LayoutStore(WorldStore):
         """
         cdef World* world = &self.world
         cdef size_t count = world.geometry.graph.count
-        in_junction = np.frombuffer(
-            (<char*>world.geometry.in_junction)[:world.geometry.graph.path_count], np.uint8)
-        self.neighbours = (find_neighbours(self.network, in_junction) if earlier is None
-                           else carry_neighbours(earlier, change, self.network, in_junction))
+        self.neighbours = (find_neighbours(self.network) if earlier is None
+                           else carry_neighbours(earlier, change, self.network))
         world.kerb_side = self.neighbours.kerb_side
         if not self.neighbours.pairs:
             return 0
