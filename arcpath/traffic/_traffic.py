@@ -27,6 +27,7 @@ from arcpath.core.base._native import publish
 from arcpath.core.base._pickling import pickled, reads
 from arcpath.motion.step._arguments import check_per_agent, chosen_ids, per_agent, stop_seconds
 from arcpath.motion.step._events import EventTable, FleetEvents
+from arcpath.network._changes import NetworkChange
 from arcpath.network._junctions import Junction
 from arcpath.network._network import Network, require_network
 from arcpath.network._places import NearestPlace, Place, PlaceLike, read_place
@@ -465,6 +466,14 @@ class Traffic:
         transfer_engine(self._engine, engine, places)
         self._engine, self._forks, self._lane_width = engine, None, usual_lane_width(network)
         self._set_markers(places.markers(self._markers), self._stops)
+
+    def _rehearse(self, network: Network) -> object:
+        """Do the slow part of setting `network`, which is then quick while the result is kept.
+
+        This changes nothing, so it may run in another thread while the agents drive.
+        """
+        engine = new_engine(network, 0, self._rules)
+        return _native.Transfer(self._engine, engine, NetworkChange(self.network, network))
 
     @property
     def lights(self) -> dict[str, Colour]:

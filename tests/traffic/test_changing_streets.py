@@ -216,3 +216,14 @@ def test_lights_keep_their_phase_when_their_junction_is_dragged(seconds):
     for _ in range(30):
         assert traffic.lights == twin.lights
         traffic.update(1), twin.update(1)
+
+
+def test_two_traffics_from_different_streets_can_change_to_the_same():
+    """The second must not take over what the first found to have changed."""
+    roads, streets = grid(4, 80)
+    first, second = (busy(streets.with_roads({name: None}), 40, 0) for name in list(roads)[1:3])
+    for traffic in first, second:
+        traffic.network = streets
+        twin = pickle.loads(pickle.dumps(traffic))
+        assert motion_of(traffic, 5) == motion_of(twin, 5)
+        assert_sound(traffic)

@@ -15,7 +15,7 @@ cdef inline TightPlace tight_union(TightPlace one, TightPlace other) noexcept no
 
 
 cdef int join_tight_parts(const TightPlace* parts, int part_count, double reach,
-                          TightPlace* places) noexcept:
+                          TightPlace* places) noexcept nogil:
     """Join the parts that are within `reach` of each other, or farther until they are few enough.
 
     The parts are in order, and may be empty. Return the number of places.

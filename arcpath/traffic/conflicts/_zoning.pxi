@@ -41,6 +41,10 @@ cdef class Conflicts:
     cdef int zone_count
     cdef size_t foe_count
     cdef int tight_count
+    cdef object network   # keeps alive the graph that the contacts point into
+    cdef object token     # stands for these conflicts, without keeping them alive
+    cdef object earlier_token   # that of those which they were carried over from, or None
+    cdef object __weakref__
 
 
 cdef int compare_foes(const void* one, const void* other) noexcept nogil:
@@ -91,15 +95,15 @@ cdef class ZoneBuilder:
     cdef inline const QueueSpacing* old_spacing(self, int edge) noexcept nogil:
         return self.old.spacings + self.edge_map.old_edges[edge]
 
-    cdef inline void add_to_zone(self, int chunk, EdgeInterval interval) noexcept:
+    cdef inline void add_to_zone(self, int chunk, EdgeInterval interval) noexcept nogil:
         self.zone_parts[chunk].start = min(self.zone_parts[chunk].start, interval.start)
         self.zone_parts[chunk].stop = max(self.zone_parts[chunk].stop, interval.stop)
 
-    cdef inline void add_rest_to_zone(self, int chunk, int first) noexcept:
+    cdef inline void add_rest_to_zone(self, int chunk, int first) noexcept nogil:
         self.add_to_zone(chunk, self.chunked.interval_of(chunk, first,
                                                          self.chunked.chunks[chunk].count - 1))
 
-    cdef void add_to_zone_until_merge(self, int chunk, int first, int merge) noexcept:
+    cdef void add_to_zone_until_merge(self, int chunk, int first, int merge) noexcept nogil:
         """Put everything from a slice of a chunk to a merge into zones.
 
         An agent that has reserved any of it has then reserved the merge, and is in its queue.
@@ -114,7 +118,7 @@ cdef class ZoneBuilder:
                     return
                 chunk = self.chunked.firsts[number]
 
-    cdef void apply_contacts(self) noexcept:
+    cdef void apply_contacts(self) noexcept nogil:
         """Mark what the contacts put in zones, and widen the spacings outside tight places."""
         cdef const ChunkContact* contact
         cdef QueueSpacing* spacing
@@ -134,7 +138,7 @@ cdef class ZoneBuilder:
                     self.add_to_zone_until_merge(contact.chunks[k], contact.before_merge[k],
                                                  contact.queue)
 
-    cdef void add_junction_zones(self) noexcept:
+    cdef void add_junction_zones(self) noexcept nogil:
         """Put the end of each edge that forks or merges into a zone, and all of a connector."""
         cdef const int32_t* firsts = self.chunked.firsts
         cdef const Edge* edge
@@ -149,7 +153,7 @@ cdef class ZoneBuilder:
                 for chunk in range(firsts[number], firsts[number + 1]):
                     self.add_rest_to_zone(chunk, 0)
 
-    cdef void keep_unaffected_edges(self) noexcept:
+    cdef void keep_unaffected_edges(self) noexcept nogil:
         """Give them their old parts and spacings, since only some of their contacts are at hand."""
         cdef const int32_t* firsts = self.chunked.firsts
         cdef QueueSpacing* spacings = self.conflicts.spacings
@@ -165,35 +169,37 @@ cdef class ZoneBuilder:
                    + self.old.contacts.chunked.firsts[self.edge_map.old_edges[number]],
                    (firsts[number + 1] - firsts[number]) * sizeof(EdgeInterval))
 
-    cdef int build_zones(self) except -1:
+    cdef int build_zones(self) except -1 nogil:
         """Join each edge's neighbouring parts into zones. In a tangle, a whole one comes first."""
-        cdef Conflicts conflicts = self.conflicts
+        cdef const Envelope* envelope = &self.conflicts.envelope
+        cdef QueueSpacing* spacings = self.conflicts.spacings
         cdef const EdgeInterval* parts = self.zone_parts
         cdef ConflictZone* zone
         cdef int k, number, count = 0
         for k in range(self.chunked.count):
             count += parts[k].start <= parts[k].stop
         count += self.graph.count * self.found.has_tangles
-        conflicts.zones = <ConflictZone*>conflicts.arena.zeros(count * sizeof(ConflictZone))
+        cdef ConflictZone* zones = <ConflictZone*>self.conflicts.arena.zeros(
+            count * sizeof(ConflictZone))
         count = 0
         for number in range(self.graph.count):
-            conflicts.spacings[number].first_zone, zone = count, NULL
+            spacings[number].first_zone, zone = count, NULL
             if self.found.in_tangle[number]:
-                conflicts.zones[count].stop = self.graph.edges[number].length
-                conflicts.zones[count].edge, count = number, count + 1
+                zones[count].stop = self.graph.edges[number].length
+                zones[count].edge, count = number, count + 1
             for k in range(self.chunked.firsts[number], self.chunked.firsts[number + 1]):
                 if parts[k].start > parts[k].stop:
                     continue
-                if (zone == NULL or parts[k].start > zone.stop + conflicts.envelope.gap
-                        or parts[k].stop > zone.start + MAX_ZONE_LENGTH * conflicts.envelope.rigid):
-                    zone, count = conflicts.zones + count, count + 1
+                if (zone == NULL or parts[k].start > zone.stop + envelope.gap
+                        or parts[k].stop > zone.start + MAX_ZONE_LENGTH * envelope.rigid):
+                    zone, count = zones + count, count + 1
                     zone.start, zone.edge = parts[k].start, number
                 zone.stop, self.zone_of[k] = parts[k].stop, count - 1
-            conflicts.spacings[number].zone_stop = count
-        conflicts.zone_count = count
+            spacings[number].zone_stop = count
+        self.conflicts.zones, self.conflicts.zone_count = zones, count
         return 0
 
-    cdef int list_tight_places(self) except -1:
+    cdef int list_tight_places(self) except -1 nogil:
         """Give each edge's spacing its tight places."""
         cdef TightPlace* parts = <TightPlace*>self.arena.zeros(self.chunked.count
                                                                * sizeof(TightPlace))
@@ -221,7 +227,7 @@ cdef class ZoneBuilder:
             self.conflicts.tight_count += spacing.tight_count
         return 0
 
-    cdef Foe foe_of(self, const ChunkContact* contact, int own) noexcept:
+    cdef Foe foe_of(self, const ChunkContact* contact, int own) noexcept nogil:
         """Return the foe that a contact gives to one of its two chunks."""
         cdef EdgeInterval parts[2]
         cdef int k, sides = contact.sides
@@ -235,7 +241,7 @@ cdef class ZoneBuilder:
                    edge=self.chunked.chunks[contact.chunks[1 - own]].edge,
                    merge=-1 if contact.are_foes else contact.queue, sides=sides)
 
-    cdef int32_t* contacts_by_zone(self, int32_t* firsts) except NULL:
+    cdef int32_t* contacts_by_zone(self, int32_t* firsts) except NULL nogil:
         """Return 2 * contact + end for each end of a contact between foes, sorted by its zone."""
         cdef const ChunkContact* contacts = self.found.contacts
         cdef int k, zone, count = self.conflicts.zone_count
@@ -266,7 +272,7 @@ cdef class ZoneBuilder:
                 foes[k].merge >= 0) else -1
         return before.foe_count
 
-    cdef int list_foes(self) except -1:
+    cdef int list_foes(self) except -1 nogil:
         """Give each zone the sorted list of its foes."""
         cdef int count = self.conflicts.zone_count, number, k
         cdef int32_t* firsts = <int32_t*>self.arena.zeros((count + 1) * sizeof(int32_t))
@@ -293,7 +299,7 @@ cdef class ZoneBuilder:
             self.conflicts.foe_count += zone.foe_count
         return 0
 
-    cdef int list_tangle_foes(self) except -1:
+    cdef int list_tangle_foes(self) except -1 nogil:
         """Give the first zone of each edge in a tangle the one list of them all, as its foes."""
         cdef Foe* foes = <Foe*>self.conflicts.arena.allocate(self.graph.count * sizeof(Foe))
         cdef int number, count = 0
@@ -322,6 +328,7 @@ cdef Conflicts find_conflicts(const EdgeGeometry* geometry, Envelope envelope, C
     cdef QueueSpacing* spacings
     cdef double least_gap
     conflicts.arena, conflicts.contacts, conflicts.envelope = Arena(), found, envelope
+    conflicts.token, conflicts.earlier_token = object(), None if old is None else old.token
     spacings = conflicts.spacings = <QueueSpacing*>conflicts.arena.zeros(
         2 * count * sizeof(QueueSpacing))
     for number in range(count):
@@ -335,14 +342,15 @@ cdef Conflicts find_conflicts(const EdgeGeometry* geometry, Envelope envelope, C
         found.chunked.count * sizeof(EdgeInterval))
     for number in range(found.chunked.count):
         builder.zone_parts[number] = EdgeInterval(INFINITY, -INFINITY)
-    builder.apply_contacts()
-    builder.add_junction_zones()
-    builder.keep_unaffected_edges()
-    builder.build_zones()
-    builder.list_tight_places()
-    builder.list_foes()
-    if found.has_tangles:
-        builder.list_tangle_foes()
+    with nogil:
+        builder.apply_contacts()
+        builder.add_junction_zones()
+        builder.keep_unaffected_edges()
+        builder.build_zones()
+        builder.list_tight_places()
+        builder.list_foes()
+        if found.has_tangles:
+            builder.list_tangle_foes()
     for number in range(count):
         least_gap, spacings[count + number] = spacings[count + number].gap, spacings[number]
         spacings[count + number].gap = least_gap

@@ -26,6 +26,9 @@ from arcpath.traffic.state._size_classes import joint_classes, union_of
 cdef enum:
     SPARE_CONFLICTS = 4   # how many are kept for unused classes, since a refused add is repeated
 
+# Engines on one network share the Conflicts that any of them still holds.
+cdef object known_conflicts = WeakValueDictionary()
+
 
 def taken_intervals(Network network not None, Conflicts conflicts not None, number):
     """Return the intervals of an edge where a body is in a zone, or an earlier edge's queue."""
@@ -116,6 +119,20 @@ cdef class LayoutStore(WorldStore):
                         right=bounds.right, gap=max(gap, bounds.gap), headroom=bounds.headroom,
                         queue_gap=gap)
 
+    cdef int detect_conflicts(self, bounds, Conflicts earlier=None,
+                              const EdgeMap* edge_map=NULL) except -1:
+        """Add the Conflicts of a size class. Those on an earlier network may save work."""
+        key = id(self.network), self.single_track, self.gap, bounds
+        cdef Conflicts conflicts = known_conflicts.get(key)
+        # What they say has changed must be right for a transfer from `earlier`.
+        if conflicts is None or edge_map and conflicts.earlier_token is not None and (
+                earlier is None or conflicts.earlier_token is not earlier.token):
+            conflicts = find_conflicts(&self.world.geometry, self.envelope(bounds), earlier,
+                                       edge_map)
+            conflicts.network, known_conflicts[key] = self.network, conflicts
+        self.conflicts[bounds] = conflicts
+        return 0
+
     cdef int set_classes(self, list classes) except -1:
         """Use these size classes, detecting conflicts for new ones. Those in use must stay put."""
         cdef World* world = &self.world
@@ -125,7 +142,7 @@ cdef class LayoutStore(WorldStore):
             return 0
         for bounds in classes:
             if bounds not in self.conflicts:
-                self.conflicts[bounds] = find_conflicts(&world.geometry, self.envelope(bounds))
+                self.detect_conflicts(bounds)
         joints = joint_classes(classes)
         for edge in range(world.geometry.graph.count):
             world.exit_margins[edge] = 0.0

@@ -71,7 +71,6 @@ cdef class AgentCopier:
         cdef const World* new = &self.new.world
         cdef uint8_t* is_same = <uint8_t*>self.arena.zeros(new.geometry.graph.count)
         cdef int edge, end
-        cdef Conflicts before
         # A change anywhere along single track can join or split its sections.
         cdef bint has_sections = old.geometry.sections or new.geometry.sections
         for edge in range(0 if has_sections else new.geometry.graph.count):
@@ -83,9 +82,8 @@ cdef class AgentCopier:
             &old.geometry.axes, &new.geometry.axes, sizeof(old.geometry.axes))
         cdef EdgeMap edge_map = EdgeMap(self.old_edges, self.new_edges, is_same)
         for bounds in self.old.classes:
-            before = self.old.conflicts[bounds]
-            self.new.conflicts[bounds] = find_conflicts(&new.geometry, before.envelope,
-                                                        before if is_alike else None, &edge_map)
+            self.new.detect_conflicts(bounds, self.old.conflicts[bounds] if is_alike else None,
+                                      &edge_map)
         return self.new.set_classes(self.old.classes)
 
     cdef inline bint is_linked(self, int old_edge, int old_onto) noexcept:
