@@ -111,8 +111,16 @@ def _act(driver, rng):
     return label
 
 
+def _clocks():
+    return np.array([time.perf_counter(), time.process_time()])
+
+
 def run(monkeypatch, folder, seed, steps, frame_every=1):
-    """Return the CPU time and the description of the slowest step. A bug raises."""
+    """Return the seconds and the description of the slowest step. A bug raises.
+
+    Other programs and OpenGL's own threads are not the editor's doing. So an action counts by the
+    lesser of its real time and the process's, and drawing by the time of the editor's thread.
+    """
     rng, file = random.Random(seed), folder / f"{seed}.toml"
     if sample := rng.choice([None, None, None, "city", "siege", "railway", "coaster", "eight"]):
         shutil.copy(resources.files("arcpath.levels") / f"{sample}.toml", file)
@@ -120,11 +128,12 @@ def run(monkeypatch, folder, seed, steps, frame_every=1):
     slowest, saved = (0.0, ""), None
     driver.picture()
     for step in range(steps):
-        start, action = time.process_time(), _act(driver, rng)
+        start, action = _clocks(), _act(driver, rng)
         driver.session.tick(0.1)
+        seconds, start = min(_clocks() - start), time.thread_time()
         if step % frame_every == 0:
             driver.draw()
-        slowest = max(slowest, (time.process_time() - start, f"step {step}: {action}"))
+        slowest = max(slowest, (seconds + time.thread_time() - start, f"step {step}: {action}"))
         driver.session.prompts.picker = None
         if step % 20 == 19:
             driver.session.file_manager.save()

@@ -1,7 +1,10 @@
 """Starting from a blank map: routes, rails, shapes, waves and lights."""
 
+import threading
+
 import numpy as np
 import pytest
+from arcpath.viewer.editor.commands import _jobs
 from arcpath.viewer.editor.state import _edits
 from arcpath.viewer.editor.state._document import open_document
 from headless_editor import HeadlessEditor, editing, line, one_path
@@ -115,6 +118,26 @@ def test_a_slow_scene_is_built_while_editing_goes_on(tmp_path):
         assert state.simulation.level.paths.keys() == state.simulation.paths.keys()
     state.collect_scene(wait=True)
     assert (list(state.simulation.paths), state.is_scene_behind) == (["high"], False)
+
+
+def test_a_slow_change_of_streets_keeps_the_cars_and_postpones_a_save(tmp_path, monkeypatch):
+    cars = {"count": 4, "speed": 10, "length": 4}
+    editor = editing(tmp_path, paths=CROSS, network={"lanes": 1}, traffic=[cars])
+    editor.file_manager.save()
+    state, traffic, may_end = editor.state, editor.state.simulation.traffic, threading.Event()
+    monkeypatch.setattr(_jobs.Job, "wait_briefly", lambda _: False)
+    monkeypatch.setattr(arcpath.Traffic, "_rehearse", lambda *_: may_end.wait())
+    state.select("kiln")
+    editor.do("Delete")
+    editor.file_manager.save()
+    assert "kiln" in state.simulation.paths and "kiln" in arcpath.load(state.document.file).paths
+    with pytest.raises(ValueError, match="still being rebuilt"):
+        editor.toggle_driving()
+    may_end.set()
+    state.collect_scene(wait=True)
+    editor.advance()
+    assert state.simulation.traffic is traffic and "kiln/0/forward" not in traffic.network.paths
+    assert "kiln" not in arcpath.load(state.document.file).paths
 
 
 def test_the_wheel_takes_a_vehicle_that_is_on_no_lane(tmp_path):

@@ -111,10 +111,12 @@ class Session:
     def _follow_pointer(self) -> None:
         if self.gestures.follow():
             self._last_moved = time.monotonic()
-        elif self.state.document.pending and time.monotonic() > self._last_moved + _REST_SECONDS:
-            self.state.catch_up()
         elif self.state.is_building:
             self.state.collect_scene()
+        elif self.state.document.pending and time.monotonic() > self._last_moved + _REST_SECONDS:
+            self.state.catch_up()
+        else:
+            self.file_manager.finish_saving()
 
     def _switch_to(self, make: Callable[[], Document], dim: int) -> None:
         """Replace the document, after asking about unsaved edits.
@@ -211,7 +213,8 @@ class Session:
             if not simulation.hand_back():
                 simulation.restart()
             return
-        self.state.collect_scene(wait=True)
+        if not self.state.is_built_soon():
+            raise ValueError("the roads are still being rebuilt; try again in a moment")
         if not simulation.take_wheel():
             raise ValueError("draw a path to drive on first")
         simulation.paused = False

@@ -8,7 +8,7 @@ import hashlib
 import json
 import pathlib
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import arcpath
 from arcpath.formats.files._disk import write_atomically
@@ -23,6 +23,15 @@ _DATETIME_TAG = "\0moment"
 
 class ChangedOnDiskError(OSError):
     pass
+
+
+class BakedVersion(NamedTuple):
+    level: arcpath.Level
+    data: Table
+    earlier: Table
+    """The version that was baked before it."""
+    problem: str
+    """Why it does not bake, or an empty string."""
 
 
 def _digest(file: pathlib.Path) -> str | None:
@@ -92,15 +101,28 @@ class Document:
     def can_redo(self) -> bool:
         return bool(self._redo)
 
-    def _bake_data(self, data: Table) -> None:
-        """Make `data` current and bake it, recording any error in `problem`."""
-        self.data, self.pending = data, False
-        try:
-            self.level._update_from(data, self.baked_data)
-        except arcpath.LevelError as error:
-            self.problem = str(error)
-        else:
-            self.baked_data, self.problem = data, ""
+    def baking(self) -> Callable[[], BakedVersion]:
+        """Return a function that bakes a copy of the level as it is now. Any thread may call it."""
+        level, data, earlier = self.level._frozen(), self.data, self.baked_data
+
+        def bake() -> BakedVersion:
+            try:
+                level._update_from(data, earlier)
+            except arcpath.LevelError as error:
+                return BakedVersion(level, data, earlier, str(error))
+            return BakedVersion(level, data, earlier, "")
+
+        return bake
+
+    def take_baked(self, baked: BakedVersion) -> None:
+        """Take the result of `baking`, unless another version has been baked meanwhile."""
+        if baked.earlier is not self.baked_data:
+            return
+        if not baked.problem:
+            baked.level.folder = self.level.folder
+            self.level, self.baked_data = baked.level, baked.data
+        if baked.data is self.data:
+            self.pending, self.problem = False, baked.problem
 
     def apply(self, data: Table, undo_group: object = None, *, bake: bool = True) -> None:
         """Make an edit. Consecutive edits with the same `undo_group` are undone together."""
@@ -115,7 +137,7 @@ class Document:
 
     def bake(self) -> None:
         if self.pending:
-            self._bake_data(self.data)
+            self.take_baked(self.baking()())
 
     def checkpoint(self) -> Callable[[], None]:
         """Return a function that drops every later edit and leaves no trace in the history."""
@@ -128,18 +150,19 @@ class Document:
 
         return roll_back
 
-    def _step(self, source: list[Table], sink: list[Table]) -> bool:
+    def _step(self, source: list[Table], sink: list[Table], bake: bool) -> bool:
         if moved := bool(source):
             sink.append(self.data)
-            self._undo_group = None
-            self._bake_data(source.pop())
+            self._undo_group, self.data, self.pending = None, source.pop(), True
+        if bake:
+            self.bake()
         return moved
 
-    def undo(self) -> bool:
-        return self._step(self._undo, self._redo)
+    def undo(self, *, bake: bool = True) -> bool:
+        return self._step(self._undo, self._redo, bake)
 
-    def redo(self) -> bool:
-        return self._step(self._redo, self._undo)
+    def redo(self, *, bake: bool = True) -> bool:
+        return self._step(self._redo, self._undo, bake)
 
     def changed_on_disk(self) -> bool:
         return _digest(self.file) not in (self._disk_digest, None)
@@ -173,8 +196,8 @@ class Document:
         """Load the file again, with its comments, as a step that can be undone."""
         digest = _digest(self.file)
         self.level = arcpath.load(self.file)
-        self.apply(self.level.to_dict())
-        self._bake_data(self.data)
+        self.apply(self.level.to_dict(), bake=False)
+        self.baked_data, self.pending, self.problem = self.data, False, ""
         self._saved, self._disk_digest = self.data, digest
 
     def record_recovery(self) -> None:

@@ -11,6 +11,7 @@ from arcpath.core.base._wording import counted
 from arcpath.formats.level._networks import has_streets
 
 from ...scene._background import MAPS
+from ..commands._jobs import Job
 from ..commands._tables import Address, Table, value_at
 from ..commands.level._junctions import Edit, End, keep_linked
 from ..commands.level._links import Place, distance_of, relinked
@@ -19,11 +20,20 @@ from ..commands.level._references import GROUPS, without_dangling_references, wi
 from ..commands.level._snapshot import LevelSnapshot
 from ..commands.path._points import HandleMode
 from ..commands.path._shape import Shape
-from ._document import Document
-from ._rebuilding import BackgroundBuild, build_afresh, needs_new_traffic, reporting
+from ._document import BakedVersion, Document
+from ._rebuilding import (
+    BuildReport,
+    BuiltScene,
+    build_afresh,
+    needs_new_traffic,
+    reporting,
+    start_changed_scene,
+    start_new_scene,
+    start_reporting,
+)
 
 # If frames that rebuild the scene take longer than the first time, a drag shows only outlines. If a
-# rebuild takes longer than the second, it is done in another thread.
+# rebuild takes longer than the second, the window no longer waits for it, and vehicles start again.
 _LIVE_SECONDS, _BLOCKING_SECONDS = 0.15, 0.6
 
 
@@ -47,7 +57,9 @@ class EditorState:
         self.simulation, self.build_report = build_afresh(document.level, document.data, dim)
         self.rebuilding_frames = deque([self.build_report.seconds], maxlen=2)
         """How long the latest frames that rebuilt the scene took, in seconds."""
-        self._build: BackgroundBuild | None = None
+        self._build: Job[BuiltScene] | None = None
+        self._bake: Job[tuple[BakedVersion, BuildReport]] | None = None
+        self._bake_report = BuildReport()
         self.tool = "select" if self.paths else "draw"
         self.selection: dict[str, set[int]] = {name: set() for name in list(self.paths)[:1]}
         """The selected points of each selected path.
@@ -79,7 +91,7 @@ class EditorState:
 
     @property
     def is_building(self) -> bool:
-        return self._build is not None
+        return bool(self._bake or self._build)
 
     @property
     def is_scene_behind(self) -> bool:
@@ -255,46 +267,66 @@ class EditorState:
     def catch_up(self) -> None:
         """Bring the scene and the selection up to date with the document."""
         document = self.document
-        was_blocking = self._is_blocking()
-        if self.is_scene_behind and (
-            was_blocking or needs_new_traffic(self.simulation, document.data)
-        ):
-            if self.simulation.level is document.level:
-                self.simulation.level = document.level._frozen()
-            document.bake()
+        if self.is_scene_behind:
+            was_blocking = self._is_blocking()
             self.collect_scene()
-            if self._build and not was_blocking:
-                self._build.wait_briefly()
+            # Baking shows whether the edit is sound, so it is waited for even in a slow scene.
+            if self._bake and self._bake.wait_briefly():
                 self.collect_scene()
-        elif self.is_scene_behind:
-            with reporting() as report:
-                document.bake()
-                if self.is_scene_behind:
-                    self.simulation.replace(document.level, document.baked_data)
-            self.build_report = report
+            if self._build and not was_blocking and self._build.wait_briefly():
+                self.collect_scene()
         if self.snapshot.data is not document.data:
             self._renumber_groups(document.data)
             self.snapshot = self.snapshot.changed_to(document.data)
-        if not document.problem:
+        if not (document.problem or document.pending):
             self.snapshot.reuse_curves(document.level)
         self._prune_selection()
 
     def collect_scene(self, wait: bool = False) -> None:
         """Show the scene that another thread has finished, and start on a newer one if need be."""
-        document = self.document
         while True:
+            if self._bake and (wait or not self._bake.is_alive()):
+                bake, self._bake = self._bake, None
+                baked, self._bake_report = bake.result()
+                self.document.take_baked(baked)
+            if self.document.pending and not self._bake:
+                self._bake = start_reporting(self.document.baking())
             if self._build and (wait or not self._build.is_alive()):
                 build, self._build = self._build, None
-                built, self.build_report = build.result()
-                self.simulation.adopt(built)
-                built.level.folder = document.level.folder
-                if built.data is document.baked_data:  # Later edits can then share its streets.
-                    document.level = built.level
-            if not self._build and self.simulation.data is not document.baked_data:
-                dim = self.simulation.space.dim
-                self._build = BackgroundBuild(document.level, document.baked_data, dim)
-            if not (wait and self._build):
+                self._show(build.result())
+            if not self._build and self.simulation.data is not self.document.baked_data:
+                self._start_build()
+            if not (wait and self.is_building):
                 break
+
+    def _start_build(self) -> None:
+        level, data, simulation = self.document.level, self.document.baked_data, self.simulation
+        if self.build_report.seconds > _BLOCKING_SECONDS or needs_new_traffic(simulation, data):
+            self._build = start_new_scene(level, data, simulation.space.dim)
+        elif data.keys() & {"network", "traffic"}:
+            self._build = start_changed_scene(level, data, simulation.traffic)
+        else:
+            self._show(BuiltScene(level, data, BuildReport(), None))
+
+    def _show(self, built: BuiltScene) -> None:
+        with reporting() as last_report:
+            if built.simulation:
+                self.simulation.adopt(built.simulation)
+            else:
+                self.simulation.replace(built.level, built.data)
+        reports = self._bake_report, built.report, last_report
+        warning = next((it.warning for it in reports if it.warning), "")
+        self.build_report = BuildReport(sum(it.seconds for it in reports), warning)
+        built.level.folder = self.document.level.folder
+        if built.data is self.document.baked_data:  # Later edits can then share its streets.
+            self.document.level = built.level
+
+    def is_built_soon(self) -> bool:
+        """Bring the scene up to date if that takes only a moment, and return whether it did."""
+        self.catch_up()
+        if self._build and self._build.wait_briefly():
+            self.collect_scene()
+        return not self.is_building
 
     def _renumber_groups(self, data: Table) -> None:
         """Renumber the hidden and locked groups after a group has been added or removed."""
@@ -375,10 +407,10 @@ class EditorState:
     def redo(self) -> None:
         self._step_history(self.document.redo, "redo")
 
-    def _step_history(self, step: Callable[[], bool], word: str) -> None:
+    def _step_history(self, step: Callable[..., bool], word: str) -> None:
         """Undo or redo one step, and select any paths that it brings back."""
         before, was_at_end = self.paths, self._is_at_end()
-        if not step():
+        if not step(bake=False):
             raise ValueError(f"nothing to {word}")
         self.catch_up()
         if restored := [name for name in self.paths if name not in before]:

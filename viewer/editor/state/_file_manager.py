@@ -23,6 +23,7 @@ class FileManager:
     def __init__(self, state: EditorState, prompts: Prompts) -> None:
         self.state, self.document, self.prompts = state, state.document, prompts
         self._watcher = Watcher(self.document.file)
+        self._postponed_save: Action | None = None
 
     def offer_recovery(self, then: Action) -> None:
         """Offer to restore unsaved edits from an earlier run, if there are any."""
@@ -70,6 +71,10 @@ class FileManager:
             self.prompts.say("Reloaded from disk. Undo brings back what was here.")
 
     def save(self, then: Action = do_nothing, **options: bool) -> None:
+        """Save the level. If the scene is slow to build, `finish_saving` does so afterwards."""
+        if not self.state.is_built_soon():  # Only the scene shows whether the level runs.
+            self._postponed_save = partial(self.save, then, **options)
+            return self.prompts.say("The level will be saved once the roads are rebuilt.")
         try:
             self.state.require_runnable()
             self.document.save(**options)
@@ -88,6 +93,11 @@ class FileManager:
                 )
         else:
             self._after_save(then)
+
+    def finish_saving(self) -> None:
+        save, self._postponed_save = self._postponed_save, None
+        if save:
+            save()
 
     def _after_save(self, then: Action) -> None:
         self.state.catch_up()

@@ -2,27 +2,26 @@
 
 from __future__ import annotations
 
-import sys
-import threading
 import time
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
 
 import arcpath
 from arcpath.formats.level._networks import has_streets
+from arcpath.formats.level._traffic import traffic_rules
 
 from ...scene._simulation import Simulation
 from ...scene.vehicles._traffic import behaviour
+from ..commands._jobs import Job
 from ..commands._tables import Table
+
+_Result = TypeVar("_Result")
 
 # An edit of streets rebuilds about this many roads, however many the town has.
 _ROADS_IN_AN_EDIT = 8
-# Every OpenGL call gives up the interpreter's lock. At Python's default of 5 ms for getting it
-# back, a frame would take seconds while the other thread works.
-_SWITCH_SECONDS = 1e-4
-_PATIENCE_SECONDS = 0.4
 
 
 @dataclass
@@ -43,12 +42,21 @@ def reporting() -> Iterator[BuildReport]:
     report.warning = str(caught[0].message) if caught else ""
 
 
+def start_reporting(work: Callable[[], _Result]) -> Job[tuple[_Result, BuildReport]]:
+    def reported() -> tuple[_Result, BuildReport]:
+        with reporting() as report:
+            return work(), report
+
+    return Job(reported)
+
+
 def needs_new_traffic(simulation: Simulation, data: Table) -> bool:
     """Return whether a scene's traffic must be made anew, whose cost its edits do not foretell."""
     old = simulation.data
     return "traffic" in data and (
         simulation.traffic is None
         or has_streets(old) != has_streets(data)
+        or traffic_rules(old.get("network", {})) != traffic_rules(data.get("network", {}))
         or behaviour(old["traffic"]) != behaviour(data["traffic"])
     )
 
@@ -62,32 +70,42 @@ def build_afresh(level: arcpath.Level, data: Table, dim: int) -> tuple[Simulatio
     return simulation, report
 
 
-class BackgroundBuild(threading.Thread):
-    """Runs `build_afresh` on a copy of a level, so that editing can go on meanwhile."""
+class BuiltScene(NamedTuple):
+    """What another thread has made of one version of a level."""
 
-    def __init__(self, level: arcpath.Level, data: Table, dim: int) -> None:
-        super().__init__(daemon=True)
-        self._arguments = level._frozen(), data, dim
-        self._outcome: tuple[Simulation, BuildReport] | Exception
-        self.start()
+    level: arcpath.Level
+    data: Table
+    report: BuildReport
+    simulation: Simulation | None
+    """A new one, or None if the running one is to be carried over."""
+    rehearsal: object = None
+    """While this is kept, carrying the traffic over is quick."""
 
-    def run(self) -> None:
-        usual = sys.getswitchinterval()
-        sys.setswitchinterval(_SWITCH_SECONDS)
-        try:
-            self._outcome = build_afresh(*self._arguments)
-        except Exception as error:  # `result` raises it in the editor's own thread.
-            self._outcome = error
-        sys.setswitchinterval(usual)
 
-    def wait_briefly(self) -> None:
-        """Give the build a moment, so that a quick one shows in the same frame."""
-        start = time.process_time()
-        while self.is_alive() and time.process_time() < start + _PATIENCE_SECONDS:
-            self.join(0.01)
+def start_new_scene(level: arcpath.Level, data: Table, dim: int) -> Job[BuiltScene]:
+    """Start to build a new simulation from a copy of a level, so that editing can go on."""
 
-    def result(self) -> tuple[Simulation, BuildReport]:
-        self.join()
-        if isinstance(self._outcome, Exception):
-            raise self._outcome
-        return self._outcome
+    def build() -> BuiltScene:
+        simulation, report = build_afresh(frozen, data, dim)
+        return BuiltScene(frozen, data, report, simulation)
+
+    frozen = level._frozen()
+    return Job(build)
+
+
+def start_changed_scene(
+    level: arcpath.Level, data: Table, traffic: arcpath.Traffic | None
+) -> Job[BuiltScene]:
+    """Start the slow parts of carrying a simulation over to a copy of a level."""
+
+    def build() -> BuiltScene:
+        rehearsal = None
+        # The simulation meets the same fault, and shows it.
+        with reporting() as report, suppress(ValueError):
+            network = frozen.network
+            if traffic and network is not traffic.network and network.dim == traffic.network.dim:
+                rehearsal = traffic._rehearse(network)
+        return BuiltScene(frozen, data, report, None, rehearsal)
+
+    frozen = level._frozen()
+    return Job(build)

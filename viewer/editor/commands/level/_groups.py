@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from arcpath.streets._streets import _DEFAULT_LANE_WIDTH
 from ....scene.base import _style as style
 from ....scene.vehicles._populating import thin_last_group
 from .._digits import significant
+from .._jobs import Job
 from .._tables import Address, Table, free_name, value_at, with_keys, with_value
 from ._links import Place, path_of
 from ._references import GROUPS, group_names
@@ -66,12 +68,19 @@ def add_traffic(snapshot: LevelSnapshot) -> Table:
     count = int(np.clip(lanes * total / (10 * length), 1, _MAX_TRAFFIC))
     group = {"count": count, "speed": significant(4 * length, 2), "length": length, "end": "loop"}
     group["lateral"] = significant(1.2 * length, 2)
+    # If this is slow the guess stands, and the editor says so if that many do not fit.
+    if (job := Job(partial(_count_that_fits, snapshot.data, group))).wait_briefly():
+        group["count"] = job.result()
+    return _with_group(snapshot.data, "traffic", group)
+
+
+def _count_that_fits(data: Table, group: Table) -> int:
     level = arcpath.Level()
     with suppress(arcpath.LevelError):  # The editor shows what is wrong with a faulty level.
-        level.update(_with_group(snapshot.data, "traffic", group))
+        level.update(_with_group(data, "traffic", group))
         thin_last_group(level)
-        group["count"] = level.to_dict()["traffic"][-1]["count"]
-    return _with_group(snapshot.data, "traffic", group)
+        group = level.to_dict()["traffic"][-1]
+    return int(group["count"])
 
 
 def add_wave(snapshot: LevelSnapshot, start: Place, goal: Place) -> Table:
