@@ -75,12 +75,16 @@ cdef bint could_creep(World* world, int row) noexcept nogil:
     return could
 
 
-cdef bint holds_unused_road(const World* world, int row) noexcept nogil:
-    """Return whether an agent stands still, with zones ahead that it could give back."""
+cdef bint holds_unused_road(const World* world, int row, int asker) noexcept nogil:
+    """Return whether an agent stands still, with zones ahead that it could give back.
+
+    One that is already in a passage does so only for the very agent that it waits for.
+    """
     return (row != NONE and world.agents[row].speed == 0
             and claims_beyond(world, world.agents + row,
                               world.fronts[row] + world.agents[row].gap)
-            and not must_keep_going(world, world.agents + row, world.fronts[row]))
+            and (not must_keep_going(world, world.agents + row, world.fronts[row])
+                 or waits_for(world, row) == asker))
 
 
 cdef bint give_back_road(World* world, const EscapeSearch* search, int row,
@@ -133,7 +137,7 @@ cdef void survey_asker(World* world, int row, EscapeSearch* search,
     if not search.is_dry_run:
         agent.recoveries, agent.ring_since = agent.recoveries + 1, world.now
     ring.tries = min(ring.tries, agent.recoveries + PATIENT_TRIES * recent_detours(world, agent))
-    if agent.refusal == OBSTRUCTED and holds_unused_road(world, agent.blocker_row):
+    if agent.refusal == OBSTRUCTED and holds_unused_road(world, agent.blocker_row, row):
         ring.holder = agent.blocker_row
     if agent.refusal == GIVING_WAY and agent.blocker_row != NONE:
         ring.courteous = row
