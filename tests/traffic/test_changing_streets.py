@@ -227,3 +227,18 @@ def test_two_traffics_from_different_streets_can_change_to_the_same():
         twin = pickle.loads(pickle.dumps(traffic))
         assert motion_of(traffic, 5) == motion_of(twin, 5)
         assert_sound(traffic)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_cars_at_the_far_junctions_of_a_lane_that_is_cut_neither_move_nor_brake_hard(seed):
+    traffic = busy(grid(4, 120)[1], 220, seed, braking=5)
+    before = traffic.positions
+    traffic.network = traffic.network.with_roads({"new": line((180, -20), (180, 380))})
+    is_far = np.abs(before[:, 0] - 180) > 45
+    assert traffic.positions[is_far] == pytest.approx(before[is_far], abs=1e-6)
+    for _ in range(20):
+        speeds = traffic.ground_speeds
+        traffic.update(0.05)
+        assert_sound(traffic)
+        is_moving = traffic.ground_speeds > 0  # The last bit of any stop is done in one step.
+        assert (speeds - traffic.ground_speeds)[is_far & is_moving].max() < 1.001 * 5 * 0.05

@@ -176,7 +176,8 @@ cdef int check_agent(const World* world, const AgentState* agent, double front) 
     require(0 <= agent.size_class < MAX_CLASSES and 0 <= agent.detour.count <= MAX_DETOUR_TURNS)
     return require(0 < agent.length <= world.classes[agent.size_class].envelope.length
                    and agent.yield_speed >= 0 and agent.speed_cap >= 0
-                   and 0 <= agent.origin <= front <= agent.permitted_to <= agent.reserved_to < 1e100
+                   and max(agent.origin, 0.0) <= front <= agent.permitted_to <= agent.reserved_to
+                   and agent.reserved_to < 1e100
                    and front <= min(agent.hold_at, agent.stop_at)
                    and 0 <= agent.speed <= 2 * agent.top_speed < 1e31)
 

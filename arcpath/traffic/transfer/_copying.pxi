@@ -1,22 +1,26 @@
 """Copies agents to an engine on another network.
 
-An agent whose body is on edges that both networks share is copied with its places in the queues,
-its reservation and its ticket, and so notices nothing. Any other is left to be placed anew.
+An agent whose body is on edges that both networks share, or on their remnants, is copied with its
+places in the queues, its reservation and its ticket. Any other is left to be placed anew.
 """
 
 cimport cython
 cimport numpy as cnp
+from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memcmp, memcpy, memset
 
 from arcpath.core.base._native cimport Arena
+from arcpath.core.base.algebra._vec cimport clamp
 from arcpath.core.ribbon._frames cimport Pose
 from arcpath.network._graph cimport Edge, EdgePosition, Graph, distance_on_path
 from arcpath.traffic.neighbours._table cimport SpanTable, along_other
 from arcpath.traffic.state._manoeuvres cimport Manoeuvres, Overtaking
-from arcpath.traffic.state._visits cimport append_visit, join_queue, new_visit
+from arcpath.traffic.state._visits cimport (
+    append_visit, front_along, join_queue, new_visit, tail_along)
 from arcpath.traffic.state._world cimport (
-    FINISHED, GOING, LOOPING, NONE, AgentState, Visit, World, invalidate, stopping_point, visit_end)
+    FINISHED, GOING, LOOPING, NONE, AgentState, Visit, World, invalidate, stop_requesting,
+    stopping_point, visit_end)
 
 import numpy as np
 
@@ -33,6 +37,7 @@ cdef class AgentCopier:
     cdef const int32_t* old_edges
     cdef const int32_t* new_edges
     cdef const uint8_t* keeps_links
+    cdef bint is_between_streets
     cdef int32_t* new_visits   # for each old visit, its number in the new engine, or NONE
     cdef list lost             # the rows of the agents that must be placed anew
     cdef list cut              # the rows of those whose reservations ran onto a changed edge
@@ -50,6 +55,7 @@ cdef class AgentCopier:
         self.old, self.new, self.arena, self.lost, self.cut = old, new, Arena(), [], []
         self.old_paths, self.old_edges = <int32_t*>old_paths.data, <int32_t*>old_edges.data
         self.new_edges, self.keeps_links = <int32_t*>new_edges.data, <uint8_t*>keeps_links.data
+        self.is_between_streets = change.is_between_streets
         new.seed, new.next_id, new.world.now = old.seed, old.next_id, old.world.now
         new.world.next_ticket = old.world.next_ticket
         new.world.detour_count = old.world.detour_count
@@ -102,6 +108,29 @@ cdef class AgentCopier:
             agent.history[agent.history_count] = self.new_edges[old_edge]
             agent.history_count += 1
 
+    cdef Remnant remnant_under(self, const Visit* visit) noexcept:
+        """Return what is left of a visit's edge, if that holds all of the body that is on it."""
+        cdef const World* old = &self.old.world
+        cdef EdgeMap edge_map = EdgeMap(self.old_edges, self.new_edges, NULL)
+        cdef double length = old.edges[visit.edge].length
+        cdef double tail = clamp(tail_along(old, visit), 0.0, length)
+        cdef double front = clamp(front_along(old, visit), 0.0, length)
+        cdef Remnant remnant
+        cdef int direction
+        if self.is_between_streets or self.new_edges[visit.edge] != NONE:
+            for direction in range(-1, 2, 2):
+                remnant = remnant_of(old, &self.new.world, &edge_map, visit.edge, direction,
+                                     old.agents[visit.row].gap)
+                if remnant.edge != NONE and remnant.start <= tail and front <= remnant.stop:
+                    return remnant
+        return Remnant(NONE, 0.0, 0.0, 0.0)
+
+    cdef bint still_leads(self, const Visit* visit, Remnant own, Remnant onto) noexcept:
+        """Return whether the remnant of a visit's edge leads straight onto that of the next."""
+        return (own.edge != NONE and onto.edge != NONE and onto.start == 0 == onto.shift
+                and own.stop == self.old.world.edges[visit.edge].length
+                and leads_onto(&self.new.world, own.edge, onto.edge))
+
     cdef bint carry_visits(self, int row) except -1:
         """Copy a solid agent's visits as far as they are shared. Return whether its body is."""
         cdef const Visit* visits = self.old.world.visits
@@ -109,35 +138,55 @@ cdef class AgentCopier:
         cdef World* world = &self.new.world
         cdef AgentState* agent = world.agents + row
         cdef int number = before.front_visit
-        while visits[number].earlier != NONE and self.is_linked(visits[visits[number].earlier].edge,
-                                                                visits[number].edge):
-            number = visits[number].earlier
+        cdef Remnant other, remnant = self.remnant_under(visits + number)
+        if remnant.edge == NONE:
+            return False
+        while visits[number].earlier != NONE:
+            other = self.remnant_under(visits + visits[number].earlier)
+            if not self.still_leads(visits + visits[number].earlier, other, remnant):
+                break
+            number, remnant = visits[number].earlier, other
         if visits[number].origin > world.fronts[row] - agent.length and (
-                number != before.first_visit
-                or world.edges[self.new_edges[visits[number].edge]].predecessor_count):
+                number != before.first_visit or world.edges[remnant.edge].predecessor_count):
             return False
         self.carry_history(row, visits[number].edge)
         agent.history_count *= number == before.first_visit
         while True:
             self.new.ensure_free_visits()
             if agent.first_visit == NONE:
-                agent.first_visit = agent.last_visit = new_visit(
-                    world, row, self.new_edges[visits[number].edge], 0.0)
+                agent.first_visit = agent.last_visit = new_visit(world, row, remnant.edge, 0.0)
             else:
-                append_visit(world, agent, self.new_edges[visits[number].edge])
-            world.visits[agent.last_visit].origin = visits[number].origin
+                append_visit(world, agent, remnant.edge)
+            world.visits[agent.last_visit].origin = visits[number].origin - remnant.shift
             self.new_visits[number] = agent.last_visit
             if visits[number].later == NONE:
                 break
-            if not self.is_linked(visits[number].edge, visits[visits[number].later].edge):
-                agent.reserved_to = min(agent.reserved_to,
-                                        visit_end(&self.old.world, visits + number))
-                agent.permitted_to = min(agent.permitted_to, agent.reserved_to)
-                self.cut.append(row)
+            other = self.remnant_under(visits + visits[number].later)
+            if not self.still_leads(visits + number, remnant, other):
                 break
-            number = visits[number].later
+            number, remnant = visits[number].later, other
         agent.front_visit = self.new_visits[before.front_visit]
+        agent.edge, agent.origin = (world.visits[agent.front_visit].edge,
+                                    world.visits[agent.front_visit].origin)
+        self.cut_reservation(row, visits + number, remnant)
         return True
+
+    cdef int cut_reservation(self, int row, const Visit* last, Remnant remnant) except -1:
+        """End an agent's reservation within the remnant of the last visit that was copied."""
+        cdef AgentState* agent = self.new.world.agents + row
+        cdef double stop = last.origin + remnant.stop
+        # The remnant may have a new junction on it, so the agent keeps only its way out of the old.
+        if self.new_edges[last.edge] == NONE and remnant.shift == 0:
+            stop = min(stop, max(self.new.world.fronts[row], agent.clear_at, last.origin))
+        if stop < agent.reserved_to or last.later != NONE:
+            agent.reserved_to = min(agent.reserved_to, stop)
+            agent.permitted_to = min(agent.permitted_to, stop)
+            agent.clear_at, agent.pulled_to = min(agent.clear_at, stop), -INFINITY
+            if self.new_edges[last.edge] != NONE:
+                self.cut.append(row)
+            else:
+                stop_requesting(agent)
+        return 0
 
     cdef int carry_shadow(self, int row) except -1:
         """Let an agent go on changing lane, if the two lanes are still neighbours there."""
@@ -145,13 +194,14 @@ cdef class AgentCopier:
         cdef AgentState* agent = world.agents + row
         cdef Overtaking* change = &world.manoeuvres[row].overtaking
         cdef const Visit* shadow = self.old.world.visits + change.shadow
-        cdef int edge = self.new_edges[shadow.edge]
+        cdef Remnant remnant = self.remnant_under(shadow)
+        cdef int edge = remnant.edge
         cdef int span = span_from(world, row, edge) if edge != NONE and agent.changes_lane else NONE
         if span == NONE:
             return 0
         cdef const SpanTable* table = spans_of(world, agent)
         self.new.ensure_free_visits()
-        self.new_visits[change.shadow] = new_visit(world, row, edge, shadow.origin)
+        self.new_visits[change.shadow] = new_visit(world, row, edge, shadow.origin - remnant.shift)
         change.span, change.shadow = span, self.new_visits[change.shadow]
         change.limit = max(world.fronts[row], min(change.limit, agent.origin + along_other(
             table, table.spans + span, table.spans[span].last) + agent.length / 2))
@@ -173,7 +223,7 @@ cdef class AgentCopier:
         agent.start_edge = self.new_edges[before.start_edge]
         for k in range(agent.detour.count):
             agent.detour.edges[k] = self.new_edges[agent.detour.edges[k]]
-        if agent.edge == NONE or agent.length > 0 and not self.carry_visits(row):
+        if not (self.carry_visits(row) if agent.length > 0 else agent.edge != NONE):
             agent.edge, agent.history_count = 0, 0
             self.lost.append(row)
         elif agent.length == 0:
@@ -192,7 +242,7 @@ cdef class AgentCopier:
         """Queue the copied visits in their old order, and copy the requests and the gates."""
         cdef const World* old = &self.old.world
         cdef World* world = &self.new.world
-        cdef int edge, number, behind
+        cdef int edge, number, behind, ahead
         for edge in range(world.geometry.graph.count):
             if self.old_edges[edge] == NONE:
                 continue
@@ -203,6 +253,15 @@ cdef class AgentCopier:
                 if self.new_visits[number] != NONE:
                     join_queue(world, self.new_visits[number], behind)
                     behind = self.new_visits[number]
+                number = old.visits[number].ahead
+        # One new edge may hold the remnants of two old ones, so there the fronts give the order.
+        for edge in range(old.geometry.graph.count):
+            number = old.queue_backs[edge] if self.new_edges[edge] == NONE else NONE
+            while number != NONE:
+                if self.new_visits[number] != NONE:
+                    join_queue(world, self.new_visits[number], find_place_in_queue(
+                        world, world.visits + self.new_visits[number],
+                        world.fronts[old.visits[number].row], NONE, &ahead))
                 number = old.visits[number].ahead
 
     def carry_switches(self):
@@ -269,4 +328,9 @@ cdef class AgentCopier:
         if number != NONE or not world.only_spacings:
             agent.permitted_to = clear_of_foes_to(world, agent, row, world.fronts[row],
                                                   agent.permitted_to, &search)
+        cdef const AgentState* before = self.old.world.agents + row
+        # Open road may have become a junction, which the agent must now ask for.
+        if number != NONE and is_in_zone(world, agent, agent.reserved_to) and not is_in_zone(
+                &self.old.world, before, before.reserved_to):
+            self.cut.append(row)
         return 0
