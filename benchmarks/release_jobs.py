@@ -16,9 +16,14 @@ from functools import partial
 import numpy as np
 
 import arcpath
-from benchmarks import builds, calls, networks, playing, streets, tracks, traffic
+from benchmarks import builds, calls, tracks
 from benchmarks.calls import Jobs
 from benchmarks.timing import best_of_turn, each
+
+# Release 0.1.0 has no networks, geometry or `fit`, so it is given no jobs for them.
+IS_FIRST_RELEASE = arcpath.__version__ == "0.1.0"
+if not IS_FIRST_RELEASE:
+    from benchmarks import networks, playing, streets, traffic
 
 DT = 1 / 60
 
@@ -50,6 +55,21 @@ def queries() -> Jobs:
     }
 
 
+def unusual_queries() -> Jobs:
+    """These leave the common route through a kernel, so they can slow down unseen."""
+    path, rng = calls.circuit(2), np.random.default_rng(1)
+    s = rng.uniform(0, path.length, 100_000)
+    laps = s + path.length * rng.integers(-3, 4, len(s))
+    near, hints = path.from_ribbon(s[:5000], 2), s[:5000] + rng.uniform(-150, 150, 5000)
+    corners = arcpath.polyline(path.sample(65))
+    return {
+        "Batch `point`, over several laps": (partial(path.point, laps), len(s)),
+        "Batch `project`, from far hints": (partial(path.project, near, hints), len(near)),
+        "Scalar `curvature`": (each(path.curvature, s[:5000].tolist()), 5000),
+        "Scalar `curvature` of a polyline": (each(corners.curvature, s[:5000].tolist()), 5000),
+    }
+
+
 def making() -> Jobs:
     jobs: Jobs = {
         f"{name} of 6 points": (each(make, builds.routes(2)), builds.ROUTES)
@@ -57,9 +77,10 @@ def making() -> Jobs:
     }
     x = np.arange(10_000.0)
     noisy = np.c_[x, 30 * np.sin(x / 50)] + np.random.default_rng(0).normal(0, 0.05, (len(x), 2))
+    if not IS_FIRST_RELEASE:
+        jobs["`fit` of 10,000 points"] = partial(arcpath.fit, noisy, 0.25), 1
     return jobs | {
         "`bezier` of 4,096 segments": (tracks.spiral(4096).bake, 1),
-        "`fit` of 10,000 points": (lambda: arcpath.fit(noisy, 0.25), 1),
         "`SpeedProfile`": (partial(arcpath.SpeedProfile, calls.circuit(2), 70, lateral=20), 1),
     }
 
@@ -154,7 +175,8 @@ def building() -> Jobs:
     }
 
 
-_GROUPS = queries, making, geometry, movers, cameras, cities, building
+_GROUPS = queries, unusual_queries, making, movers, cameras
+_GROUPS += () if IS_FIRST_RELEASE else (geometry, cities, building)
 GROUPS = {group.__name__: group for group in _GROUPS}
 
 
@@ -162,9 +184,9 @@ def serve() -> None:
     """Answer a group's name with its labels, and a label with the nanoseconds for one item."""
     jobs: Jobs = {}
     for line in sys.stdin:
-        request = json.loads(line)
-        if request in GROUPS:
-            jobs = GROUPS[request]()
+        kind, request = json.loads(line)
+        if kind == "group":
+            jobs = GROUPS[request]() if request in GROUPS else {}
             print(json.dumps(list(jobs)), flush=True)
         else:
             action, count = jobs[request]

@@ -48,8 +48,8 @@ class Side:
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
         )
 
-    def ask(self, request: str) -> Any:
-        print(json.dumps(request), file=self.process.stdin, flush=True)
+    def ask(self, kind: str, name: str) -> Any:
+        print(json.dumps([kind, name]), file=self.process.stdin, flush=True)
         return json.loads(self.process.stdout.readline())
 
 
@@ -62,9 +62,9 @@ def timed_pairs(earlier: Path, group: str, starts: int, rounds: int) -> dict[str
     pairs: dict[str, list[Pair]] = {}
     for _ in range(starts):
         then, now = Side(earlier), Side(None)
-        labels, _ = then.ask(group), now.ask(group)
+        labels, _ = then.ask("group", group), now.ask("group", group)
         for label in labels * rounds:
-            pairs.setdefault(label, []).append((then.ask(label), now.ask(label)))
+            pairs.setdefault(label, []).append((then.ask("job", label), now.ask("job", label)))
         then.process.communicate()
         now.process.communicate()
     return pairs
