@@ -42,7 +42,10 @@ def _warm_cars(network: Network, count: int) -> Traffic:
 
 
 def _start_sumo(folder: str) -> Callable[[], None]:
-    """Return a job for SUMO on the same city, with as many cars on random walks, 30 s in."""
+    """Return a job for SUMO on the same city, with as many cars on random walks, 30 s in.
+
+    The job is SUMO's bare step. Reading its positions would add a Python call for each car.
+    """
     import libsumo
     import sumo
     import sumolib
@@ -65,7 +68,6 @@ def _start_sumo(folder: str) -> Callable[[], None]:
     def run() -> None:
         for _ in range(STEPS):
             libsumo.simulationStep()
-            _ = [libsumo.vehicle.getPosition(car) for car in libsumo.vehicle.getIDList()]
 
     return run
 
@@ -74,7 +76,7 @@ def _against_sumo(network: Network) -> str:
     actions = {"arcpath": _frames(_warm_cars(network, CARS), DT)}
     with tempfile.TemporaryDirectory() as folder:
         if importlib.util.find_spec("libsumo"):
-            actions["libsumo, which models much more"] = _start_sumo(folder)
+            actions["libsumo's bare step, which models much more"] = _start_sumo(folder)
         times = best_times(actions, rounds=2)
     rows = [
         [name, f"{CARS * STEPS / seconds:,.0f}", f"{seconds / times['arcpath']:.0f}x"]
@@ -110,7 +112,7 @@ def report(largest: tuple[int, int] = (71, 100_000)) -> str:
     sizes = [(8, 1_000), (23, 10_000), largest]
     return "\n\n".join(
         [
-            f"{CARS:,} solid cars on the 20 by 20 city at dt {DT}, with positions read each step:",
+            f"{CARS:,} solid cars on the 20 by 20 city at dt {DT}, with our positions read:",
             _against_sumo(network),
             "With about five cars to a lane:",
             table(["Cars", "City", "To make", "A car-step"], [_growth_row(*s) for s in sizes]),
