@@ -16,8 +16,7 @@ from arcpath.core.closest._native cimport project_global, project_hinted
 from arcpath.core.geometry.queries._native cimport raycast
 from arcpath.core.ribbon._frames cimport Pose
 from arcpath.core.ribbon._native cimport Channel, Frames
-from arcpath.core.table._native cimport (
-    point_row, point_rows, point_rows_unchecked, tangent_row, tangent_rows)
+from arcpath.core.table._native cimport point_row, point_rows, tangent_row, tangent_rows
 from arcpath.core.table._table cimport point_at, wrap_or_clamp
 
 import numpy as np
@@ -260,7 +259,7 @@ cdef class Path:
             point_at(self.table, wrap_or_clamp(self.table, distance), <Vec3*>value)
             return value[0], value[1], value[2]
         cdef Query query = make_query(self, self.table, point_row, self.table.dim)
-        query.rows, query.unchecked_rows = point_rows, point_rows_unchecked
+        query.unchecked_rows = point_rows
         return run_query(query, DISTANCE_NAMES, (s,), out, workers)
 
     def tangent(self, s, out=None, *, workers=1):

@@ -3,6 +3,23 @@
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
+cdef extern from *:
+    """
+    #ifdef __GNUC__
+    #define arc_lowest_bit __builtin_ctzll
+    #else
+    static int arc_lowest_bit(unsigned long long mask) {
+        int bit = 0;
+        while (!(mask >> bit & 1)) bit++;
+        return bit;
+    }
+    #endif
+    """
+    # The index of the lowest bit that is set. The mask must not be 0.
+    int lowest_bit "arc_lowest_bit" (uint64_t mask) noexcept nogil
+    # Cython defines this hint for every compiler.
+    bint unlikely(bint condition) noexcept nogil
+
 
 cdef inline uint64_t bits_of(const double* value) noexcept nogil:
     cdef uint64_t bits

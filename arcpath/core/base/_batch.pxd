@@ -17,9 +17,8 @@ ctypedef void (*RowKernel)(const void* context, const double* args, double* out)
 ctypedef void (*BlockKernel)(const void* context, const double** inputs, int count,
                              double* out) noexcept nogil
 
-# An unchecked kernel takes one number a row, before the check that the numbers are finite. It
-# returns False at the first that it cannot handle, having written only correct answers. The driver
-# then checks the block and runs it again with the other kernels.
+# An unchecked kernel takes one number a row, which the driver has not checked. It returns False if
+# one is not finite. It saves a pass over the input, which matters only to the quickest query.
 ctypedef bint (*UncheckedKernel)(const void* context, const double* args, int count,
                                  double* out) noexcept nogil
 

@@ -51,9 +51,8 @@ cdef class BatchJob:
         """Answer one block with the fastest kernel. Return False if an input is not finite."""
         cdef int i, row, k, used
         cdef double args[MAX_INPUTS * 3]
-        if self.query.unchecked_rows and self.query.unchecked_rows(
-                self.query.context, inputs[0], count, out):
-            return True
+        if self.query.unchecked_rows:
+            return self.query.unchecked_rows(self.query.context, inputs[0], count, out)
         for i in range(self.arity):
             if not all_finite(inputs[i], (count if self.strides[i] else 1) * self.widths[i]):
                 return False

@@ -7,7 +7,7 @@ that only do arithmetic vectorise. They give the same bits as the single lookups
 from libc.math cimport fabs
 from libc.stdint cimport int32_t, uint64_t
 
-from arcpath.core.base._array_checks cimport bits_of, sign_bit
+from arcpath.core.base._array_checks cimport bits_of, sign_bit, unlikely
 from arcpath.core.base._batch cimport BLOCK
 from arcpath.core.base._bucket_index cimport BucketIndex, find_key
 from arcpath.core.base.algebra._cubic cimport direction, position, velocity
@@ -32,6 +32,9 @@ cdef inline void wrap_all(const Table* table, double* s, Py_ssize_t count) noexc
     cdef Py_ssize_t i
     cdef double length = table.length, laps, rest
     cdef double head = 134217729.0 * length - (134217729.0 * length - length), tail = length - head
+    # The laps are rounded to the nearest whole number, by adding a number so large that no fraction
+    # is left. They are counted slightly low, which keeps the first subtraction exact at half a lap.
+    cdef double laps_per_unit = (1 - 3e-8) / length, rounder = 6755399441055744.0
     cdef uint64_t all_in_range = 1ULL << 63
     for i in range(count):
         all_in_range &= sign_bit(fabs(s[i]) - 1e7 * length)
@@ -40,15 +43,15 @@ cdef inline void wrap_all(const Table* table, double* s, Py_ssize_t count) noexc
             s[i] = wrap_or_clamp(table, s[i])
         return
     for i in range(count):
-        laps = <int32_t>clamp(s[i] / length, -2e7, 2e7)
+        laps = (s[i] * laps_per_unit + rounder) - rounder
         rest = (s[i] - laps * head) - laps * tail
         rest += length if rest < 0 else 0.0
         s[i] = rest if rest < length else 0.0
 
 
-cdef inline void wrap_or_clamp_all(const Table* table, const double* given, Py_ssize_t count,
-                                   double* s) noexcept nogil:
-    """Write `wrap_or_clamp` of each given distance to s.
+cdef inline bint copy_distances(const Table* table, const double* given, Py_ssize_t count,
+                                double* s) noexcept nogil:
+    """Copy the given distances to s, and return whether all are in [0, length).
 
     Each input is read only once, so that another thread cannot change it after it is checked.
     """
@@ -57,14 +60,26 @@ cdef inline void wrap_or_clamp_all(const Table* table, const double* given, Py_s
     cdef uint64_t outside = 0
     for i in range(count):
         x = s[i] = given[i]
-        outside |= sign_bit(x) | ~sign_bit(fabs(x) - length)
-    if not outside >> 63:
-        return
+        outside |= bits_of(&x) | ~sign_bit(fabs(x) - length)
+    return outside >> 63 == 0
+
+
+cdef inline void bring_onto_path(const Table* table, double* s, Py_ssize_t count) noexcept nogil:
+    """Apply `wrap_or_clamp` to each distance in place."""
+    cdef Py_ssize_t i
+    cdef double length = table.length
     if table.closed:
         wrap_all(table, s, count)
     else:
         for i in range(count):
             s[i] = clamp(s[i], 0.0, length)
+
+
+cdef inline void wrap_or_clamp_all(const Table* table, const double* given, Py_ssize_t count,
+                                   double* s) noexcept nogil:
+    """Write `wrap_or_clamp` of each given distance to s."""
+    if not copy_distances(table, given, count, s):
+        bring_onto_path(table, s, count)
 
 
 cdef inline Py_ssize_t find_in_cell(const BucketIndex* index, int32_t cell,
@@ -77,7 +92,7 @@ cdef inline Py_ssize_t find_in_cell(const BucketIndex* index, int32_t cell,
     """
     cdef Py_ssize_t key = index.cells[cell]
     cdef uint64_t wanted = bits_of(&x)
-    if key < 0 or wanted >= bits_of(index.keys + key + 2):
+    if unlikely(key < 0 or wanted >= bits_of(index.keys + key + 2)):
         return find_key(index, x)
     return key + <Py_ssize_t>(wanted >= bits_of(index.keys + key + 1))
 

@@ -2,13 +2,14 @@
 
 from libc.stdint cimport int32_t, uint64_t
 
-from arcpath.core.base._array_checks cimport bits_of
+from arcpath.core.base._array_checks cimport all_finite
 from arcpath.core.base._avx2 cimport avx2_void, has_avx2
 from arcpath.core.base._bucket_index cimport BucketIndex
 from arcpath.core.base.algebra._cubic cimport position
 from arcpath.core.base.algebra._vec cimport Vec, Vec2, Vec3
 from arcpath.core.table._blocks cimport (
-    CACHED_PIECES, PiecePositions, find_in_cell, locate_all, positions_at, tangents_at)
+    CACHED_PIECES, PiecePositions, bring_onto_path, copy_distances, find_cells, find_in_cell,
+    find_pieces, locate_all, positions_at, tangents_at)
 from arcpath.core.table._table cimport Table, point_at, tangent_at, wrap_or_clamp
 
 import os
@@ -35,58 +36,49 @@ cdef void point_row(const void* table, const double* args, double* out) noexcept
         point_at(<Table*>table, s, <Vec3*>out)
 
 
-cdef inline bint points_in_one_loop(const Table* table, const double* args, int count,
-                                    Vec* out) noexcept nogil:
-    """Write the points, but return False at the first distance that is not in [0, length)."""
+cdef inline void evaluate_places(const Table* table, PiecePositions* places, Py_ssize_t count,
+                                 Vec* out) noexcept nogil:
+    """Write the points at places of which only `s` is filled in."""
     cdef BucketIndex starts = table.starts
     cdef Vec* coefs = <Vec*>table.coefs
-    cdef uint64_t end = bits_of(&table.length)
     cdef Py_ssize_t i, piece
-    cdef double s
+    if table.count > CACHED_PIECES:
+        find_pieces(table, places, count)
+        positions_at(table, places, count, out)
+        return
+    # With no cache misses to overlap, one loop does less work than two stages.
+    find_cells(&starts, places.s, count, places.piece)
     for i in range(count):
-        s = args[i]
-        # Compared as bits, NaN and all negative numbers are past the end too.
-        if bits_of(&s) >= end:
+        piece = find_in_cell(&starts, places.piece[i], places.s[i])
+        out[i] = position(coefs + 4 * piece, places.s[i] - starts.keys[piece])
+
+
+cdef inline bint fill_points(const Table* table, const double* s, int count,
+                             double* out) noexcept nogil:
+    cdef PiecePositions places
+    if not copy_distances(table, s, count, places.s):
+        if not all_finite(places.s, count):
             return False
-        piece = find_in_cell(&starts, <int32_t>(s * starts.rate), s)
-        out[i] = position(coefs + 4 * piece, s - starts.keys[piece])
+        bring_onto_path(table, places.s, count)
+    if table.dim == 2:
+        evaluate_places(table, &places, count, <Vec2*>out)
+    else:
+        evaluate_places(table, &places, count, <Vec3*>out)
     return True
 
 
-cdef bint point_rows_unchecked(const void* table, const double* args, int count,
-                               double* out) noexcept nogil:
-    """Look up points in a single loop, or return False if the staged kernel must do it.
-
-    With nothing to wrap and no cache misses to overlap, one loop does less work than stages.
-    """
-    if (<Table*>table).count > CACHED_PIECES:
-        return False
-    if (<Table*>table).dim == 2:
-        return points_in_one_loop(<Table*>table, args, count, <Vec2*>out)
-    return points_in_one_loop(<Table*>table, args, count, <Vec3*>out)
+cdef avx2_void avx2_fill_points(const Table* table, const double* s, int count, double* out,
+                                bint* finite) noexcept nogil:
+    finite[0] = fill_points(table, s, count, out)
 
 
-cdef inline void fill_points(const Table* table, const double* s, int count,
-                             double* out) noexcept nogil:
-    cdef PiecePositions places
-    locate_all(table, s, count, &places)
-    if table.dim == 2:
-        positions_at(table, &places, count, <Vec2*>out)
-    else:
-        positions_at(table, &places, count, <Vec3*>out)
-
-
-cdef avx2_void avx2_fill_points(const Table* table, const double* s, int count,
-                                double* out) noexcept nogil:
-    fill_points(table, s, count, out)
-
-
-cdef void point_rows(const void* table, const double** inputs, int count,
-                     double* out) noexcept nogil:
-    if avx2_enabled:
-        avx2_fill_points(<Table*>table, inputs[0], count, out)
-    else:
-        fill_points(<Table*>table, inputs[0], count, out)
+cdef bint point_rows(const void* table, const double* s, int count, double* out) noexcept nogil:
+    """Write the points, or return False if a distance is not finite."""
+    cdef bint finite
+    if not avx2_enabled:
+        return fill_points(<Table*>table, s, count, out)
+    avx2_fill_points(<Table*>table, s, count, out, &finite)
+    return finite
 
 
 cdef void tangent_row(const void* table, const double* args, double* out) noexcept nogil:

@@ -10,10 +10,7 @@ cdef int solve_slopes(const double* gaps, const double* secants, int count, int 
                       const double* leaving, const double* arriving, double* slopes) except -1
 cdef bint avx2_in_use() noexcept nogil
 cdef void point_row(const void* table, const double* args, double* out) noexcept nogil
-cdef bint point_rows_unchecked(const void* table, const double* args, int count,
-                               double* out) noexcept nogil
-cdef void point_rows(const void* table, const double** inputs, int count,
-                     double* out) noexcept nogil
+cdef bint point_rows(const void* table, const double* s, int count, double* out) noexcept nogil
 cdef void tangent_row(const void* table, const double* args, double* out) noexcept nogil
 cdef void tangent_rows(const void* table, const double** inputs, int count,
                        double* out) noexcept nogil

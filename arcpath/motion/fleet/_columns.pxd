@@ -2,22 +2,8 @@
 
 from libc.stdint cimport int32_t, uint64_t
 
-from arcpath.core.base._array_checks cimport sign_bit
+from arcpath.core.base._array_checks cimport lowest_bit, sign_bit
 from arcpath.core.table._table cimport prefetch
-
-cdef extern from *:
-    """
-    #ifdef __GNUC__
-    #define arc_lowest_bit __builtin_ctzll
-    #else
-    static int arc_lowest_bit(unsigned long long mask) {
-        int bit = 0;
-        while (!(mask >> bit & 1)) bit++;
-        return bit;
-    }
-    #endif
-    """
-    int lowest_bit "arc_lowest_bit" (uint64_t mask) noexcept nogil
 
 cdef enum:
     CACHE_LINE = 64   # bytes

@@ -68,6 +68,15 @@ def test_out_may_be_the_input(path):
     assert (path.heading(s[:-1], out=s[1:]) == expected[:-1]).all()
 
 
+@pytest.mark.parametrize("side", [16, np.nextafter(16, 0), 16 - 1e-12, 16 - 1e-8, 37.1])
+def test_a_batch_wraps_exactly_near_half_a_lap(side):
+    """Python's `%` is exact, apart from one rounding for a negative distance."""
+    path = arcpath.polyline([(0, 0), (side, 0), (side, side), (0, side)], closed=True)
+    laps = np.arange(-6, 6)[:, None] + 0.5 + [0, 1e-16, -1e-16, 1e-9, -1e-9, 2e-8, -2e-8]
+    s = np.r_[laps * path.length, np.nextafter(laps * path.length, 0)].ravel()
+    assert (path.point(s) == path.point(s % path.length)).all()
+
+
 def test_wrapping_and_clamping():
     ring, line = arcpath.polyline(SQUARE, closed=True), arcpath.polyline(SQUARE)
     assert ring.point([-5, 40, 85, -1e-300, 1e300]).tolist() == [
