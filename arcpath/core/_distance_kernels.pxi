@@ -8,6 +8,7 @@ from libc.string cimport memcpy, memset
 
 from arcpath.core.base._avx2 cimport avx2_void
 from arcpath.core.base._batch cimport BLOCK
+from arcpath.core.base._bucket_index cimport find_key
 from arcpath.core.base.algebra._vec cimport Vec2, Vec3, add, add_scaled, scale
 from arcpath.core.closest._native cimport Baked
 from arcpath.core.ribbon._channel cimport ChannelSpline, value_at
@@ -41,14 +42,18 @@ cdef void heading_rows(const void* ribbon, const double** inputs, int count,
     headings_at(<Ribbon*>ribbon, &places, count, out)
 
 
+cdef inline bint has_source_spans(Baked baked) noexcept nogil:
+    """Return whether the pieces are the source's spans, which a uniform table's are not."""
+    return baked.indexed.table.starts.keys == baked.source.distances.keys
+
+
 cdef void curvature_rows(const void* baked, const double** inputs, int count,
                          double* out) noexcept nogil:
     cdef const Table* table = &(<Baked>baked).indexed.table
     cdef PiecePositions places
     cdef int row
     locate_all(table, inputs[0], count, &places)
-    # The fast kernel needs the pieces to be the source's spans, which a uniform table's are not.
-    if table.count and table.starts.keys == (<Baked>baked).source.distances.keys:
+    if table.count and has_source_spans(<Baked>baked):
         source_curvatures(table, &(<Baked>baked).source, &places, count, out)
     else:
         for row in range(count):
@@ -59,7 +64,12 @@ cdef void curvature_rows(const void* baked, const double** inputs, int count,
 
 
 cdef void curvature_row(const void* baked, const double* args, double* out) noexcept nogil:
-    curvature_rows(baked, &args, 1, out)
+    cdef const Table* table = &(<Baked>baked).indexed.table
+    cdef int piece = find_key(&table.starts, wrap_or_clamp(table, args[0]))
+    if piece < table.count and table.bounds[piece].sag == 0 and has_source_spans(<Baked>baked):
+        out[0] = 0.0
+    else:
+        curvature_rows(baked, &args, 1, out)
 
 
 cdef void parameter_row(const void* baked, const double* args, double* out) noexcept nogil:
