@@ -120,7 +120,8 @@ cdef int count_skippable(const IndexedTable* indexed, Vec p, int piece, int sign
     cdef int edge = piece if sign > 0 else piece + 1, skipped = 0, size
     for level in range(VELOCITY_LEVEL, indexed.tree.levels):
         size = LEAF << level
-        if edge % size or not is_all_downhill(&indexed.tree, p, level, piece // size, sign):
+        if edge & (size - 1) or not is_all_downhill(&indexed.tree, p, level,
+                                                    piece >> (LEAF_SHIFT + level), sign):
             break
         skipped = min(size, indexed.table.count - piece) if sign > 0 else size
     return skipped
