@@ -52,10 +52,14 @@ cdef object non_negative_array(values, str name):
 cdef object cast_many(Baked baked, origin, direction, reach, radius, out, workers):
     """Check the arguments in any accepted form, broadcast them, and cast each ray."""
     cdef int dim = baked.indexed.table.dim
-    reach = UNLIMITED if reach is None else non_negative_array(
-        np.minimum(real_array(reach, "reach"), UNLIMITED), "reach")
-    radius = non_negative_array(radius, "radius")
-    if dim == 3 and not radius.all():
+    cdef double number
+    if reach is None:
+        reach = UNLIMITED
+    elif not (read_scalar(reach, &number) and 0 <= number <= UNLIMITED):
+        reach = non_negative_array(np.minimum(real_array(reach, "reach"), UNLIMITED), "reach")
+    if not (read_scalar(radius, &number) and number >= 0):
+        radius = non_negative_array(radius, "radius")
+    if dim == 3 and not np.all(radius):
         raise ValueError("in 3D a ray all but never meets a curve: give a radius greater than 0")
     cdef Query query = make_query(baked, <void*>baked, ray_row, dim + 2)
     query.point_dim, query.points = dim, 2

@@ -4,8 +4,10 @@ The boxes of the spatial tree are visited nearest first. Travel is distance alon
 """
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, NAN, fabs, sqrt
+from libc.math cimport INFINITY, NAN, copysign, fabs, sqrt
+from libc.stdint cimport uint64_t
 
+from arcpath.core.base._array_checks cimport lowest_bit
 from arcpath.core.base.algebra._cubic cimport displacement, velocity
 from arcpath.core.base.algebra._roots cimport bracketed_root, differentiate, evaluate, sign_changes
 from arcpath.core.base.algebra._vec cimport (
@@ -23,7 +25,8 @@ from arcpath.core.table._table cimport Table, piece_length, point_at, tightest_r
 cdef enum:
     BISECTIONS = 48
     # The root adds up to 16 nodes, and every three levels below add 8.
-    MAX_STACK = 16 + 3 * MAX_LEVELS
+    MAX_FAN = 16
+    MAX_STACK = MAX_FAN + 3 * MAX_LEVELS
 
 # The state of one cast.
 ctypedef struct RayCast:
@@ -32,6 +35,14 @@ ctypedef struct RayCast:
     double tolerance
     bint starts_clear  # whether the origin is known not to touch the path
     RayHit best        # the nearest hit so far; its travel starts as the reach
+
+# A ray, prepared for the slab test. On each axis it meets one side of a box before the other.
+ctypedef struct Slabs:
+    Py_ssize_t near_side[3]   # indices into the coordinates of a box's two corners
+    Py_ssize_t far_side[3]
+    double near_origin[3]
+    double far_origin[3]
+    double reciprocal[3]      # the travel for each unit along the axis
 
 # A node of the tree that is still to be visited.
 ctypedef struct RayNode:
@@ -49,14 +60,15 @@ cdef inline double root_between(const double* poly, const double* slope, double 
                                 double before, double after) noexcept nogil:
     """Return the root of a cubic that has the values `before` at `low` and `after` at `high`.
 
-    A piece is nearly straight, so three Newton steps from the secant's root are usually enough.
+    A piece is nearly straight, so two steps of Halley's method from the secant's root are usually
+    enough.
     """
     cdef int _
-    cdef double step = 0.0, x = low + (high - low) * before / (before - after)
-    for _ in range(3):
-        step = evaluate(poly, 3, x) / evaluate(slope, 2, x)
-        x -= step
-    if fabs(step) < 1e-7 and low <= x <= high:
+    cdef double value = 0.0, rate = 0.0, x = low + (high - low) * before / (before - after)
+    for _ in range(2):
+        value, rate = evaluate(poly, 3, x), evaluate(slope, 2, x)
+        x -= value * rate / (rate * rate - value * (poly[2] + 3 * poly[3] * x))
+    if fabs(value) < 1e-6 * fabs(rate) and low <= x <= high:
         return x
     return bracketed_root(poly, slope, 3, low, high, after > 0)
 
@@ -228,22 +240,36 @@ cdef inline void test_leaf(RayCast* ray, int leaf, Vec origin, Vec heading) noex
         sweep_piece(ray, piece, origin, heading)
 
 
-cdef inline double box_entry(Vec* box, Vec* origins, Vec reciprocal) noexcept nogil:
-    """Return the travel at which the ray enters a box, or infinity if it misses.
+cdef inline Slabs slabs_of(const RayCast* ray, Vec origin, Vec reciprocal) noexcept nogil:
+    """Prepare the slab test. The origin is displaced either way, which widens each box."""
+    cdef int axis, backward, dim = 3 if Vec is Vec3 else 2
+    cdef double margin, rate
+    cdef Slabs slabs
+    for axis in range(dim):
+        rate = slabs.reciprocal[axis] = (<double*>&reciprocal)[axis]
+        backward, margin = rate < 0, copysign(ray.radius + ray.tolerance, rate)
+        slabs.near_side[axis] = axis + dim * backward
+        slabs.far_side[axis] = axis + dim - dim * backward
+        slabs.near_origin[axis] = (<double*>&origin)[axis] + margin
+        slabs.far_origin[axis] = (<double*>&origin)[axis] - margin
+    return slabs
 
-    This is the slab test. The two origins are displaced either way, which widens the box.
-    """
+
+cdef inline bint enters_box(const Slabs* slabs, Vec* box, double start, double reach,
+                            double* entry) noexcept nogil:
+    """Return whether the ray is in a box between two travels, and write the first such travel."""
+    cdef const double* sides = <double*>box
     cdef int axis
-    cdef double low, high, entry = 0.0, leaving = INFINITY
     for axis in range(3 if Vec is Vec3 else 2):
-        low = ((<double*>box)[axis] - (<double*>origins)[axis]) * (<double*>&reciprocal)[axis]
-        high = ((<double*>(box + 1))[axis] - (<double*>(origins + 1))[axis]) * (
-            <double*>&reciprocal)[axis]
-        entry, leaving = max(entry, min(low, high)), min(leaving, max(low, high))
-    return entry if entry <= leaving else INFINITY
+        start = max(start, (sides[slabs.near_side[axis]] - slabs.near_origin[axis])
+                    * slabs.reciprocal[axis])
+        reach = min(reach, (sides[slabs.far_side[axis]] - slabs.far_origin[axis])
+                    * slabs.reciprocal[axis])
+    entry[0] = start
+    return reach >= start
 
 
-cdef inline int expand_node(const RayCast* ray, RayNode node, Vec* origins, Vec reciprocal,
+cdef inline int expand_node(const RayCast* ray, RayNode node, const Slabs* slabs, Vec kind,
                             RayNode* found) noexcept nogil:
     """Put the descendants that the ray enters in `found`, nearest last, and return how many.
 
@@ -251,29 +277,28 @@ cdef inline int expand_node(const RayCast* ray, RayNode node, Vec* origins, Vec 
     three branches that the processor cannot predict.
     """
     cdef const Tree* tree = &ray.indexed.spatial
-    cdef int level = max(node.level - 2, 0) // 3 * 3, index, k, count = 0
+    cdef int level = max(node.level - 2, 0) // 3 * 3, k, slot, count = 0
     cdef int first = node.index << (node.level - level)
-    for index in range(first, min(first + (1 << (node.level - level)), tree.width[level])):
-        found[count] = RayNode(
-            level, index, box_entry(box_of(tree, level, index, reciprocal), origins, reciprocal))
-        count += found[count].entry <= ray.best.travel
-    for k in range(1, count):
-        while k and found[k].entry > found[k - 1].entry:
-            found[k], found[k - 1] = found[k - 1], found[k]
-            k -= 1
+    cdef double entries[MAX_FAN]
+    cdef uint64_t entered = 0
+    for k in range(min(1 << (node.level - level), tree.width[level] - first) - 1, -1, -1):
+        entered = 2 * entered + enters_box(slabs, box_of(tree, level, first + k, kind), node.entry,
+                                           ray.best.travel, entries + k)
+    while entered:
+        k, slot = lowest_bit(entered), count
+        while slot and entries[k] > found[slot - 1].entry:
+            found[slot], slot = found[slot - 1], slot - 1
+        found[slot], count = RayNode(level, first + k, entries[k]), count + 1
+        entered &= entered - 1
     return count
 
 
-cdef inline void traverse(RayCast* ray, Vec origin, Vec heading) noexcept nogil:
+cdef inline void traverse(RayCast* ray, Vec origin, Vec heading, Vec reciprocal) noexcept nogil:
     cdef const Tree* tree = &ray.indexed.spatial
-    cdef Vec origins[2]
-    cdef Vec reciprocal = heading, margin = filled(origin, ray.radius + ray.tolerance)
+    cdef Slabs slabs = slabs_of(ray, origin, reciprocal)
     cdef RayNode stack[MAX_STACK]
     cdef RayNode node
-    cdef int axis, leaf, count = 1
-    origins[0], origins[1] = add(origin, margin), sub(origin, margin)
-    for axis in range(3 if Vec is Vec3 else 2):
-        (<double*>&reciprocal)[axis] = 1 / ((<double*>&heading)[axis] + 1e-200)
+    cdef int leaf, count = 1
     stack[0] = RayNode(tree.levels - 1, 0, 0.0)
     while count:
         count -= 1
@@ -281,7 +306,7 @@ cdef inline void traverse(RayCast* ray, Vec origin, Vec heading) noexcept nogil:
         if node.entry > ray.best.travel:
             continue
         if node.level:
-            count += expand_node(ray, node, &origins[0], reciprocal, stack + count)
+            count += expand_node(ray, node, &slabs, origin, stack + count)
             continue
         leaf = leaf_in(tree, node.index)
         if (node.entry == 0 and not ray.starts_clear and is_near_leaf(ray, leaf, origin)
@@ -296,11 +321,17 @@ cdef inline RayHit cast(RayCast* ray, Vec origin, Vec direction, double reach) n
         direction = divide(direction, max_norm(direction))
         if not norm2(direction) >= 1:
             return RayHit(NAN, NAN)
+    # These divisions do not wait for the square root.
+    cdef Vec reciprocal = direction
+    cdef int axis
+    for axis in range(3 if Vec is Vec3 else 2):
+        (<double*>&reciprocal)[axis] = 1 / ((<double*>&direction)[axis] + 1e-200)
+    reciprocal = scale(reciprocal, norm(direction))
     direction = scale(direction, 1 / norm(direction))
     ray.tolerance += 4 * DBL_EPSILON * max_norm(origin)
     ray.best = RayHit(NAN, min(reach + ray.tolerance, 1e300))
     if ray.indexed.table.count:
-        traverse(ray, origin, direction)
+        traverse(ray, origin, direction, reciprocal)
     elif not starts_in_contact(ray, origin):
         sweep_piece(ray, 0, origin, direction)
     if not ray.best.distance >= 0:
