@@ -15,7 +15,8 @@ from arcpath.core.base._checks import Floats
 _TOLERANCE = 2e-4
 # Below this fraction of the values around it, a curve is held to an absolute error instead.
 _FLOOR = 1e-6
-_PROBES = np.linspace(0, 1, 5)
+# The probes of a span are a column, because numpy is slow along a short last axis.
+_PROBES = np.linspace(0, 1, 5)[:, None]
 _ROUNDS = 14
 _MAX_SEGMENTS = 1 << 21
 
@@ -87,15 +88,16 @@ def approximate(
     done: list[Floats] = []
     spans, floors = np.stack([knots[:-1], knots[1:]], axis=1), None
     for rounds_left in range(_ROUNDS, -1, -1):
-        probes = spans[:, :1] + np.diff(spans) * _PROBES
-        values = curve(np.minimum(probes, np.nextafter(spans[:, 1:], -np.inf)))
-        floors = _FLOOR * values.max(axis=1) + 1e-300 if floors is None else floors
+        starts, stops = spans.T
+        widths = stops - starts
+        values = curve(np.minimum(starts + widths * _PROBES, np.nextafter(stops, -np.inf)))
+        floors = _FLOOR * values.max(axis=0) + 1e-300 if floors is None else floors
         parts = _parts_needed(values, floors)
-        parts[(values.min(axis=1) > relevant) | (np.diff(spans)[:, 0] < 1e-13 * knots[-1])] = 1
+        parts[(values.min(axis=0) > relevant) | (widths < 1e-13 * knots[-1])] = 1
         if not rounds_left or parts.sum() + sum(len(rows) for rows in done) > _MAX_SEGMENTS:
             parts[:] = 1
         fine = parts == 1
-        done.append(np.column_stack([spans[fine, 0], values[fine, 0], values[fine, -1]]))
+        done.append(np.column_stack([starts[fine], values[0, fine], values[-1, fine]]))
         if fine.all():
             break
         spans, floors = _split(spans[~fine], parts[~fine]), np.repeat(floors[~fine], parts[~fine])
@@ -106,9 +108,9 @@ def approximate(
 
 def _parts_needed(values: Floats, floors: Floats) -> NDArray[np.intp]:
     """Return the number of parts for each span. A chord's error goes as its length squared."""
-    chords = values[:, :1] + (values[:, -1:] - values[:, :1]) * _PROBES
-    errors = np.abs(chords - values) / np.maximum(values, floors[:, None])
-    parts = np.ceil(np.sqrt(errors.max(axis=1) / _TOLERANCE))
+    chords = values[0] + (values[-1] - values[0]) * _PROBES
+    errors = np.abs(chords - values) / np.maximum(values, floors)
+    parts = np.ceil(np.sqrt(errors.max(axis=0) / _TOLERANCE))
     return np.asarray(np.clip(parts, 1, 8), np.intp)
 
 
