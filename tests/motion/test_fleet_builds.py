@@ -85,10 +85,40 @@ def test_several_groups_move_and_read_as_followers_do(dim, profiled, each_build)
     for dt in 1 / 60, 0.3, 1 / 60, 1:
         expected = [(i, event) for i, car in enumerate(cars) for event in car.update(dt)]
         assert list(fleet.update(dt)) == expected
-    assert fleet.distances.tolist() == [car.distance for car in cars]
+    rounding = 1e-11 if dim == 2 and not profiled else 0  # Only the flat pass rounds differently.
+    assert abs(fleet.distances - [car.distance for car in cars]).max() <= rounding
     assert abs(fleet.positions - [car.position for car in cars]).max() < 1e-11
     assert abs(fleet.angles - [car.angle for car in cars]).max() < 1e-11
     assert abs(fleet.matrices.reshape(-1, 16) - [car.matrix for car in cars]).max() < 1e-4
+
+
+@pytest.mark.parametrize(("radius", "centre"), [(1e-3, 0), (50, 0), (50, 1e6), (1e5, 0)])
+def test_a_large_fleet_on_a_circle_turns_at_speed_over_its_lane_radius(radius, centre, each_build):
+    path = arcpath.from_function(
+        lambda t: (centre + radius * np.cos(t), radius * np.sin(t)),
+        0,
+        2 * np.pi,
+        closed=True,
+        tolerance=1e-8 * radius,
+    )
+    rng, count = np.random.default_rng(0), 3000
+    speeds, offsets = radius * rng.uniform(-0.9, 0.9, (2, count))
+    fleet = Fleet(path, count, speed=speeds, offset=offsets)
+    before = fleet.total_distances
+    for dt in [1 / 600] * 20 + [1 / 60] * 4:
+        fleet.update(dt)
+    angles = (fleet.total_distances - before) / radius
+    assert angles == approx(0.1 * speeds / (radius - offsets), abs=1e-4)
+
+
+def test_a_copy_of_a_large_fleet_gets_the_same_bits(each_build):
+    """The copy has neither the cell table nor the guesses at each agent's cell."""
+    fleet = mixed_fleet(ring(2), 3000)
+    for dt in 0.3, 1 / 60, 1 / 60:
+        fleet.distances[:200] = fleet.distances[200:400]
+        twin = copy.copy(fleet)
+        assert list(twin.update(dt)) == list(fleet.update(dt))
+        assert twin.distances.tobytes() == fleet.distances.tobytes()
 
 
 HEADING_PATHS = {

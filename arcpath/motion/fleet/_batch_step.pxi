@@ -128,17 +128,16 @@ cdef inline bint accept(const StepRules* rules, double* distances, Py_ssize_t co
                         double* proposals) noexcept nogil:
     """Move the agents whose proposals keep clear of the ends, and reject the rest.
 
-    Return whether any agent is rejected, here or earlier.
+    Return whether any agent is rejected, here or earlier. Its proposal is then negative.
     """
-    cdef double snap = rules.snap, length = rules.table.length, start, stop
+    cdef double snap = rules.snap, length = rules.table.length, start, stop, overlap
     cdef uint64_t rejected = 0
     cdef Py_ssize_t k
     for k in range(count):
         start, stop = distances[k], proposals[k]
-        stop = stop if min(start, stop) - snap > 0 else REJECTED
-        stop = stop if max(start, stop) + snap < length else REJECTED
-        distances[k], proposals[k] = stop if stop > 0 else start, stop
-        rejected |= sign_bit(stop)
+        overlap = max(snap - min(start, stop), max(start, stop) + snap - length)
+        distances[k], proposals[k] = stop if overlap < 0 else start, -overlap
+        rejected |= sign_bit(-overlap)
     return rejected != 0
 
 
@@ -183,10 +182,7 @@ cdef void step_one_by_one(BatchStep* step, AgentColumns* agents) noexcept nogil:
 @cython.internal
 @cython.auto_pickle(False)
 cdef class BatchStepper:
-    """Steps a fleet under one MoverSettings, and caches the tables for those settings.
-
-    The cell tables affect only how fast a step runs, never its result.
-    """
+    """Steps a fleet under one MoverSettings, and caches the tables for those settings."""
 
     cdef MoverSettings settings
     cdef CellTable lanes     # the cells off the centre line
@@ -242,6 +238,11 @@ cdef class BatchStepper:
             rows.allocate_waits()
         if step.rules.lane.profile or not step.all_on_centre_line:
             self.build_cell_tables(rows.agents.count)
+        if self.lanes is not None:
+            # The flat pass rounds differently. A fleet this large has had its table from its first
+            # step, so a copy of it takes the same passes, and gets the same bits.
+            self.lanes.cells.uses_flat_pass = self.lanes.cells.flat_cells != NULL and (
+                rows.agents.count > max(step.rules.table.count, <int>GROUP))
         step.lanes = &self.lanes.cells if self.lanes is not None else NULL
         step.centre = &self.centre.cells if self.centre is not None else NULL
         step.changing, rows.agents.changing = rows.agents.changing, False

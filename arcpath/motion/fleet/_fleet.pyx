@@ -21,7 +21,7 @@ from arcpath.core.base._checks import finite_array, flag, real_array, require_no
 from arcpath.core.base._native import publish
 from arcpath.core.base._pickling import pickled, reads
 from arcpath.motion.fleet._agent import FleetAgent
-from arcpath.motion.step._arguments import chosen_ids, per_agent, check_per_agent
+from arcpath.motion.step._arguments import check_per_agent, chosen_ids, per_agent
 from arcpath.motion.step._events import FleetEvents
 
 cnp.import_array()
@@ -29,6 +29,9 @@ cnp.import_array()
 include "_avx512.pxi"
 include "_rows.pxi"
 include "_heading_table.pxi"
+include "_cell_table.pxi"
+include "_lane_rounds.pxi"
+include "_flat_pass.pxi"
 include "_vector_lane_step.pxi"
 include "_batch_step.pxi"
 include "_readouts.pxi"

@@ -2,11 +2,11 @@
 
 A piece turns little, so the polynomial through its headings at the Chebyshev nodes is accurate to
 rounding. Each fit is checked where its error peaks: between the nodes and at the ends. A fit that
-fails, as at a cusp, evaluates to NaN, and the reader then takes the arctangent.
+fails, as at a cusp, evaluates to infinity, and the reader then takes the arctangent.
 """
 
 cimport cython
-from libc.math cimport M_PI, NAN, copysign, cos, fabs, remainder
+from libc.math cimport INFINITY, M_PI, copysign, cos, fabs, remainder
 from libc.string cimport memset
 
 from arcpath.core.base._native cimport Arena
@@ -27,6 +27,7 @@ cdef enum:
     SAMPLES = 2 * TERMS + 1   # The odd samples are the nodes, and the even ones check the fit.
 
 cdef double MAX_ERROR = 1e-14   # radians
+cdef double PI_MARGIN = 1e-13
 cdef double SAMPLE_FRACTIONS[SAMPLES]   # the samples, as fractions of a piece's length
 cdef int sample
 
@@ -49,18 +50,21 @@ cdef inline void partial_sums(const HeadingPolynomial* polynomial, double t4,
 
 
 cdef inline double heading_from_sums(const double* sums, double t) noexcept nogil:
-    """Combine the partial sums into the heading at t, wrapped to -pi..pi."""
-    cdef double heading = (sums[0] + t * sums[1]) + t * t * (sums[2] + t * sums[3])
+    """Combine the partial sums into the heading at t, which may exceed pi."""
+    return (sums[0] + t * sums[1]) + t * t * (sums[2] + t * sums[3])
+
+
+cdef inline double wrapped_heading(double heading) noexcept nogil:
     return heading - copysign(2 * M_PI if fabs(heading) > M_PI else 0.0, heading)
 
 
 cdef inline bint is_reliable(const double* sums, double heading) noexcept nogil:
     """Return whether a heading from a polynomial can be used.
 
-    NaN cannot. Nor can a heading of nearly pi on a bend, where only an arctangent can tell pi from
-    -pi.
+    Infinity cannot. Nor can a heading of nearly pi on a bend, where only an arctangent can tell pi
+    from -pi.
     """
-    return fabs(heading) <= M_PI - (0.0 if sums[1] == 0 else 1e-13)
+    return fabs(heading) <= M_PI - (0.0 if sums[1] == 0 else PI_MARGIN)
 
 
 @cython.final
@@ -111,7 +115,7 @@ cdef bint fit_heading(const Ribbon* ribbon, int piece,
     for k in range(TERMS + 1):
         t = length * SAMPLE_FRACTIONS[2 * k]
         partial_sums(polynomial, (t * t) * (t * t), sums)
-        heading = heading_from_sums(sums, t)
+        heading = wrapped_heading(heading_from_sums(sums, t))
         if not (is_reliable(sums, heading)
                 and fabs(heading - exact_heading(ribbon, piece, t)) <= MAX_ERROR):
             return False
@@ -130,7 +134,7 @@ cdef HeadingTable build_heading_table(const Ribbon* ribbon):
     for piece in range(table.count + 1):   # An extra piece of no length holds the path's end.
         if piece == table.count or not fit_heading(ribbon, piece, polynomials + piece):
             memset(polynomials + piece, 0, sizeof(HeadingPolynomial))
-            polynomials[piece].terms[0] = NAN
+            polynomials[piece].terms[0] = INFINITY
             unfit_length += piece_length(table, piece) if piece < table.count else 0.0
     if unfit_length < table.length / 8:
         heading_table.polynomials, heading_table.arena = polynomials, arena

@@ -280,11 +280,11 @@ cdef inline void headings_by_table(const ReadoutSource* source, const ReadoutBlo
     cdef const PiecePositions* places = &block.places
     cdef double t4[BLOCK]
     cdef double sums[BLOCK][4]
-    cdef double margins[BLOCK]   # negative where an arctangent is needed
-    cdef int32_t unreliable[BLOCK]
-    cdef uint64_t any_unreliable = 0
+    cdef double margins[BLOCK]   # negative for a heading near pi or beyond it
+    cdef int32_t unusual[BLOCK]
+    cdef uint64_t any_unusual = 0
     cdef Py_ssize_t j, k, count = block.count
-    cdef double heading
+    cdef double heading, limit = M_PI - PI_MARGIN
     for k in range(count):
         t4[k] = (places.t[k] * places.t[k]) * (places.t[k] * places.t[k])
     for k in range(count):
@@ -292,11 +292,14 @@ cdef inline void headings_by_table(const ReadoutSource* source, const ReadoutBlo
         partial_sums(polynomials + places.piece[k], t4[k], sums[k])
     for k in range(count):
         heading = heading_from_sums(sums[k], places.t[k])
-        out[k], margins[k] = 0.0 + unit * heading, 1.0 if is_reliable(sums[k], heading) else -1.0
-        any_unreliable |= sign_bit(margins[k])
-    for j in range(list_negative(margins, count, unreliable) if any_unreliable else 0):
-        k = unreliable[j]
-        out[k] = 0.0 + unit * exact_heading(source.rules.lane.ribbon, places.piece[k], places.t[k])
+        out[k], margins[k] = 0.0 + unit * heading, limit - fabs(heading)
+        any_unusual |= sign_bit(margins[k])
+    for j in range(list_negative(margins, count, unusual) if any_unusual else 0):
+        k = unusual[j]
+        heading = wrapped_heading(heading_from_sums(sums[k], places.t[k]))
+        if not is_reliable(sums[k], heading):
+            heading = exact_heading(source.rules.lane.ribbon, places.piece[k], places.t[k])
+        out[k] = 0.0 + unit * heading
 
 
 cdef inline void write_headings(const ReadoutSource* source, const ReadoutBlock* block,

@@ -1,12 +1,11 @@
-"""The vector lane step: `traverse_to` for many agents at once, with bit-identical results.
+"""The vector lane step: `traverse_to` for many agents at once.
 
-All lanes off the centre line are cut into the same cells, so one table serves every offset. A pass
-tries to finish each agent's move within its current cell. It takes the agents in rounds of ROUND,
-and each stage of a round is a short loop that vectorises. The few agents that leave their cells are
-packed together for the next pass.
+A pass tries to finish each agent's move within its current cell. The few agents that leave their
+cells are packed together for the next pass.
 """
 
 cimport cython
+from libc.float cimport DBL_EPSILON
 from libc.math cimport copysign, fabs, sqrt
 from libc.stdint cimport int32_t, uint64_t
 from libc.string cimport memcpy
@@ -21,338 +20,10 @@ from arcpath.core.table._table cimport Table
 from arcpath.motion.fleet._columns cimport list_negative, prefetch_in_row_loop, prefetch_next_block
 from arcpath.motion.lanes._cell cimport (
     NEWTON_STEPS, STRIDE_AFTER, Lane, LaneLength, MoveEquation, clamped_move, convergence_test,
-    first_guess, flat_length, in_cell_test, is_flat, length_after, length_to, move_equation,
-    newton_step, sampled_length, speed_at, stretch_squared, time_over)
+    first_guess, flat_length, in_cell_test, is_flat, length_after, length_to, min_stretch,
+    move_equation, newton_step, sampled_length, speed_at, stretch_squared, time_over)
 from arcpath.motion.lanes._cell_geometry cimport CellGeometry
 from arcpath.motion.lanes._native cimport measure_cell
-
-cdef enum:
-    # A group has enough agents for those that leave their cells to fill a round.
-    GROUP = 1024
-    # A round has few enough agents for its scratch arrays and cells to fit in the L1 cache.
-    ROUND = 64
-    MAX_CELLS = 1 << 19
-    # This takes the place of a proposed distance, for an agent that must take the scalar step.
-    REJECTED = -1
-
-cdef double NOTHING_SPENT[ROUND]   # all zero
-
-# The rates of a CellGeometry, each padded with a 0 so that it fills a vector.
-ctypedef struct PaddedRates:
-    double left_turn[4]
-    double up_turn[4]
-    double twist[4]
-    double tangent_norm[4]
-
-# Every cell of a path, in order. Only what a step reads is kept, so that it stays in the cache.
-ctypedef struct PackedCells:
-    BucketIndex starts
-    double* left_turn    # three coefficients for each cell, if `flat`
-    PaddedRates* rates   # one for each cell, unless `flat`
-    double* speeds       # each cell's entry and exit speeds, if `has_profile`
-    int32_t* pieces      # the piece of the path in which each cell starts
-    bint flat
-    bint has_profile
-
-# The agents to move, as parallel arrays.
-ctypedef struct LaneBatch:
-    const double* s
-    const double* speed   # negative to go backward
-    const double* offset
-    const double* loft
-    int32_t* cell         # a guess at each agent's cell, which the step updates; any cell is safe
-    int32_t* piece        # a guess at each agent's piece, which the step updates for the read-outs
-    Py_ssize_t count
-    double dt
-
-# The intermediate values of one round, with an entry for each agent.
-ctypedef struct RoundScratch:
-    double edges[ROUND][2]       # the cell's start and stop, as loaded from the table
-    double left_turn[ROUND][2]   # the first two coefficients; the third is loaded into `cube`
-    double budget[ROUND]         # negative to go backward
-    double start[ROUND]
-    double stop[ROUND]
-    double x[ROUND]              # the agent's place in its cell, from 0 to 1
-    double linear[ROUND]         # These three hold a LaneLength, and later a MoveEquation.
-    double square[ROUND]
-    double cube[ROUND]
-    double ahead[ROUND]          # the cost of reaching the cell's edge
-    double shortfall[ROUND]      # `ahead` minus the unspent budget; -0 or less if the agent leaves
-    double y[ROUND]              # the move in x
-    double convergence[ROUND]    # negative once y has converged
-    const double* spent          # the cost of earlier passes; last, to keep the arrays aligned
-
-# The agents that have left a cell and wait for the next pass.
-ctypedef struct PendingAgents:
-    int32_t row[GROUP]   # the agent's index in its group
-    int32_t cell[GROUP]
-    double s[GROUP]
-    double speed[GROUP]
-    double offset[GROUP]
-    double loft[GROUP]
-    double spent[GROUP]
-    Py_ssize_t count
-
-
-cdef inline double budget_of(LaneBatch batch, Py_ssize_t k) noexcept nogil:
-    """Return an agent's signed budget for the step."""
-    return clamp(batch.speed[k] * batch.dt, -1e300, 1e300)
-
-
-@cython.final
-@cython.internal
-@cython.auto_pickle(False)
-cdef class CellTable:
-    """The owner of the memory that a PackedCells points to."""
-
-    cdef PackedCells cells
-    cdef Arena arena
-
-
-cdef int index_cells(PackedCells* cells, const CellGeometry* geometry, int count,
-                     const Table* table, Arena arena) except -1:
-    """Build the bucket index over the cells' starts, and record each cell's piece."""
-    cdef double* starts = <double*>arena.allocate((count + 1) * sizeof(double))
-    cdef int k
-    cells.pieces = <int32_t*>arena.allocate(count * sizeof(int32_t))
-    for k in range(count):
-        starts[k], cells.pieces[k] = geometry[k].start, find_key(&table.starts, geometry[k].start)
-    starts[count] = table.length
-    return build_bucket_index(&cells.starts, arena, starts, count, 2)
-
-
-cdef int pack_cells(PackedCells* cells, const CellGeometry* geometry, int count,
-                    Arena arena) except -1:
-    """Copy the speeds and rates that a step reads into compact arrays."""
-    cdef int k, at
-    if cells.has_profile:
-        cells.speeds = <double*>arena.allocate(count * 2 * sizeof(double))
-        for k in range(count):
-            cells.speeds[2 * k] = geometry[k].entry_speed
-            cells.speeds[2 * k + 1] = geometry[k].exit_speed
-    if cells.flat:
-        cells.left_turn = <double*>arena.allocate(count * 3 * sizeof(double))
-        for k in range(count):
-            memcpy(cells.left_turn + 3 * k, geometry[k].left_turn, 3 * sizeof(double))
-        return 0
-    cells.rates = <PaddedRates*>arena.zeros(count * sizeof(PaddedRates))
-    for k in range(count):
-        for at in range(3):
-            cells.rates[k].left_turn[at] = geometry[k].left_turn[at]
-            cells.rates[k].up_turn[at] = geometry[k].up_turn[at]
-            cells.rates[k].twist[at] = geometry[k].twist[at]
-            cells.rates[k].tangent_norm[at] = geometry[k].tangent_norm[at]
-    return 0
-
-
-cdef CellTable build_cell_table(Lane lane):
-    """Return the table of a lane's cells, or None if it has none or too many.
-
-    The table of any lane off the centre line serves all such lanes.
-    """
-    cdef CellTable table = CellTable()
-    cdef Arena scratch = Arena()
-    cdef int count = 0, capacity = 64
-    cdef CellGeometry* geometry = <CellGeometry*>scratch.allocate(capacity * sizeof(CellGeometry))
-    cdef double s = 0.0
-    while s < lane.ribbon.table.length:
-        if count == MAX_CELLS:
-            return None
-        if count == capacity:
-            capacity *= 2
-            geometry = <CellGeometry*>scratch.resize(geometry, capacity * sizeof(CellGeometry))
-        measure_cell(&lane, s, 1, geometry + count)
-        s, count = geometry[count].stop, count + 1
-    table.arena = Arena()
-    table.cells.flat, table.cells.has_profile = is_flat(&lane), lane.profile != NULL
-    index_cells(&table.cells, geometry, count, lane.ribbon.table, table.arena)
-    pack_cells(&table.cells, geometry, count, table.arena)
-    return table if count else None
-
-
-cdef inline LaneLength load_length(const RoundScratch* work, Py_ssize_t k) noexcept nogil:
-    return LaneLength(work.linear[k], work.square[k], work.cube[k])
-
-
-cdef inline void store_length(RoundScratch* work, Py_ssize_t k, LaneLength length) noexcept nogil:
-    work.linear[k], work.square[k], work.cube[k] = length.linear, length.square, length.cube
-
-
-cdef inline MoveEquation load_move(const RoundScratch* work, Py_ssize_t k) noexcept nogil:
-    return MoveEquation(work.linear[k], work.square[k], work.cube[k])
-
-
-cdef inline void store_move(RoundScratch* work, Py_ssize_t k, MoveEquation move) noexcept nogil:
-    work.linear[k], work.square[k], work.cube[k] = move.wanted, move.square, move.cube
-
-
-cdef inline bint gather_cells(const PackedCells* cells, LaneBatch batch,
-                              RoundScratch* work) noexcept nogil:
-    """Load each agent's guessed cell, and return whether every guess was right.
-
-    For an agent on an edge either cell is right, since leaving the wrong one costs nothing.
-    """
-    cdef const double* starts = cells.starts.keys
-    cdef const double* left_turn = cells.left_turn
-    cdef uint64_t wrong = 0
-    cdef Py_ssize_t k, cell
-    for k in range(batch.count):
-        cell = batch.cell[k]
-        memcpy(work.edges[k], starts + cell, 2 * sizeof(double))
-        if left_turn:
-            memcpy(work.left_turn[k], left_turn + 3 * cell, 2 * sizeof(double))
-            work.cube[k] = left_turn[3 * cell + 2]
-    for k in range(batch.count):
-        work.budget[k] = budget_of(batch, k)
-        work.start[k], work.stop[k] = work.edges[k][0], work.edges[k][1]
-        wrong |= sign_bit(batch.s[k] - work.start[k]) | sign_bit(work.stop[k] - batch.s[k])
-    return wrong == 0
-
-
-cdef void find_cells(const PackedCells* cells, LaneBatch batch) noexcept nogil:
-    """Correct the wrong guesses by a lookup in the bucket index."""
-    cdef const BucketIndex* starts = &cells.starts
-    cdef Py_ssize_t k
-    for k in range(batch.count):
-        if not starts.keys[batch.cell[k]] <= batch.s[k] <= starts.keys[batch.cell[k] + 1]:
-            batch.cell[k] = min(find_key(starts, clamp(batch.s[k], 0.0, starts.keys[starts.last])),
-                                starts.last - 1)
-
-
-cdef inline void measure_flat(LaneBatch batch, RoundScratch* work) noexcept nogil:
-    """Compute each agent's x and its LaneLength, for a lane that `is_flat`."""
-    cdef Py_ssize_t k
-    cdef double width
-    for k in range(batch.count):
-        width = work.stop[k] - work.start[k]
-        work.x[k] = (batch.s[k] - work.start[k]) / width
-        store_length(work, k, flat_length(width, batch.offset[k], work.left_turn[k][0],
-                                          work.left_turn[k][1], work.cube[k]))
-
-
-cdef inline void measure_sampled(const PackedCells* cells, LaneBatch batch,
-                                 RoundScratch* work) noexcept nogil:
-    """Compute each agent's x and its LaneLength from the sampled rates."""
-    cdef Py_ssize_t k, at
-    cdef const PaddedRates* table = cells.rates
-    cdef const PaddedRates* rates
-    # Each agent has three squares. It writes four, and the next agent overwrites the fourth.
-    cdef double squares[3 * ROUND + 1]
-    cdef double width, offset, loft
-    for k in range(batch.count):
-        prefetch_in_row_loop(batch.loft + k + ROUND)
-        rates, offset, loft = table + batch.cell[k], batch.offset[k], batch.loft[k]
-        for at in range(4):
-            squares[3 * k + at] = stretch_squared(
-                offset, loft, rates.tangent_norm[at], rates.left_turn[at], rates.up_turn[at],
-                rates.twist[at])
-    for k in range(batch.count):
-        width = work.stop[k] - work.start[k]
-        work.x[k] = (batch.s[k] - work.start[k]) / width
-        store_length(work, k, sampled_length(width, sqrt(squares[3 * k]), sqrt(squares[3 * k + 1]),
-                                             sqrt(squares[3 * k + 2])))
-
-
-cdef inline double remaining_budget(RoundScratch* work, Py_ssize_t k, double ahead) noexcept nogil:
-    """Return an agent's unspent budget, with its sign, and record whether it leaves its cell."""
-    cdef double budget = work.budget[k], rest = fabs(budget) - work.spent[k]
-    work.ahead[k], work.shortfall[k] = ahead, -(rest - ahead) if rest > 0 else 1.0
-    return copysign(max(rest, 0.0), budget)
-
-
-cdef inline void set_up_moves(LaneBatch batch, RoundScratch* work) noexcept nogil:
-    """Replace each LaneLength by the MoveEquation for a budget that is a length."""
-    cdef Py_ssize_t k
-    cdef double here, ahead, wanted
-    cdef LaneLength length
-    for k in range(batch.count):
-        length = load_length(work, k)
-        here = length_to(length, work.x[k])
-        ahead = length_to(length, 1.0) - here if work.budget[k] > 0 else here
-        wanted = remaining_budget(work, k, ahead)
-        store_move(work, k, move_equation(length, work.x[k], wanted))
-
-
-cdef inline void set_up_moves_with_profile(const PackedCells* cells, LaneBatch batch,
-                                           RoundScratch* work) noexcept nogil:
-    """Replace each LaneLength by the MoveEquation for a budget that is a time."""
-    cdef Py_ssize_t k
-    cdef const double* table = cells.speeds
-    cdef double ends[ROUND][2]
-    cdef double speeds[ROUND]
-    cdef double here, whole, entry, exit, time
-    for k in range(batch.count):
-        memcpy(ends[k], table + 2 * <size_t>batch.cell[k], 2 * sizeof(double))
-    for k in range(batch.count):
-        here = length_to(load_length(work, k), work.x[k])
-        whole = length_to(load_length(work, k), 1.0)
-        speeds[k] = speed_at(here / whole, ends[k][0], ends[k][1])
-        work.ahead[k] = whole - here if work.budget[k] > 0 else here
-    for k in range(batch.count):
-        entry, exit, whole = ends[k][0], ends[k][1], length_to(load_length(work, k), 1.0)
-        time = time_over(work.ahead[k], speeds[k], exit if work.budget[k] > 0 else entry)
-        time = remaining_budget(work, k, time)
-        store_move(work, k, move_equation(load_length(work, k), work.x[k],
-                                          length_after(time, speeds[k], whole, entry, exit)))
-
-
-cdef inline void solve_moves(Py_ssize_t count, RoundScratch* work) noexcept nogil:
-    """Solve the equation of each agent that stays in its cell.
-
-    Further Newton steps run only if some agent needs them, and leave converged roots unchanged.
-    """
-    cdef Py_ssize_t k
-    cdef uint64_t converged = 1ULL << 63
-    cdef double y, step, convergence
-    cdef int _
-    for k in range(count):
-        y = first_guess(load_move(work, k))
-        step = newton_step(load_move(work, k), y)
-        work.y[k] = y - step
-        work.convergence[k] = convergence_test(step) if work.shortfall[k] > 0 else -1.0
-        converged &= sign_bit(work.convergence[k])
-    for _ in range(NEWTON_STEPS - 1):
-        if converged:
-            break
-        converged = 1ULL << 63
-        for k in range(count):
-            y, convergence = work.y[k], work.convergence[k]
-            step = newton_step(load_move(work, k), work.y[k])
-            work.y[k] = y if convergence < 0 else y - step
-            work.convergence[k] = convergence if convergence < 0 else convergence_test(step)
-            converged &= sign_bit(work.convergence[k])
-
-
-cdef inline void write_proposals(LaneBatch batch, const RoundScratch* work,
-                                 double* proposals) noexcept nogil:
-    """Write each agent's new distance, or REJECTED if it leaves its cell or has no good root."""
-    cdef Py_ssize_t k
-    cdef double start, stop, place
-    for k in range(batch.count):
-        start, stop = work.start[k], work.stop[k]
-        place = clamped_move(batch.s[k], work.y[k] * (stop - start),
-                             stop if work.budget[k] > 0 else start)
-        place = place if in_cell_test(work.x[k], work.y[k]) < 0 else REJECTED
-        place = place if work.convergence[k] < 0 else REJECTED
-        proposals[k] = place if work.shortfall[k] > 0 else REJECTED
-
-
-cdef inline void run_round(const PackedCells* cells, LaneBatch batch, RoundScratch* work,
-                           double* proposals) noexcept nogil:
-    """Propose a new distance for each agent of a round that stays in its cell."""
-    if not gather_cells(cells, batch, work):
-        find_cells(cells, batch)
-        gather_cells(cells, batch, work)
-    if cells.flat:
-        measure_flat(batch, work)
-    else:
-        measure_sampled(cells, batch, work)
-    if cells.has_profile:
-        set_up_moves_with_profile(cells, batch, work)
-    else:
-        set_up_moves(batch, work)
-    solve_moves(batch.count, work)
-    write_proposals(batch, work, proposals)
 
 
 cdef inline void queue_crossings(const PackedCells* cells, LaneBatch batch, const int32_t* rows,
@@ -378,13 +49,6 @@ cdef inline void queue_crossings(const PackedCells* cells, LaneBatch batch, cons
     pending.count = kept
 
 
-cdef inline LaneBatch round_slice(LaneBatch batch, Py_ssize_t first) noexcept nogil:
-    """Return the round of up to ROUND agents that starts at `first`."""
-    return LaneBatch(batch.s + first, batch.speed + first, batch.offset + first,
-                     batch.loft + first, batch.cell + first, NULL,
-                     min(batch.count - first, ROUND), batch.dt)
-
-
 cdef inline void first_pass(const PackedCells* cells, LaneBatch group, PendingAgents* pending,
                             double* proposals) noexcept nogil:
     """Try every agent of the group in the cell where it starts."""
@@ -394,11 +58,7 @@ cdef inline void first_pass(const PackedCells* cells, LaneBatch group, PendingAg
     work.spent, pending.count = NOTHING_SPENT, 0
     while first < group.count:
         batch = round_slice(group, first)
-        prefetch_next_block(batch.s, ROUND * sizeof(double))
-        prefetch_next_block(batch.speed, ROUND * sizeof(double))
-        prefetch_next_block(batch.offset, ROUND * sizeof(double))
-        prefetch_next_block(batch.cell, ROUND * sizeof(int32_t))
-        prefetch_next_block(group.piece + first, ROUND * sizeof(int32_t))
+        prefetch_next_round(group, first)
         run_round(cells, batch, &work, proposals + first)
         queue_crossings(cells, batch, NULL, first, &work, pending)
         first += ROUND
@@ -430,7 +90,10 @@ cdef inline void run_passes(const PackedCells* cells, LaneBatch batch,
     """Run a pass for each cell that `traverse_to` would cross before it tried to stride."""
     cdef PendingAgents pending
     cdef int _
-    first_pass(cells, batch, &pending, proposals)
+    if cells.uses_flat_pass:
+        flat_pass(cells, batch, &pending, proposals)
+    else:
+        first_pass(cells, batch, &pending, proposals)
     for _ in range(STRIDE_AFTER - 1):
         next_pass(cells, batch, &pending, proposals)
 
