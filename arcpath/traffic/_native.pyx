@@ -67,6 +67,7 @@ include "overtaking/_outlook.pxi"
 include "overtaking/_changing.pxi"
 include "overtaking/_deciding.pxi"
 
+include "following/_prefetching.pxi"
 include "following/_driving.pxi"
 include "following/_ghosts.pxi"
 

@@ -17,8 +17,7 @@ from arcpath.traffic.state._world cimport (
     invalidate, log_event, set_blocker, stop_requesting, visit_end)
 
 cdef enum:
-    CACHED_AGENTS = 4096   # With more agents than about this, they outgrow the processor's cache.
-    OTHER_PLACES = 16      # the random places that a looping agent tries when its entry is locked
+    OTHER_PLACES = 16   # the random places that a looping agent tries when its entry is locked
 
 # These are in seconds.
 cdef double REQUEST_LEAD_TIME = 0.5   # how long before it would have to brake an agent reserves
@@ -247,34 +246,16 @@ cdef inline void drive(World* world, int row, double step) noexcept nogil:
         handle_events(world, row)
 
 
-cdef inline void prefetch_agents(const World* world, int row) noexcept nogil:
-    """Prefetch what the coming rows will read: each agent, its visit, the next visit, its leader.
-
-    Each address comes from the load before, so the four stages run four rows apart.
-    """
-    cdef int number = world.agents[row + 12].first_visit
-    prefetch(&world.agents[row + 16].length)
-    prefetch(&world.agents[row + 16].first_visit)
-    if number != NONE:
-        prefetch(world.visits + number)
-        prefetch(world.visits + world.agents[row + 12].last_visit)
-    number = world.agents[row + 8].first_visit
-    if number != NONE and world.visits[number].ahead != NONE:
-        prefetch(world.visits + world.visits[number].ahead)
-        prefetch(world.classes.spacings + world.visits[number].edge)
-    number = world.agents[row + 4].first_visit
-    if number != NONE and world.visits[number].ahead != NONE:
-        prefetch(world.agents + world.visits[world.visits[number].ahead].row)
-
-
 cdef int step_solids(World* world, int row, double step) noexcept nogil:
     """Step the solid agents from `row` on, until the free visits run short. Return the next row."""
     cdef const AgentState* agent
     cdef double time
     while row < world.count and world.free_visit_count >= SPARE_VISITS:
         agent, time = world.agents + row, step
-        if world.count > CACHED_AGENTS and row + 16 < world.count:
-            prefetch_agents(world, row)
+        if world.count > CACHED_AGENTS:
+            prefetch_agent(world.agents + min(row + PREFETCH_ROWS, world.count - 1))
+            if row % PREFETCH_ROWS == 0:
+                prefetch_rows(world, row, step)
         if agent.length > 0:
             if agent.status != GOING or world.waits[row] > 0 or world.speeds[row] == 0:
                 time = time_to_drive(world, row, step)

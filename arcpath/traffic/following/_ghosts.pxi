@@ -8,6 +8,7 @@ from libc.stdint cimport int64_t
 
 from arcpath.core.base._avx2 cimport avx2_void, noinline_void
 from arcpath.core.table._native cimport avx2_in_use
+from arcpath.core.table._table cimport prefetch
 from arcpath.motion.lanes._cell cimport Lane
 from arcpath.motion.lanes._native cimport traverse_to
 from arcpath.motion.step._event_codes cimport END_CODE, ENTER_CODE
@@ -147,17 +148,31 @@ cdef inline int64_t advance_batch(const World* world, Py_ssize_t first, Py_ssize
 
 cdef inline void step_ghost_rows(World* world, int first, int stop, double dt,
                                  int hops) noexcept nogil:
+    """Move the ghosts in a range of rows.
+
+    Those that meet an event are prefetched and put by, so that their cache misses overlap.
+    """
     cdef int64_t has_event[GHOST_BATCH]
-    cdef int k, count
+    cdef int rows[2 * GHOST_BATCH]
+    cdef int k, row, count, row_count = 0, known
     while first < stop:
-        count = min(stop - first, GHOST_BATCH)
+        count, known = min(stop - first, GHOST_BATCH), row_count
         for k in range(count if advance_batch(world, first, count, dt, has_event) else 0):
-            if has_event[k] and world.has_easing and (
-                    world.manoeuvres[first + k].offset_change.duration > 0):
-                step_ghost_across(world, first + k, dt, hops)
-            elif has_event[k]:
-                step_ghost(world, first + k, dt, hops)
+            rows[row_count] = first + k
+            row_count += <int>has_event[k]
+        for row in rows[known:row_count]:
+            prefetch_agent(world.agents + row)
+            prefetch(&world.agents[row].history_count)
+            prefetch(&world.agents[row].width)
         first += count
+        if row_count < GHOST_BATCH and first < stop:
+            continue
+        for row in rows[:row_count]:
+            if world.has_easing and world.manoeuvres[row].offset_change.duration > 0:
+                step_ghost_across(world, row, dt, hops)
+            else:
+                step_ghost(world, row, dt, hops)
+        row_count = 0
 
 
 cdef avx2_void step_ghosts_avx2(World* world, int stop, double dt, int hops) noexcept nogil:
