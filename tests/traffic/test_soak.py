@@ -32,6 +32,7 @@ def test_traffic_with_goals_neither_locks_nor_overlaps_nor_jumps(seed):
         pytest.param(1080, id="a car that drives part of the way into a bus's swing"),
         pytest.param(2572, id="cars that circle a roundabout in front of a bus"),
         pytest.param(96, id="a light that changes for a leader"),
+        pytest.param(440, id="a bus that lacks room, with a queue standing in its swing"),
     ],
 )
 def test_the_hardest_runs_have_no_fault(seed):

@@ -20,7 +20,6 @@ cdef enum ChainEnd:
 
 cdef double CRAWL = 0.05   # An agent below this share of its top speed is taken to be waiting.
 cdef double PARKING_DELAY = 5.0   # An agent that stands longer, in seconds, is taken to be parked.
-cdef double LONG_WAIT = 60.0   # After this many seconds, any way out is better than waiting on.
 
 
 cdef inline bint is_in_long_wait(const World* world, const AgentState* agent) noexcept nogil:

@@ -15,6 +15,8 @@ cdef enum:
 # An engine may draw up to within this share of its gap of the wagons that it has come for.
 cdef double COUPLING_GAP = 0.1
 
+cdef double LONG_WAIT = 60.0   # After this many seconds, any way out is better than waiting on.
+
 
 cdef bint is_ahead_in_queue(const World* world, int row, int other, int last) noexcept nogil:
     """Return whether another agent is ahead, and its reservation ends on a visit up to `last`.
@@ -93,8 +95,19 @@ cdef Verdict check_passage(World* world, int row, const Passage* passage,
     """Return whether an agent could finish a planned passage. `check.needed` suits the blocker."""
     if passage.verdict.refusal == SHUT_IN:
         return passage.verdict
-    cdef Verdict verdict = check_room(world, row, passage, check)
-    return verdict if verdict.refusal != NOT_REFUSED else check_way(world, row, passage, check)
+    cdef Verdict room = check_room(world, row, passage, check)
+    if room.refusal == NOT_REFUSED:
+        return check_way(world, row, passage, check)
+    if room.refusal != NO_ROOM or not world.now - world.agents[row].requesting_since > LONG_WAIT:
+        return room
+    # The room may come and go while an agent stands in the way for good. The search for gridlock
+    # must be told of that one, or it would keep waiting for the room.
+    cdef RoomCheck way_check = check[0]
+    cdef Verdict way = check_way(world, row, passage, &way_check)
+    if way.refusal != OBSTRUCTED or way.blocker == NONE or world.agents[way.blocker].speed > 0:
+        return room
+    check[0] = way_check
+    return way
 
 
 cdef bint cut_to_free_part(World* world, int row, Passage* passage) noexcept nogil:
