@@ -7,6 +7,7 @@ speeds are only for comfort, and no choice of them can make bodies overlap.
 
 from libc.math cimport INFINITY
 
+from arcpath.core.base._array_checks cimport unlikely
 from arcpath.core.table._table cimport prefetch
 from arcpath.motion.step._event_codes cimport END_CODE, ENTER_CODE
 from arcpath.network._graph cimport EdgePosition
@@ -59,7 +60,7 @@ cdef inline double speed_behind_leaders(const World* world, AgentState* agent, d
     cdef int k, number = agent.first_visit
     while number != NONE:
         visit, number = world.visits + number, world.visits[number].later
-        leader = leader_of(world, visit, &spacing)
+        leader = NULL if visit.ahead == NONE else leader_of(world, visit, &spacing)
         if not leader:
             continue
         other, tail = world.agents + leader.row, tail_along(world, leader)
@@ -67,7 +68,7 @@ cdef inline double speed_behind_leaders(const World* world, AgentState* agent, d
         run_on = other.speed * other.speed * min(agent.stop_factor, other.stop_factor)
         leader_limit, room = min(leader_limit, limit), min(room, limit - front + run_on)
         leader_stop = min(leader_stop, limit + max(run_on - other.speed * step, 0.0))
-        if world.span_tables:
+        if unlikely(world.span_tables != NULL):
             limit = visit.origin + rest_behind_shadows(world, agent, leader, step)
             room, leader_stop = min(room, limit - front), min(leader_stop, limit)
         # The gap must widen at a tight place, so it either arrives late enough or is ready to stop.
@@ -202,20 +203,20 @@ cdef inline void drive(World* world, int row, double step) noexcept nogil:
     """Reserve the road that an agent needs, choose its speed, and move it for one step."""
     cdef AgentState* agent = world.agents + row
     cdef double front = world.fronts[row], wanted = world.speeds[row]
-    if wanted > agent.top_speed:
+    if unlikely(wanted > agent.top_speed):
         set_default_rates(world, agent, wanted)
-    if front >= agent.review_at:
+    if unlikely(front >= agent.review_at):
         look_ahead(world, row)
     cdef double braking = agent.braking, speed = free_speed(agent, wanted, step)
     cdef double limit, blocked_at = INFINITY
-    if agent.yield_speed < INFINITY:
+    if unlikely(agent.yield_speed < INFINITY):
         speed, agent.yield_speed = min(speed, agent.yield_speed), INFINITY
         blocked_at = give_up_blocked_road(world, row)
     # This is where it would come to rest if it began to brake after this step.
     cdef double stopped = front + speed * (step + speed * agent.stop_factor)
     cdef double needed = max(stopped + speed * REQUEST_LEAD_TIME + agent.gap, agent.pulled_to)
     # `&` and `|` make one branch of several, and a step's time goes mostly on mispredicted ones.
-    if (needed > agent.permitted_to) & (world.now >= agent.retry_time) and (
+    if unlikely((needed > agent.permitted_to) & (world.now >= agent.retry_time)) and (
             agent.permitted_to < min(agent.stop_at, blocked_at)):
         # The new road has yet to be searched for obstacles, so it is used from the next step on.
         if world.obstacle_count:
@@ -238,11 +239,11 @@ cdef inline void drive(World* world, int row, double step) noexcept nogil:
             speed = 0.0
         elif front + speed * step > agent.leader_limit:
             speed = max(agent.leader_limit - front, 0.0) / step
-    if speed < agent.speed - 1.001 * braking * step:
+    if unlikely(speed < agent.speed - 1.001 * braking * step):
         brake_hard(world, agent, speed)
     front += speed * step
     agent.speed, world.fronts[row] = speed, limit if front >= limit - 1e-9 * agent.length else front
-    if world.fronts[row] >= world.next_events[row]:
+    if unlikely(world.fronts[row] >= world.next_events[row]):
         handle_events(world, row)
 
 
@@ -250,14 +251,15 @@ cdef int step_solids(World* world, int row, double step) noexcept nogil:
     """Step the solid agents from `row` on, until the free visits run short. Return the next row."""
     cdef const AgentState* agent
     cdef double time
-    while row < world.count and world.free_visit_count >= SPARE_VISITS:
+    cdef int count = world.count
+    while row < count and world.free_visit_count >= SPARE_VISITS:
         agent, time = world.agents + row, step
-        if world.count > CACHED_AGENTS:
-            prefetch_agent(world.agents + min(row + PREFETCH_ROWS, world.count - 1))
+        if count > CACHED_AGENTS:
+            prefetch_agent(world.agents + min(row + PREFETCH_ROWS, count - 1))
             if row % PREFETCH_ROWS == 0:
                 prefetch_rows(world, row, step)
         if agent.length > 0:
-            if agent.status != GOING or world.waits[row] > 0 or world.speeds[row] == 0:
+            if unlikely(agent.status != GOING or world.waits[row] > 0 or world.speeds[row] == 0):
                 time = time_to_drive(world, row, step)
             if time > 0:
                 drive(world, row, time)

@@ -19,8 +19,7 @@ cdef inline void prefetch_agent(const AgentState* agent) noexcept nogil:
     """Prefetch the part of an agent that every step reads."""
     prefetch(&agent.length)
     prefetch(&agent.permitted_to)
-    prefetch(&agent.pulled_to)
-    prefetch(&agent.front_visit)
+    prefetch(&agent.first_visit)
 
 
 cdef inline int drop_none(int32_t* visits, int count) noexcept nogil:

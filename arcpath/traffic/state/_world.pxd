@@ -189,6 +189,9 @@ ctypedef struct AgentState:
     int32_t recoveries        # the attempts to free it from gridlock since it last got its way
     int32_t detour_streak     # how many detours it has taken, each soon after the one before
     int32_t start_edge
+    # This makes the size an odd number of cache lines. What every step reads then fills three, and
+    # the agents spread over all the sets of the cache.
+    uint8_t padding[72]
 
 # A cache of the cubic piece of the path that an agent's middle is on.
 ctypedef struct PieceCursor:
