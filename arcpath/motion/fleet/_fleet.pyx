@@ -5,6 +5,7 @@ cimport numpy as cnp
 from libc.string cimport memset
 
 from arcpath.core.base._native cimport Arena, as_doubles, read_number
+from arcpath.core.table._native cimport point_rows
 from arcpath.motion.follower._follower cimport Follower, check_dimension
 from arcpath.motion.step._lane_change cimport begin_lane_change
 from arcpath.motion.step._native cimport (
@@ -602,6 +603,13 @@ markers=None, stops=None, wait=0.0, profile=None, face_travel=False, transform=N
         if self.transformed or self.own_transforms or not self.checked_rows().all_on_centre_line(
                 self.rules().table.dim):
             return self.read(POSITIONS)
+        cdef cnp.ndarray result
+        # For a few agents, the batch driver would cost more than the lookups.
+        if self.rows.agents.count <= BLOCK:
+            result = self.rows.output(2, self.rules().table.dim, cnp.NPY_FLOAT64)
+            if point_rows(self.rules().table, self.rows.agents.columns[DISTANCES],
+                          self.rows.agents.count, <double*>result.data):
+                return result
         return self.stepper.settings.path.point(self.rows.column(DISTANCES))
 
     @property
