@@ -1,7 +1,5 @@
 """The batch driver's kernels for points and tangents, and the switch for AVX2."""
 
-from libc.stdint cimport int32_t, uint64_t
-
 from arcpath.core.base._array_checks cimport all_finite
 from arcpath.core.base._avx2 cimport avx2_void, has_avx2
 from arcpath.core.base._bucket_index cimport BucketIndex

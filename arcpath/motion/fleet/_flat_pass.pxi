@@ -5,15 +5,13 @@ distance. That needs a third of the arithmetic, and gives the same root to round
 move is in any way unusual is left for the general passes of the vector lane step.
 """
 
-from libc.float cimport DBL_EPSILON
 from libc.math cimport fabs
 from libc.stdint cimport int32_t, uint64_t
 from libc.string cimport memcpy
 
 from arcpath.core.base._array_checks cimport sign_bit
-from arcpath.motion.fleet._columns cimport list_negative, prefetch_in_row_loop
-from arcpath.motion.lanes._cell cimport MoveEquation, first_guess, min_stretch, newton_step
-from arcpath.motion.lanes._cell_geometry cimport CellGeometry
+from arcpath.motion.fleet._columns cimport list_negative
+from arcpath.motion.lanes._cell cimport MoveEquation, first_guess, newton_step
 
 # The intermediate values of one round, with an entry for each agent.
 ctypedef struct FlatScratch:

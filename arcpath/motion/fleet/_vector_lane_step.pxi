@@ -4,26 +4,12 @@ A pass tries to finish each agent's move within its current cell. The few agents
 cells are packed together for the next pass.
 """
 
-cimport cython
-from libc.float cimport DBL_EPSILON
-from libc.math cimport copysign, fabs, sqrt
-from libc.stdint cimport int32_t, uint64_t
-from libc.string cimport memcpy
+from libc.stdint cimport int32_t
 
-from arcpath.core.base._array_checks cimport sign_bit
 from arcpath.core.base._avx2 cimport avx2_void, noinline_void
-from arcpath.core.base._bucket_index cimport BucketIndex, find_key
-from arcpath.core.base._native cimport Arena, build_bucket_index
-from arcpath.core.base.algebra._vec cimport clamp
 from arcpath.core.table._native cimport avx2_in_use
-from arcpath.core.table._table cimport Table
-from arcpath.motion.fleet._columns cimport list_negative, prefetch_in_row_loop, prefetch_next_block
-from arcpath.motion.lanes._cell cimport (
-    NEWTON_STEPS, STRIDE_AFTER, Lane, LaneLength, MoveEquation, clamped_move, convergence_test,
-    first_guess, flat_length, in_cell_test, is_flat, length_after, length_to, min_stretch,
-    move_equation, newton_step, sampled_length, speed_at, stretch_squared, time_over)
-from arcpath.motion.lanes._cell_geometry cimport CellGeometry
-from arcpath.motion.lanes._native cimport measure_cell
+from arcpath.motion.fleet._columns cimport list_negative
+from arcpath.motion.lanes._cell cimport STRIDE_AFTER
 
 
 cdef inline void queue_crossings(const PackedCells* cells, LaneBatch batch, const int32_t* rows,

@@ -4,11 +4,9 @@ cimport cython
 from libc.math cimport ceil
 from libc.stdint cimport int32_t, uint8_t
 
-from arcpath.core.base._arena cimport poll_signals
 from arcpath.core.base._native cimport Arena
 from arcpath.core.base.algebra._vec cimport clamp
 from arcpath.network._graph cimport Edge, Graph
-from arcpath.traffic.conflicts._boxes cimport GroundBox
 from arcpath.traffic.conflicts._envelope cimport Envelope
 from arcpath.traffic.conflicts._geometry cimport EdgeGeometry
 

@@ -8,7 +8,6 @@ speeds are only for comfort, and no choice of them can make bodies overlap.
 from libc.math cimport INFINITY
 
 from arcpath.core.base._array_checks cimport unlikely
-from arcpath.core.table._table cimport prefetch
 from arcpath.motion.step._event_codes cimport END_CODE, ENTER_CODE
 from arcpath.network._graph cimport EdgePosition
 from arcpath.traffic.conflicts._zones cimport QueueSpacing, TightPlace

@@ -12,8 +12,7 @@ from arcpath.traffic.conflicts._boxes cimport GroundBox, boxes_touch
 from arcpath.traffic.conflicts._envelope cimport rigid_length
 from arcpath.traffic.conflicts._zones cimport (
     FOE_BEFORE_MERGE, IN_TANGLE, OWN_BEFORE_MERGE, ConflictZone, Foe, QueueSpacing, SizeClass)
-from arcpath.traffic.state._visits cimport (
-    class_of, joint_class, release_at, tail_along, visits_edge)
+from arcpath.traffic.state._visits cimport class_of, joint_class, release_at, tail_along
 from arcpath.traffic.state._world cimport NONE, AgentState, Visit, World
 
 # These are shares of a body's width. Admission leaves more, so that the permission that must follow

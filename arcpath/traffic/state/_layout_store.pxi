@@ -5,7 +5,6 @@ cimport numpy as cnp
 from libc.stdint cimport int32_t, uint64_t, uint8_t
 from libc.string cimport memset
 
-from arcpath.core._path cimport Path
 from arcpath.network._graph cimport Graph
 from arcpath.network._network cimport Network
 from arcpath.traffic.conflicts._envelope cimport Envelope, rigid_length

@@ -3,16 +3,11 @@
 cimport cython
 cimport numpy as cnp
 from libc.stdint cimport int32_t, uint8_t
-from libc.string cimport memcmp, memcpy, memset
 
 from arcpath.core.base._native cimport Arena
 from arcpath.core.ribbon._frames cimport Pose
-from arcpath.network._graph cimport Edge, EdgePosition, Graph, distance_on_path
-from arcpath.traffic.neighbours._table cimport SpanTable, along_other
-from arcpath.traffic.state._manoeuvres cimport Manoeuvres, Overtaking
-from arcpath.traffic.state._visits cimport append_visit, join_queue, new_visit
-from arcpath.traffic.state._world cimport (
-    FINISHED, GOING, LOOPING, NONE, AgentState, Visit, World, invalidate, stopping_point, visit_end)
+from arcpath.network._graph cimport Edge, EdgePosition, Graph
+from arcpath.traffic.state._world cimport FINISHED, GOING, LOOPING, NONE, AgentState, World
 
 cdef enum:
     MAX_CLAIMS_CUT = 8   # the most reservations that are taken back to let one agent keep its place

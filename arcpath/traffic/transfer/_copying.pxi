@@ -12,15 +12,13 @@ from libc.string cimport memcmp, memcpy, memset
 
 from arcpath.core.base._native cimport Arena
 from arcpath.core.base.algebra._vec cimport clamp
-from arcpath.core.ribbon._frames cimport Pose
-from arcpath.network._graph cimport Edge, EdgePosition, Graph, distance_on_path
+from arcpath.network._graph cimport Graph, distance_on_path
 from arcpath.traffic.neighbours._table cimport SpanTable, along_other
 from arcpath.traffic.state._manoeuvres cimport Manoeuvres, Overtaking
 from arcpath.traffic.state._visits cimport (
     append_visit, front_along, join_queue, new_visit, tail_along)
 from arcpath.traffic.state._world cimport (
-    FINISHED, GOING, LOOPING, NONE, AgentState, Visit, World, invalidate, stop_requesting,
-    stopping_point, visit_end)
+    NONE, AgentState, Visit, World, invalidate, stop_requesting)
 
 import numpy as np
 

@@ -11,8 +11,8 @@ from arcpath.core.base._array_checks cimport lowest_bit
 from arcpath.core.base.algebra._cubic cimport displacement, velocity
 from arcpath.core.base.algebra._roots cimport bracketed_root, differentiate, evaluate, sign_changes
 from arcpath.core.base.algebra._vec cimport (
-    Vec, Vec2, Vec3, add, add_scaled, divide, dot, filled, max_norm, norm, norm2, scale,
-    segment_gap2, sub, wedge)
+    Vec, Vec2, Vec3, add, add_scaled, divide, dot, max_norm, norm, norm2, scale, segment_gap2, sub,
+    wedge)
 from arcpath.core.closest._native cimport Baked, project_global
 from arcpath.core.closest._project cimport IndexedTable
 from arcpath.core.closest._tree cimport LEAF, MAX_LEVELS, Tree, box_of, leaf_in
