@@ -13,7 +13,7 @@ by leaving it. These remedies are tried in order, the mildest first:
 
 The first two could pass over the same agent for ever. So once one has sat through a few of them,
 its request stands, or it takes the last free place, and the others must find a way out. A ring that
-outlasts many tries gets the later remedies first, on every other try.
+outlasts many tries gets the later remedies first, on half of the tries.
 """
 
 from libc.math cimport INFINITY
@@ -192,6 +192,15 @@ cdef bint reorder_tickets(World* world, const EscapeSearch* search,
     return give_back_road(world, search, ring.earliest, agent.permitted_to)
 
 
+cdef inline bint puts_strong_remedies_first(int tries) noexcept nogil:
+    """Return whether this is one of the half of a ring's later tries that start with force.
+
+    Two rings that share agents add to the same count, so one of them may see only even numbers.
+    After LAST_TRIES the choice is therefore random.
+    """
+    return tries > MILD_TRIES and (splitmix64(0, tries) % 2 if tries > LAST_TRIES else tries % 2)
+
+
 cdef bint open_ring(World* world, int first, bint is_dry_run) noexcept nogil:
     """Apply a remedy to the ring that an agent is on, or with `is_dry_run` only look for one.
 
@@ -205,8 +214,8 @@ cdef bint open_ring(World* world, int first, bint is_dry_run) noexcept nogil:
         return True
     if holder != NONE and tries <= MILD_TRIES + 1 and (is_dry_run or tries % MILD_TRIES == 1):
         return give_back_road(world, &search, holder, world.fronts[holder])
-    if tries > MILD_TRIES and tries % 2 and (close_up(world, first, is_dry_run)
-                                             or force_move(world, &search, tries > LAST_TRIES)):
+    if puts_strong_remedies_first(tries) and (close_up(world, first, is_dry_run)
+                                              or force_move(world, &search, tries > LAST_TRIES)):
         return True
     if ring.passed_over != NONE:
         return insist(world, &search, ring.passed_over, IGNORES_RINGS)
