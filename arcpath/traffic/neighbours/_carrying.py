@@ -33,7 +33,7 @@ def _near(boxes: Floats, others: Floats, reach: float) -> list[int]:
     lows, highs = others[:, 0] - reach, others[:, 1] + reach
     (rows,) = ((boxes[:, 0] <= highs.max(0)) & (boxes[:, 1] >= lows.min(0))).all(1).nonzero()
     overlaps = (boxes[rows, None, 0] <= highs) & (boxes[rows, None, 1] >= lows)
-    return [int(row) for row in rows[overlaps.all(2).any(1)]]
+    return [int(row) for row in rows[np.any(overlaps.all(2), axis=1)]]
 
 
 def carry_neighbours(earlier: Neighbours, change: NetworkChange, network: Network) -> Neighbours:
